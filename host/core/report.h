@@ -1,0 +1,39 @@
+/* Statuses, and the messages that explain them. */
+#ifndef SEAM_REPORT_H
+#define SEAM_REPORT_H
+
+#include <seamline.h>
+
+/* Starts a call's report. Everything inside the library takes a whole, non-NULL one. */
+void report_begin(seam_report *report);
+
+/* Copies as much of it as the caller's struct holds, and returns `status`. */
+seam_status report_deliver(seam_report *report, seam_status status, seam_report *callers);
+
+/* Sets the message, and returns `status`. */
+__attribute__((format(printf, 3, 4))) seam_status fail(seam_report *report, seam_status status,
+                                                       const char *format, ...);
+
+/* Reads a struct that starts with its size, from this release or any other. Returns `given` itself
+ * if the sizes agree, or else `copy`, with the fields that the caller does not know set to zero.
+ * Returns NULL with a message if it is missing, or sets a field that this release does not know. */
+const void *adopt_struct(const void *given, void *copy, size_t size, size_t first_size,
+                         const char *name, seam_report *report);
+
+/* The size of a struct in the first release, whose last field was `last`. */
+#define FIRST_SIZE(type, last) (offsetof(type, last) + sizeof(((type *)0)->last))
+
+/* The body of a public function: makes `call`, which takes `&whole` as its report, and returns. */
+#define DELIVER(callers, call)                                                                     \
+    seam_report whole;                                                                             \
+    report_begin(&whole);                                                                          \
+    return report_deliver(&whole, call, callers)
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const seam_status tried = (call);                                                          \
+        if (tried != SEAM_OK)                                                                      \
+            return tried;                                                                          \
+    } while (0)
+
+#endif

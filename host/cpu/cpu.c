@@ -1,0 +1,37 @@
+#include "cpu.h"
+
+static seam_status cpu_reserve(engine *base, const batch *b, seam_report *report) {
+    cpu_engine *e = (cpu_engine *)base;
+    if (e->splits && can_split(b))
+        return reserve_windows(e, b, report);
+    return reserve_tiles(e, e->kernel, b, report);
+}
+
+static seam_status cpu_run(engine *base, const batch *b, faults *found, seam_report *report) {
+    cpu_engine *e = (cpu_engine *)base;
+    if (e->splits && can_split(b))
+        return run_windows(e, b, found, report);
+    return run_tiles(e, e->kernel, b, found, report);
+}
+
+static void cpu_release(engine *base) {
+    cpu_engine *e = (cpu_engine *)base;
+    block_free(&e->scratch);
+    block_free(&e->factors);
+    block_free(&e->ports);
+}
+
+seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes,
+                     i64 lines, seam_report *report) {
+    static const backend calls = {cpu_reserve, cpu_run, cpu_release};
+    TRY(choose_isa(options->isa, &e->isa, report));
+    e->threads = usable_threads(options->threads);
+    e->wide = vector_kernel(e->isa, precision);
+    e->splits = nodes >= LONG_LINE;
+    /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that
+     * would be nearly all empty, or a tile of very long lines, go to the scalar build. */
+    const int sparse = lines <= 2 || (e->splits && lines < e->wide->lanes);
+    e->kernel = sparse || nodes > 1 << 18 ? scalar_kernel(precision) : e->wide;
+    e->base = (engine){&calls, e->kernel->lanes, precision};
+    return SEAM_OK;
+}

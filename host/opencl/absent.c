@@ -1,0 +1,25 @@
+/* What a build without OpenCL answers. */
+#include "opencl.h"
+
+static seam_status absent(seam_report *report) {
+    return fail(report, SEAM_NO_DEVICE, "no OpenCL device: this Seamline was built without OpenCL");
+}
+
+seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
+                        int precision, i64 lines, seam_report *report) {
+    (void)made, (void)options, (void)site, (void)precision, (void)lines;
+    return absent(report);
+}
+
+void opencl_set_waiting(engine *e, int waits) {
+    (void)e, (void)waits;
+}
+
+int32_t seam_device_count(void) {
+    return 0;
+}
+
+seam_status seam_device_describe(int32_t index, seam_device_info *info, seam_report *report) {
+    (void)index, (void)info;
+    DELIVER(report, absent(&whole));
+}

@@ -1,0 +1,38 @@
+/* Devices, and the programs compiled for them. */
+#ifndef SEAM_CONTEXT_H
+#define SEAM_CONTEXT_H
+
+#include <pthread.h>
+
+#include "loader.h"
+#include "opencl.h"
+
+enum { LANE_CHOICES = 5 }; /* 1, 2, 4, 8, 16 */
+
+struct seam_opencl_context {
+    cl_context context;
+    cl_device_id device;
+    seam_device_info info;
+    int exact_division; /* f32 division can be correctly rounded */
+    pthread_mutex_t lock;
+    cl_program programs[2][LANE_CHOICES]; /* by precision and lanes */
+};
+
+struct device_site {
+    seam_opencl_context *shared;
+    cl_command_queue queue;
+};
+
+/* devices.c. `choice` is seam_options.device. The context is the library's own, made on first use
+ * and kept for the life of the process. */
+seam_status default_context(int choice, int precision, seam_opencl_context **shared,
+                            seam_report *report);
+seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report);
+
+/* context.c. The program belongs to the context. */
+seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
+                           seam_report *report);
+seam_status find_program(seam_opencl_context *shared, int precision, int lanes, cl_program *program,
+                         seam_report *report);
+
+#endif

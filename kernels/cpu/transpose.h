@@ -1,0 +1,59 @@
+/* Transposes a LANES x LANES block in registers. */
+#ifndef SEAM_CPU_TRANSPOSE_H
+#define SEAM_CPU_TRANSPOSE_H
+
+#include "lanes.h"
+
+/* A vector in the caller's memory. */
+INLINE vreal load_unaligned(const real *from) {
+    vreal v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store_unaligned(real *to, vreal v) {
+    memcpy(to, &v, sizeof v);
+}
+
+#define INDICES_2(index, s) index(0, s), index(1, s)
+#define INDICES_4(index, s) INDICES_2(index, s), index(2, s), index(3, s)
+#define INDICES_8(index, s) INDICES_4(index, s), index(4, s), index(5, s), index(6, s), index(7, s)
+#define INDICES_16(index, s)                                                                       \
+    INDICES_8(index, s), index(8, s), index(9, s), index(10, s), index(11, s), index(12, s),       \
+        index(13, s), index(14, s), index(15, s)
+#define INDICES_OF(lanes) INDICES_##lanes
+#define INDICES(lanes) INDICES_OF(lanes)
+
+#if defined(__clang__)
+#define SHUFFLE(a, b, index, s) __builtin_shufflevector(a, b, INDICES(LANES)(index, s))
+#else
+#define SHUFFLE(a, b, index, s) __builtin_shuffle(a, b, (vint){INDICES(LANES)(index, s)})
+#endif
+
+/* Rows r and r + s swap their off-diagonal blocks of s lanes. */
+#define UPPER(l, s) ((l) & (s) ? LANES + (l) - (s) : (l))
+#define LOWER(l, s) ((l) & (s) ? LANES + (l) : (l) + (s))
+#define SWAP_BLOCKS(v, s)                                                                          \
+    UNROLL for (int r = 0; r < LANES; r++) if (!(r & (s))) {                                       \
+        const vreal a = (v)[r], b = (v)[r + (s)];                                                  \
+        (v)[r] = SHUFFLE(a, b, UPPER, s);                                                          \
+        (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);                                                    \
+    }
+
+INLINE void transpose(vreal *v) {
+    (void)v;
+#if LANES > 1
+    SWAP_BLOCKS(v, 1)
+#endif
+#if LANES > 2
+    SWAP_BLOCKS(v, 2)
+#endif
+#if LANES > 4
+    SWAP_BLOCKS(v, 4)
+#endif
+#if LANES > 8
+    SWAP_BLOCKS(v, 8)
+#endif
+}
+
+#endif

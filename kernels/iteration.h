@@ -1,0 +1,105 @@
+/* The start and end of an iterative solve, and the verdict on each cycle.
+ *
+ * R_PREVIOUS holds each line's iterate as of its last live cycle. A line that has finished is
+ * frozen there, however long the others of its pack go on. */
+#ifndef SEAM_ITERATION_H
+#define SEAM_ITERATION_H
+
+#include "side_transfers.h"
+
+INLINE void begin_iteration(const stage *s, int unused) {
+    const pack *p = s->fine;
+    (void)unused;
+    prepare_matrix(p);
+    prepare_sources(p);
+    check_rows(p, WITH_BOTH);
+    for (int j = 0; j < s->f.rows && s->options->has_guess; j++)
+        require(p, every_lane(1), ROW(p, R_PREVIOUS, j), ANY_SIGN, IN_PREVIOUS, j);
+    if (s->options->one_interface)
+        flag(p, is_cut(cut_cell(p, 1)), FAULT_ONE_INTERFACE, IN_NONE, -1, splat(0));
+    SOURCE(p, S_LIVE) = as_vreal((SOURCE_INT(p, S_FAULT) == 0) & (MATRIX_INT(p, M_COUNT) > 0));
+    SOURCE(p, S_CYCLES) = SOURCE(p, S_STRIKES) = SOURCE(p, S_FACTOR) = splat(0);
+    SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_FIRST_UPDATE) = splat(0);
+    U(s->f, s->f.rows) = splat(0);
+}
+
+INLINE void start_values(const stage *s, int j) {
+    const pack *p = s->fine;
+    vreal u = s->options->has_guess ? ROW(p, R_PREVIOUS, j) : splat(0);
+    if (is_end_row(p, HEAD(p, j)))
+        u = pick(pinned(p, j), pinned_value(p, j), u);
+    U(s->f, j) = ROW(p, R_PREVIOUS, j) = u;
+}
+
+/* Partial norms take the place of the defects, which a finished cycle no longer needs. */
+INLINE void norms(const stage *s, int block) {
+    const pack *p = s->fine;
+    const vint live = SOURCE_INT(p, S_LIVE);
+    const int first = block * NORM_BLOCK;
+    const int stop = s->f.rows - first < NORM_BLOCK ? s->f.rows : first + NORM_BLOCK;
+    vreal update = splat(0), size = splat(0), poison = splat(0);
+    for (int j = first; j < stop; j++) {
+        const vreal u = U(s->f, j), before = AT(p, s->f.in.previous, j);
+        update = larger(magnitude(u - before), update);
+        size = larger(magnitude(u), size);
+        poison += 0 * u;
+        AT(p, s->f.in.previous, j) = pick(live, u, before);
+    }
+    DEFECT(s->f, 2 * block) = pick(poison == 0, update, splat(INFINITY));
+    DEFECT(s->f, 2 * block + 1) = size;
+}
+
+INLINE void judge(const stage *s, int unused) {
+    const pack *p = s->fine;
+    const control *options = s->options;
+    (void)unused;
+    vreal update = splat(0), size = splat(0);
+    for (int block = 0; block <= (s->f.rows - 1) / NORM_BLOCK; block++) {
+        update = larger(update, DEFECT(s->f, 2 * block));
+        size = larger(size, DEFECT(s->f, 2 * block + 1));
+    }
+    const vint live = SOURCE_INT(p, S_LIVE), cycle = SOURCE_INT(p, S_CYCLES) + 1;
+    const vint first = cycle == 1;
+    ABSORB(first, SOURCE(p, S_FIRST_UPDATE), update);
+    /* A solution of zero has no size of its own to measure against. */
+    size = larger(size, (REAL_BITS == 64 ? REAL(1e-8) : REAL(1e-3)) * SOURCE(p, S_FIRST_UPDATE));
+
+    /* What is left is the sum of the updates to come: update * rho / (1 - rho). At the level of
+     * rounding, rho means nothing. */
+    const vreal factor = only(SOURCE(p, S_UPDATE) > 0, update / SOURCE(p, S_UPDATE));
+    const vreal rho = larger(factor, SOURCE(p, S_FACTOR)), rounding = EPSILON * size;
+    const vreal to_come = pick(rho < 1, rho / (1 - rho), splat(LARGEST));
+    const vreal amplification =
+        larger(only(update > 16 * rounding, to_come), from_bits(options->least_amplification));
+    const vint converged =
+        (larger(update, rounding) * amplification <= from_bits(options->tolerance) * size) &
+        ((cycle >= options->trusted_cycle) | (update == 0));
+
+    const vreal least = SOURCE(p, S_LEAST_UPDATE);
+    const vint gained = first | (update < from_bits(options->least_gain) * least);
+    const vint strikes = pick_int(gained, splat_int(0), SOURCE_INT(p, S_STRIKES) + 1);
+    const vint blown = negate(is_finite(update)), spent = cycle >= options->max_cycles;
+    const vint stuck = strikes >= options->patience;
+    const vint done = blown | spent | ((converged | stuck) & every_lane(!p->work->keep_iterate));
+    const vint failed = live & done & (blown | negate(converged));
+    const vint grew = blown | ((strikes > 0) & (update > 4 * least) & (update > 1024 * rounding));
+    flag(p, failed & grew, FAULT_DIVERGED, IN_NONE, -1, factor);
+    flag(p, failed & stuck, FAULT_STALLED, IN_NONE, -1, factor);
+    flag(p, failed, FAULT_NOT_CONVERGED, IN_NONE, -1, factor);
+
+    ABSORB(live, SOURCE(p, S_CYCLES), as_vreal(cycle));
+    ABSORB(live, SOURCE(p, S_FACTOR), factor);
+    SOURCE(p, S_UPDATE) = update;
+    SOURCE(p, S_LEAST_UPDATE) = pick(gained, update, least);
+    SOURCE(p, S_STRIKES) = as_vreal(strikes);
+    SOURCE(p, S_LIVE) = as_vreal(live & negate(done));
+}
+
+INLINE void end_iteration(const stage *s, int unused) {
+    (void)unused;
+    for (int j = 0; j < s->f.rows; j++)
+        U(s->f, j) = AT(s->fine, s->f.in.previous, j);
+    finish_line(s->fine, every_lane(0));
+}
+
+#endif

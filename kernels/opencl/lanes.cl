@@ -1,0 +1,55 @@
+/* The vector vocabulary of the kernels, for OpenCL C. The build sets REAL_BITS and LANES.
+ *
+ * With one lane, for GPUs, a work item has one line, and each row lies across the lines of a chunk,
+ * so that neighbouring items touch neighbouring words. With more, for CPU devices, a work item has
+ * a pack whose rows are adjacent, as on the host. */
+#pragma OPENCL FP_CONTRACT OFF
+
+#if REAL_BITS == 64
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+#define REAL_NAME double
+#define INT_NAME long
+#else
+#define REAL_NAME float
+#define INT_NAME int
+#endif
+typedef REAL_NAME real;
+typedef INT_NAME sint;
+
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+#if LANES == 1
+#define VECTOR(name) name
+#define any_lane(mask) ((mask) != 0)
+#define ROW_STRIDE(p) ((p)->stride)
+#else
+#define VECTOR(name) JOIN(name, LANES)
+#define any_lane(mask) any(mask)
+#define ROW_STRIDE(p) 1
+#endif
+typedef VECTOR(REAL_NAME) vreal;
+typedef VECTOR(INT_NAME) vint;
+
+#define ZEROS 0
+#define GLOBAL __global
+#define INLINE static inline __attribute__((always_inline))
+#define ROUTINE static
+#define UNROLL _Pragma("unroll")
+#define FLIGHT 1
+#define PACK_EXTRAS long stride;
+#define LOOK_AHEAD(p)
+
+#define LANE(v, l) ((real *)&(v))[l]
+#define INT_LANE(v, l) ((sint *)&(v))[l]
+#define as_vint(v) JOIN(as_, VECTOR(INT_NAME))(v)
+#define as_vreal(v) JOIN(as_, VECTOR(REAL_NAME))((vint)(v))
+#define to_vint(v) JOIN(convert_, VECTOR(INT_NAME))(v)
+#define to_vreal(v) JOIN(convert_, VECTOR(REAL_NAME))(v)
+
+INLINE vreal pick(vint mask, vreal yes, vreal no) {
+    return mask ? yes : no;
+}
+
+INLINE vint pick_int(vint mask, vint yes, vint no) {
+    return mask ? yes : no;
+}
