@@ -118,7 +118,8 @@ typedef enum seam_end_kind {
     SEAM_END_DEFAULT = 0,   /* Dirichlet in the interface form; else Neumann */
     SEAM_END_DIRICHLET = 1, /* u = value */
     SEAM_END_NEUMANN = 2,   /* gamma dn u = value, so a positive value flows in */
-    SEAM_END_ROBIN = 3      /* gamma dn u = h (value - u) */
+    SEAM_END_ROBIN = 3,     /* gamma dn u = h (value - u) */
+    SEAM_END_LINKED = 4     /* seam_reduce() only: the line goes on in another subdomain */
 } seam_end_kind;
 
 /* One end of every line. In the forms without a grid, Dirichlet replaces the end row, and the
@@ -162,7 +163,8 @@ typedef struct seam_problem {
     seam_array k, s;
     seam_array previous; /* step form: u before the step */
 
-    /* Tridiagonal form: n entries each. dl[0] and du[n-1] are read only if periodic. */
+    /* Tridiagonal form: n entries each. dl[0] and du[n-1] are read only if periodic. In place of d,
+     * `s` may give the row sums dl + d + du, which keep digits that d has lost. */
     seam_array dl, d, du;
 
     seam_array b; /* right-hand side of all forms but the interface form */
@@ -314,7 +316,10 @@ SEAM_API void seam_plan_destroy(seam_plan *plan);
 /* The entries that seam_reduce() writes for each line. With p the first unknown and q the last,
  *
  *     own_left  p + up (p - q) = rhs_left
- *     own_right q + lo (q - p) = rhs_right                                                       */
+ *     own_right q + lo (q - p) = rhs_right
+ *
+ * At a linked end of a tridiagonal line, dl[0] or du[n-1] is read, and that row also has the term
+ * dl[0] (before - p) or du[n-1] (after - q). A line of one node has its row in the left entries. */
 typedef enum seam_port {
     SEAM_PORT_OWN_LEFT = 0,
     SEAM_PORT_OWN_RIGHT = 1,
@@ -326,8 +331,8 @@ typedef enum seam_port {
 } seam_port;
 
 /* Eliminates the inner unknowns of each line, without subtraction, for codes that join lines across
- * subdomains. result->u receives SEAM_PORTS entries a line. Conductance and tridiagonal forms, at
- * least 2 nodes, not periodic, no Dirichlet end. */
+ * subdomains. result->u receives SEAM_PORTS entries a line. Conductance and tridiagonal forms,
+ * not periodic, no active ranges, no Dirichlet end. */
 SEAM_API seam_status seam_reduce(const seam_problem *problem, const seam_result *result,
                                  const seam_options *options, seam_report *report);
 

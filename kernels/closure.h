@@ -12,7 +12,7 @@ ROUTINE void extend_ring(const pack *p, int parts) {
     const vint last = MATRIX_INT(p, M_LAST), all = every_lane(1);
     if ((parts & WITH_MATRIX) && (traits & IS_TRIDIAGONAL)) {
         scatter(p, region(p, R_X), last, all, ROW(p, R_X, 0));
-        scatter(p, region(p, R_OWN), last, all, -ROW(p, R_X, 0));
+        scatter(p, region(p, R_OWN), last, all, p->work->summed ? splat(0) : -ROW(p, R_X, 0));
     }
     if ((parts & WITH_SOURCE) && (traits & IS_STEP))
         scatter(p, region(p, R_PREVIOUS), last, all, ROW(p, R_PREVIOUS, 0));

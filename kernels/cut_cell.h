@@ -17,17 +17,17 @@
 #include "materials.h"
 
 /* Fills one side's fields of record i. `reach` is the distance from the side's node to alpha. */
-INLINE void measure_side(const pack *p, int i, int side, vint row, vint has_far, vreal reach,
+INLINE void measure_side(const pack *p, int i, int side, vint j, vint has_far, vreal reach,
                          vreal width) {
     const job *work = p->work;
-    const vint node = row + side, far_node = pick_int(has_far, node + (2 * side - 1), node);
+    const vint node = j + side, far_node = pick_int(has_far, node + (2 * side - 1), node);
     const vreal gamma = gather(p, region(p, R_FACE), node), one = splat(1);
     const vreal beyond = reach - HALF * width; /* from the ghost face to alpha */
     vreal face = gamma, per_a = one, excess = beyond;
     if (work->gamma_given == GIVEN_PER_NODE) {
         vreal ratio = one, theta = reach * MATRIX(p, M_PER_SPACING), lambda = theta - HALF;
         if (work->traits & HAS_NODES) {
-            const vreal far_width = cell_width(p, pick_int(has_far, row + (2 * side - 1), row));
+            const vreal far_width = cell_width(p, pick_int(has_far, j + (2 * side - 1), j));
             ratio = width / far_width;
             theta = reach / width;
             lambda = beyond / (HALF * (width + far_width));
@@ -61,16 +61,16 @@ INLINE void measure_side(const pack *p, int i, int side, vint row, vint has_far,
 }
 
 /* Fills the fields of the layer between interfaces i - 1 and i, where those share a cell. */
-INLINE void measure_thin_layer(const pack *p, int i, vint row) {
+INLINE void measure_thin_layer(const pack *p, int i, vint j) {
     const job *work = p->work;
     const vreal thickness = CUT(p, i, C_THIN_L);
     const vint thin = thickness > 0;
     vreal resistance = splat(0), shunt = splat(0);
     if (any_lane(thin)) {
         resistance =
-            thickness / thin_layer_value(p, work->gamma_given, R_LAYER_GAMMA, R_FACE, i, row);
+            thickness / thin_layer_value(p, work->gamma_given, R_LAYER_GAMMA, R_FACE, i, j);
         if (work->traits & HAS_OWN)
-            shunt = thickness * thin_layer_value(p, work->sigma_given, R_LAYER_SIGMA, R_OWN, i, row);
+            shunt = thickness * thin_layer_value(p, work->sigma_given, R_LAYER_SIGMA, R_OWN, i, j);
     }
     CUT(p, i, C_THIN_R) = only(thin, HALF * resistance);
     CUT(p, i, C_THIN_M) = only(thin, shunt);
@@ -111,18 +111,18 @@ ROUTINE void condense_matrix(const pack *p) {
      * 1 + by_flux.flux]. */
     rung by_u = {zero, zero}, by_flux = by_u;
     for (int i = 0; i < p->work->interfaces; i++) {
-        const vint cell = cut_cell(p, i), previous = cut_cell(p, i - 1), row = safe_row(cell);
+        const vint cell = cut_cell(p, i), previous = cut_cell(p, i - 1), j = safe_row(cell);
         const vint opens = cell != previous, cut = is_cut(cell);
-        const vreal width = cell_width(p, row), offset = CUT(p, i, C_OFFSET);
+        const vreal width = cell_width(p, j), offset = CUT(p, i, C_OFFSET);
         require(p, cut, ROW(p, R_RESISTANCE, i), NOT_NEGATIVE, IN_RESISTANCE, i);
 
-        measure_side(p, i, LEFT, row, cut & (previous < row - 1), offset, width);
-        measure_side(p, i, RIGHT, row, cut & (cut_cell(p, i + 1) > row + 1) & (row + 1 < last),
+        measure_side(p, i, LEFT, j, cut & (previous < j - 1), offset, width);
+        measure_side(p, i, RIGHT, j, cut & (cut_cell(p, i + 1) > j + 1) & (j + 1 < last),
                      width - offset, width);
         if (any_lane(cut & negate(opens)))
             for (int field = C_RHO_L; field < C_ROWS; field += 2)
                 CUT(p, i, field) = pick(opens, CUT(p, i, field), CUT(p, i - 1, field));
-        measure_thin_layer(p, i, row);
+        measure_thin_layer(p, i, j);
 
         by_u = cross_layer(p, i, restart(opens, by_u, zero, zero), 1, 0, zero);
         by_u = cross_contact(p, i, by_u, 0, zero);
@@ -159,12 +159,12 @@ ROUTINE void condense_sources(const pack *p) {
     rung unit = driven;         /* the response to a unit flux at node J, less that flux */
     vreal rightward = zero, gap = zero;
     for (int i = 0; i < p->work->interfaces; i++) {
-        const vint cell = cut_cell(p, i), row = safe_row(cell), opens = cell != cut_cell(p, i - 1);
+        const vint cell = cut_cell(p, i), j = safe_row(cell), opens = cell != cut_cell(p, i - 1);
         const vreal jump = ROW(p, R_JUMP, i), flux_jump = ROW(p, R_FLUX_JUMP, i);
         require(p, is_cut(cell), jump, ANY_SIGN, IN_JUMP, i);
         require(p, is_cut(cell), flux_jump, ANY_SIGN, IN_FLUX_JUMP, i);
-        const vreal f_l = gather(p, region(p, R_RHS), row);
-        const vreal f_r = gather(p, region(p, R_RHS), row + 1);
+        const vreal f_l = gather(p, region(p, R_RHS), j);
+        const vreal f_r = gather(p, region(p, R_RHS), j + 1);
         const vreal rho_l = CUT(p, i, C_RHO_L), rho_r = CUT(p, i, C_RHO_R);
         const vreal excess_l = CUT(p, i, C_EXCESS_L), excess_r = CUT(p, i, C_EXCESS_R);
 
@@ -177,7 +177,7 @@ ROUTINE void condense_sources(const pack *p) {
         vreal produced = zero;
         if (any_lane(thin))
             produced = only(thin, CUT(p, i, C_THIN_L) * thin_layer_value(p, p->work->f_given,
-                                                                       R_LAYER_F, R_RHS, i, row));
+                                                                       R_LAYER_F, R_RHS, i, j));
         const vreal source = produced - CUT(p, i, C_THIN_M) * gap;
         rightward += source * (unit.u + CUT(p, i, C_THIN_R) * (1 + unit.flux));
         driven = cross_layer(p, i, driven, 0, 0, source);

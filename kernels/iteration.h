@@ -69,10 +69,10 @@ INLINE void judge(const stage *s, int unused) {
     const vreal factor = only(SOURCE(p, S_UPDATE) > 0, update / SOURCE(p, S_UPDATE));
     const vreal rho = larger(factor, SOURCE(p, S_FACTOR)), rounding = EPSILON * size;
     const vreal to_come = pick(rho < 1, rho / (1 - rho), splat(LARGEST));
-    const vreal amplification =
-        larger(only(update > 16 * rounding, to_come), from_bits(options->least_amplification));
-    const vint converged =
-        (larger(update, rounding) * amplification <= from_bits(options->tolerance) * size) &
+    const vreal least_amplification = from_bits(options->least_amplification);
+    const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)), least_amplification);
+    const vreal error = larger(update * amplification, rounding * larger(least_amplification, splat(1)));
+    const vint converged = (error <= from_bits(options->tolerance) * size) &
         ((cycle >= options->trusted_cycle) | (update == 0));
 
     const vreal least = SOURCE(p, S_LEAST_UPDATE);

@@ -213,6 +213,8 @@ typedef struct job {
     i32 derivatives; /* R_DU, R_FLUX and R_SIDES are wanted */
     i32 keep_iterate; /* a line that has not converged keeps its values */
     i32 anchored;     /* a line with no anchor is singular, not one to give a mean of zero */
+ i32 summed; /* a tridiagonal line's R_OWN holds the row sums, not the diagonal */
+ i32 reserved;
 } job;
 
 /* Which entries of a caller's array belong to a line. */

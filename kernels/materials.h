@@ -49,13 +49,13 @@ ROUTINE void repair_nodes(const pack *p, int nodes, int sign) {
             continue;
         const vint node = pick_int(mend, cell, zero), near = pick_int(mend, cell - 1, zero);
         vreal value = gather(p, values, near);
-        if (nodes == R_FACE) {
             const vint has_far = mend & (previous < near - 1);
             const vint far = pick_int(has_far, near - 1, near);
             const vreal ratio = cell_width(p, near) / cell_width(p, far);
-            value += trusted_change(value, gather(p, values, far), ratio, has_far);
-        }
-        scatter(p, values, node, mend & is_valid(gather(p, values, node), sign), value);
+            const vreal before = gather(p, values, far);
+        /* A source has no sign to keep, and the solution must stay linear in it. */
+        value += sign == ANY_SIGN ? only(has_far, (value - before) * ratio) : trusted_change(value, before, ratio, has_far);
+        scatter(p, values, node, mend & is_valid(gather(p, values, node), sign) & is_valid(before, sign), value);
     }
 }
 
@@ -66,12 +66,12 @@ INLINE void place_material(const pack *p, int given, int layers, int nodes, int 
         repair_nodes(p, nodes, sign);
 }
 
-/* A property of layer i, which lies inside cell `row`: its own value if it has one, or else the
+/* A property of layer i, which lies inside cell j: its own value if it has one, or else the
  * mean of the nodes on either side. */
-INLINE vreal thin_layer_value(const pack *p, int given, int layers, int nodes, int i, vint row) {
+INLINE vreal thin_layer_value(const pack *p, int given, int layers, int nodes, int i, vint j) {
     if (given == GIVEN_PER_LAYER)
         return ROW(p, layers, i);
-    return HALF * gather(p, region(p, nodes), row) + HALF * gather(p, region(p, nodes), row + 1);
+    return HALF * gather(p, region(p, nodes), j) + HALF * gather(p, region(p, nodes), j + 1);
 }
 
 #endif

@@ -73,7 +73,8 @@ INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, int
             /* The larger neighbour cancels against the diagonal first, which is exact. */
             const vreal below = AT(p, in->x, j), above = r.up;
             const vint below_first = magnitude(below) > magnitude(above);
-            r.own = r.own + pick(below_first, below, above) + pick(below_first, above, below);
+            if (!p->work->summed)
+ r.own = r.own + pick(below_first, below, above) + pick(below_first, above, below);
             r.up = -above;
             r.lo = -AT(p, in->x, j + 1);
         }

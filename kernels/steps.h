@@ -47,7 +47,7 @@ typedef struct cycle_step {
     i32 kind;
     i32 fine, coarse;        /* the grids that it works on */
     i32 first, every, count; /* rows first, first + every, ... */
-} step;
+} cycle_step;
 
 enum { NORM_BLOCK = 256 }; /* rows for each partial norm */
 

@@ -14,7 +14,9 @@ static int given_as(const seam_array *array) {
 }
 
 int end_kind(const seam_problem *p, const seam_end *end) {
-    if (end->kind != SEAM_END_DEFAULT || p->periodic)
+    if (end->kind == SEAM_END_LINKED)
+ return END_NEUMANN;
+ if (end->kind != SEAM_END_DEFAULT || p->periodic)
         return end->kind;
     return p->form == SEAM_FORM_INTERFACE ? END_DIRICHLET : END_NEUMANN;
 }
@@ -26,6 +28,7 @@ static void describe_matrix(job *work, const seam_problem *p) {
                                  [SEAM_FORM_STEP] = HAS_OWN | IS_STEP};
     work->traits = traits[p->form] | (p->x.data ? HAS_NODES : 0) | (is_given(&p->sigma) ? HAS_OWN : 0);
     work->periodic = p->periodic != 0;
+ work->summed = p->form == SEAM_FORM_TRIDIAGONAL && is_given(&p->s);
     work->nodes = (i32)p->nodes;
     work->rows = work->nodes + (work->periodic && p->form != SEAM_FORM_INTERFACE);
     work->interfaces = (i32)p->max_interfaces;
@@ -109,9 +112,9 @@ static void bind_matrix(const binder *to) {
     if (p->form == SEAM_FORM_INTERFACE) {
         bind_cells(to);
     } else if (p->form == SEAM_FORM_TRIDIAGONAL) {
-        add_nodes(to, &p->dl, R_X, SPAN_BELOW, 0);
-        add_nodes(to, &p->d, R_OWN, SPAN_NODES, 1);
-        add_nodes(to, &p->du, R_FACE, SPAN_FACES, 0);
+        add_nodes(to, &p->dl, R_X, p->left.kind == SEAM_END_LINKED ? SPAN_NODES : SPAN_BELOW, 0);
+        add_nodes(to, to->b->work.summed ? &p->s : &p->d, R_OWN, SPAN_NODES, 1);
+        add_nodes(to, &p->du, R_FACE, p->right.kind == SEAM_END_LINKED ? SPAN_NODES : SPAN_FACES, 0);
     } else {
         add_nodes(to, &p->k, R_FACE, SPAN_FACES, 1);
         add_nodes(to, &p->s, R_OWN, SPAN_NODES, 0);

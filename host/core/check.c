@@ -40,7 +40,7 @@ static const field input_fields[] = {
     INPUT(flux_jump, INTERFACE, PER_INTERFACE),
     INPUT(resistance, INTERFACE, PER_INTERFACE),
     INPUT(k, FACES, PER_NODE),
-    INPUT(s, FACES, PER_NODE),
+    INPUT(s, FACES | TRIDIAGONAL, PER_NODE),
     INPUT(previous, STEP, PER_NODE),
     INPUT(dl, TRIDIAGONAL, PER_NODE),
     INPUT(d, TRIDIAGONAL, PER_NODE),
@@ -63,10 +63,11 @@ static const field output_fields[] = {
     OUTPUT(factor, ANY_FORM, PER_LINE, 0),
 };
 
-#define REFUSE(...) fail(report, SEAM_BAD_ARGUMENT, __VA_ARGS__)
-
-/* Far beyond any memory, and small enough that no offset in bytes overflows. */
-#define MAX_ELEMENTS ((int64_t)1 << 56)
+seam_status check_precision(int precision, seam_report *report) {
+    if (precision != SEAM_F64 && precision != SEAM_F32)
+        return REFUSE("precision is %d, which is no seam_precision", precision);
+    return SEAM_OK;
+}
 
 int64_t count_lines(const seam_problem *problem) {
     int64_t lines = 1;
@@ -82,8 +83,7 @@ int64_t count_lines(const seam_problem *problem) {
 static seam_status check_shape(const seam_problem *p, seam_report *report) {
     if (p->form < 0 || p->form > SEAM_FORM_STEP)
         return REFUSE("form is %d, which is no seam_form", p->form);
-    if (p->precision != SEAM_F64 && p->precision != SEAM_F32)
-        return REFUSE("precision is %d, which is no seam_precision", p->precision);
+    TRY(check_precision(p->precision, report));
     const int fewest = p->form == SEAM_FORM_INTERFACE ? 2 : 1;
     if (p->nodes < fewest || p->nodes > MAX_NODES)
         return REFUSE("nodes is %" PRId64 ": it must be from %d to %d", p->nodes, fewest, MAX_NODES);
@@ -109,7 +109,7 @@ static seam_status check_shape(const seam_problem *p, seam_report *report) {
 
 static seam_status check_end(const seam_problem *p, const seam_end *end, const char *name,
                              seam_report *report) {
-    if (end->kind < 0 || end->kind > SEAM_END_ROBIN || end->reserved)
+    if (end->kind < 0 || end->kind > SEAM_END_LINKED || end->reserved)
         return REFUSE("%s.kind is %d, which is no seam_end_kind", name, end->kind);
     if (p->periodic && (end->kind != SEAM_END_DEFAULT || is_given(&end->value)))
         return REFUSE("%s is set, but a periodic line has no ends", name);
@@ -118,8 +118,7 @@ static seam_status check_end(const seam_problem *p, const seam_end *end, const c
     return SEAM_OK;
 }
 
-/* Adds the distance that `count` steps of `stride` cover. Returns whether it is still in range. */
-static int add_reach(int64_t *reach, int64_t count, int64_t stride) {
+int add_reach(int64_t *reach, int64_t count, int64_t stride) {
     int64_t part = 0;
     if (count <= 1)
         return 1;
@@ -176,9 +175,9 @@ static seam_status check_arrays(const request *call, const void *owner, const fi
 static seam_status check_reducible(const seam_problem *p, seam_report *report) {
     if (p->form != SEAM_FORM_CONDUCTANCE && p->form != SEAM_FORM_TRIDIAGONAL)
         return REFUSE("seam_reduce takes the conductance and tridiagonal forms only");
-    if (p->nodes < 2 || p->periodic || is_given(&p->start) || is_given(&p->stop) ||
+    if (p->periodic || is_given(&p->start) || is_given(&p->stop) ||
         p->left.kind == SEAM_END_DIRICHLET || p->right.kind == SEAM_END_DIRICHLET)
-        return REFUSE("seam_reduce takes whole, open lines of 2 or more nodes with no Dirichlet end");
+        return REFUSE("seam_reduce takes whole, open lines with no Dirichlet end");
     return SEAM_OK;
 }
 
@@ -198,6 +197,10 @@ seam_status check_request(const request *call, seam_report *report) {
         return REFUSE("max_interfaces is %" PRId64 ", but interfaces is not set", p->max_interfaces);
     if (call->mode == MODE_REDUCE)
         TRY(check_reducible(p, report));
+    else if (p->left.kind == SEAM_END_LINKED || p->right.kind == SEAM_END_LINKED)
+        return REFUSE("an end is SEAM_END_LINKED, which only seam_reduce takes");
+    if (is_given(&p->d) && is_given(&p->s))
+        return REFUSE("d and s are both set: give the diagonal or the row sums");
     if (!call->result)
         return SEAM_OK;
     if (!call->result->u.data && has_lines)

@@ -22,7 +22,7 @@ typedef struct subject {
 
 static subject input_subject(int form, int input) {
     static const char *const by_form[][4] = {[IN_FACE] = {"gamma", "k", "du", "k"},
-                                             [IN_OWN] = {"sigma", "s", "d", "the mass s"},
+                                             [IN_OWN] = {"sigma", "s", "the diagonal d", "the mass s"},
                                              [IN_X] = {"x", "x", "dl", "x"},
                                              [IN_RHS] = {"f", "b", "b", "the source b"},
                                              [IN_PREVIOUS] = {"guess", "", "", "the previous u"}};

@@ -1,11 +1,11 @@
 /* The entry points of seamline_opencl.h that make and run plans. */
 #include "../opencl/engine.h"
+#include "../grid/relaxer.h"
 #include "plan.h"
-#include "relaxer.h"
 
 static seam_status check_site(const device_site *site, seam_report *report) {
     if (!site->shared || !site->queue)
-        return fail(report, SEAM_BAD_ARGUMENT, "shared or queue is NULL");
+        return REFUSE("shared or queue is NULL");
     return SEAM_OK;
 }
 
@@ -38,9 +38,9 @@ static seam_status enqueue(seam_plan *plan, request call, cl_uint wait_count,
     if (event)
         *event = NULL;
     if (!plan || !plan->on_device)
-        return fail(report, SEAM_BAD_ARGUMENT, "plan is not from seam_opencl_plan_create");
+        return REFUSE("plan is not from seam_opencl_plan_create");
     if (call.mode < MODE_SOLVE || call.mode > MODE_SOLVE_FACTORED)
-        return fail(report, SEAM_BAD_ARGUMENT, "action is %d, which is no seam_opencl_action",
+        return REFUSE("action is %d, which is no seam_opencl_action",
                     call.mode);
     TRY(load_opencl(report));
     cl_command_queue queue = ((opencl_engine *)plan->runner)->queue;

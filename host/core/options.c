@@ -9,14 +9,14 @@ static seam_status in_range(const char *name, int64_t value, int64_t low, int64_
                             seam_report *report) {
     if (value >= low && value <= high)
         return SEAM_OK;
-    return fail(report, SEAM_BAD_ARGUMENT, "%s is %lld: it must be from %lld to %lld", name,
+    return REFUSE("%s is %lld: it must be from %lld to %lld", name,
                 (long long)value, (long long)low, (long long)high);
 }
 
 static seam_status positive_or(const char *name, double *value, double fallback,
                                seam_report *report) {
     if (!isfinite(*value) || *value < 0)
-        return fail(report, SEAM_BAD_ARGUMENT, "%s is %g: it must be positive", name, *value);
+        return REFUSE("%s is %g: it must be positive", name, *value);
     if (*value == 0)
         *value = fallback;
     return SEAM_OK;
@@ -43,7 +43,7 @@ static seam_status check_ranges(const seam_options *o, seam_report *report) {
     RANGE(coarsest_cells, 0, INT64_MAX);
 #undef RANGE
     if (o->device_lanes & (o->device_lanes - 1))
-        return fail(report, SEAM_BAD_ARGUMENT, "device_lanes is %d: it must be a power of two",
+        return REFUSE("device_lanes is %d: it must be a power of two",
                     o->device_lanes);
     return SEAM_OK;
 }
@@ -72,7 +72,7 @@ static seam_status resolve_iteration(seam_options *o, const seam_problem *proble
     o->pre_sweeps = sweeps_or_one(o->pre_sweeps);
     o->post_sweeps = sweeps_or_one(o->post_sweeps);
     if (is_in_order(o) && o->pre_sweeps + o->post_sweeps == 0)
-        return fail(report, SEAM_BAD_ARGUMENT, "the gauss-seidel smoother needs at least one sweep");
+        return REFUSE("the gauss-seidel smoother needs at least one sweep");
     if (o->max_cycles == 0) {
         const double slow = 1000 + 20 * (double)problem->nodes * (double)problem->nodes;
         o->max_cycles = o->method == SEAM_METHOD_MULTIGRID ? 50 : (int32_t)fmin(slow, INT32_MAX);

@@ -56,7 +56,7 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
     if (plan->options.backend == SEAM_BACKEND_OPENCL)
         return opencl_open(&plan->runner, &plan->options, site, p->precision, count_lines(p), report);
     if (site)
-        return fail(report, SEAM_BAD_ARGUMENT, "backend is the CPU, but the arrays are on a device");
+        return REFUSE("backend is the CPU, but the arrays are on a device");
     TRY(cpu_open(&plan->cpu, &plan->options, p->precision, p->nodes, count_lines(p), report));
     plan->runner = &plan->cpu.base;
     return SEAM_OK;
@@ -103,7 +103,7 @@ static seam_status execute(seam_plan *plan, request call, int what, seam_report 
 seam_status plan_create(seam_plan **plan, request call, const seam_options *options,
                         const device_site *site, seam_report *report) {
     if (!plan)
-        return fail(report, SEAM_BAD_ARGUMENT, "plan is NULL");
+        return REFUSE("plan is NULL");
     *plan = NULL;
     adopted room;
     TRY(adopt_request(&call, &room, report));
@@ -132,7 +132,7 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
                             ? "lines"
                             : NULL;
     if (other)
-        return fail(report, SEAM_BAD_ARGUMENT, "%s is not what the plan was made for", other);
+        return REFUSE("%s is not what the plan was made for", other);
     if (plan->cycles && call->mode != MODE_SOLVE) 
         return fail(report, SEAM_UNSUPPORTED, "only the direct method has factors to keep");
     if (plan->cycles)
@@ -140,19 +140,19 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
     if (call->mode != MODE_SOLVE_FACTORED)
         return SEAM_OK;
     if (!plan->is_factored)
-        return fail(report, SEAM_BAD_ARGUMENT, "the plan has no factors: call seam_plan_factor");
+        return REFUSE("the plan has no factors: call seam_plan_factor");
     const job *was = &plan->factored.work;
     const int same = p->max_interfaces == was->interfaces && !p->periodic == !was->periodic &&
                      end_kind(p, &p->left) == was->left && end_kind(p, &p->right) == was->right;
     if (!same && count_lines(p) > 0)
-        return fail(report, SEAM_BAD_ARGUMENT,
+        return REFUSE(
                     "max_interfaces, periodic or an end's kind is not what was factored");
     return SEAM_OK;
 }
 
 seam_status plan_run(seam_plan *plan, request call, seam_report *report) {
     if (!plan)
-        return fail(report, SEAM_BAD_ARGUMENT, "plan is NULL");
+        return REFUSE("plan is NULL");
     adopted room;
     call.on_device = plan->on_device;
     TRY(adopt_request(&call, &room, report));

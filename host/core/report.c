@@ -69,20 +69,20 @@ const void *adopt_struct(const void *given, void *copy, size_t size, size_t firs
                          const char *name, seam_report *report) {
     enum { IMPLAUSIBLE = 1 << 16 };
     if (!given) {
-        fail(report, SEAM_BAD_ARGUMENT, "%s is NULL", name);
+        REFUSE("%s is NULL", name);
         return NULL;
     }
     const size_t theirs = *(const size_t *)given;
     if (theirs == size)
         return given;
     if (theirs < first_size || theirs > IMPLAUSIBLE) {
-        fail(report, SEAM_BAD_ARGUMENT, "%s.size is %zu: set it to the struct's size, %zu", name,
+        REFUSE("%s.size is %zu: set it to the struct's size, %zu", name,
              theirs, size);
         return NULL;
     }
     for (size_t at = size; at < theirs; at++) {
         if (((const unsigned char *)given)[at]) {
-            fail(report, SEAM_BAD_ARGUMENT, "%s sets a field that Seamline %s does not have", name,
+            REFUSE("%s sets a field that Seamline %s does not have", name,
                  seam_version());
             return NULL;
         }

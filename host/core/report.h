@@ -14,6 +14,8 @@ seam_status report_deliver(seam_report *report, seam_status status, seam_report 
 __attribute__((format(printf, 3, 4))) seam_status fail(seam_report *report, seam_status status,
                                                        const char *format, ...);
 
+#define REFUSE(...) fail(report, SEAM_BAD_ARGUMENT, __VA_ARGS__)
+
 /* Reads a struct that starts with its size, from this release or any other. Returns `given` itself
  * if the sizes agree, or else `copy`, with the fields that the caller does not know set to zero.
  * Returns NULL with a message if it is missing, or sets a field that this release does not know. */

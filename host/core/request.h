@@ -8,6 +8,8 @@
 /* Rows of a workspace are counted in 32 bits. */
 #define MAX_NODES 2000000000
 #define MAX_INTERFACES 10000000
+/* Far beyond any memory, and small enough that no offset in bytes overflows. */
+#define MAX_ELEMENTS ((int64_t)1 << 56)
 
 /* A neighbouring line's term in line relaxation: see `neighbour` in batch.h. */
 typedef struct line_term {
@@ -50,6 +52,9 @@ static inline int is_given(const seam_array *array) {
 
 /* check.c */
 int64_t count_lines(const seam_problem *problem); /* -1 if it overflows */
+/* Adds the distance that `count` steps of `stride` cover. Returns whether it is still in range. */
+int add_reach(int64_t *reach, int64_t count, int64_t stride);
+seam_status check_precision(int precision, seam_report *report);
 seam_status check_request(const request *call, seam_report *report);
 
 /* options.c: fills in every default, but for `threads` and those of the device. */

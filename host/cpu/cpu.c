@@ -2,9 +2,9 @@
 
 static seam_status cpu_reserve(engine *base, const batch *b, seam_report *report) {
     cpu_engine *e = (cpu_engine *)base;
-    if (e->splits && can_split(b))
-        return reserve_windows(e, b, report);
-    return reserve_tiles(e, e->kernel, b, report);
+    TRY(e->splits && can_split(b) ? reserve_windows(e, b, report) : reserve_tiles(e, e->kernel, b, report));
+    report->workspace_bytes = e->scratch.bytes + e->factors.bytes + e->ports.bytes;
+    return SEAM_OK;
 }
 
 static seam_status cpu_run(engine *base, const batch *b, faults *found, seam_report *report) {

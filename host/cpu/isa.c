@@ -28,7 +28,7 @@ seam_status choose_isa(int wanted, int *isa, seam_report *report) {
         while (wanted <= SEAM_ISA_AVX512 && strcmp(name, seam_isa_name(wanted)) != 0)
             wanted++;
         if (wanted > SEAM_ISA_AVX512)
-            return fail(report, SEAM_BAD_ARGUMENT,
+            return REFUSE(
                         "SEAMLINE_ISA is '%.40s': it must be auto, baseline, avx2 or avx512", name);
     }
     if (!seam_isa_available(wanted))

@@ -16,6 +16,11 @@ int usable_threads(int wanted) {
     return omp_in_parallel() ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
 }
 
+int team_size(int threads) {
+    static atomic_long pool_owner;
+    return threads > 1 && is_first_process(&pool_owner) ? threads : 1;
+}
+
 static i64 row_bytes(const cpu_engine *e, const cpu_kernel *kernel) {
     return (i64)kernel->lanes * real_bytes(e->base.precision);
 }
@@ -77,11 +82,9 @@ seam_status reserve_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *
 
 seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, faults *found,
                       seam_report *report) {
-    static atomic_long pool_owner;
     const block *room = e->scratch.bytes > e->lent.bytes ? &e->scratch : &e->lent;
     tiling t = choose_tiling(e, kernel, b);
-    if (t.threads > 1 && !is_first_process(&pool_owner))
-        t.threads = 1;
+    t.threads = team_size(t.threads);
     /* A plan may have been made for another layout, or from inside a parallel region. */
     while (t.threads * thread_bytes(&t) > room->bytes) {
         if (t.packs > kernel->flight)

@@ -2,7 +2,7 @@
 #include "engine.h"
 
 /* A kernel cannot notice that it has left a buffer, so the host checks each view's reach. */
-static seam_status check_buffer(const batch *b, const operand *array, i64 bytes, const char *role,
+static seam_status check_buffer(const batch *b, const operand *array, const neighbour *term, i64 bytes, const char *role,
                                 seam_report *report) {
     const view *v = &array->at;
     const row_span span = span_of(&b->work, v, (node_range){0, b->work.nodes});
@@ -10,15 +10,20 @@ static seam_status check_buffer(const batch *b, const operand *array, i64 bytes,
         return SEAM_OK;
     size_t size = 0;
     if (seam_cl.GetMemObjectInfo(array->data, CL_MEM_SIZE, sizeof size, &size, NULL) != CL_SUCCESS)
-        return fail(report, SEAM_BAD_ARGUMENT, "the data of %s is no OpenCL buffer", role);
+        return REFUSE("the data of %s is no OpenCL buffer", role);
     const i64 ends[2] = {span.first * v->stride, (span.stop - 1) * v->stride};
     i64 low = v->offset + least(ends[0], ends[1]), high = v->offset + most(ends[0], ends[1]);
     for (int a = 0; a < b->shape.axes; a++) {
-        low += least(0, (b->shape.size[a] - 1) * v->line_stride[a]);
-        high += most(0, (b->shape.size[a] - 1) * v->line_stride[a]);
-    }
+        i64 first = 0, last = b->shape.size[a] - 1;
+        if (term && term->place.line_stride[a] != 0) {
+            /* Only the lines at the grid's edges can lack a neighbour. */
+            first += term->place.offset < 0;
+            last -= term->place.offset + last * term->place.line_stride[a] >= term->places;
+        }
+        low += least(first * v->line_stride[a], last * v->line_stride[a]);
+        high += most(first * v->line_stride[a], last * v->line_stride[a]); }
     if (low < 0 || high >= (i64)size / bytes)
-        return fail(report, SEAM_BAD_ARGUMENT,
+        return REFUSE(
                     "%s reaches elements %lld to %lld of a buffer that holds %lld", role,
                     (long long)low, (long long)high, (long long)size / bytes);
     return SEAM_OK;
@@ -27,16 +32,20 @@ static seam_status check_buffer(const batch *b, const operand *array, i64 bytes,
 seam_status check_buffers(const opencl_engine *e, const batch *b, seam_report *report) {
     const i64 bytes = real_bytes(e->base.precision);
     for (int a = 0; a < b->inputs; a++)
-        TRY(check_buffer(b, b->in + a, bytes, "an input", report));
+        TRY(check_buffer(b, b->in + a, NULL, bytes, "an input", report));
+    for (const neighbour *term = b->beside; term < b->beside + b->neighbours; term++) {
+        TRY(check_buffer(b, &term->weight, term, bytes, "the stencil", report));
+        TRY(check_buffer(b, &term->value, term, bytes, "u", report));
+    }
     for (const operand *out = b->out; out < b->out + b->outputs; out++) {
         const int reals = out->at.holds == HOLDS_REALS || out->at.holds == HOLDS_FACTOR;
-        TRY(check_buffer(b, out, reals ? bytes : 4, "an output", report));
+        TRY(check_buffer(b, out, NULL, reals ? bytes : 4, "an output", report));
     }
     for (int side = LEFT; side <= RIGHT && b->mode != MODE_SOLVE_FACTORED; side++) {
         operand limit = side == LEFT ? b->start : b->stop;
         limit.at.span = SPAN_FIXED;
         limit.at.entries = 1;
-        TRY(check_buffer(b, &limit, sizeof(i64), side == LEFT ? "start" : "stop", report));
+        TRY(check_buffer(b, &limit, NULL, sizeof(i64), side == LEFT ? "start" : "stop", report));
     }
     return SEAM_OK;
 }

@@ -2,7 +2,7 @@
 #include "engine.h"
 
 const job *coarsest_grid(const batch *b) {
-    const program *plan = b->iteration;
+    const cycle_program *plan = b->iteration;
     for (int g = 1; plan && g < plan->grid_count; g++)
         if (plan->grids[g].traits & HAS_BACK_FACES)
             return plan->grids + g;

@@ -11,7 +11,7 @@ extern const char seam_kernel_source[];
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report) {
     if (!shared || !context || !device)
-        return fail(report, SEAM_BAD_ARGUMENT, "shared, context or device is NULL");
+        return REFUSE("shared, context or device is NULL");
     *shared = NULL;
     TRY(load_opencl(report));
     seam_opencl_context made = {.context = context, .device = device};

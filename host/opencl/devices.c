@@ -71,7 +71,7 @@ int32_t seam_device_count(void) {
 
 static seam_status describe(int index, seam_device_info *info, seam_report *report) {
     if (!info || info->size < FIRST_SIZE(seam_device_info, platform))
-        return fail(report, SEAM_BAD_ARGUMENT, "info is NULL, or its size is not set");
+        return REFUSE("info is NULL, or its size is not set");
     TRY(require_device(index, report));
     seam_device_info whole;
     TRY(describe_device(found.ids[index], &whole, report));

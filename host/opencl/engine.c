@@ -160,7 +160,7 @@ static seam_status open_queue(opencl_engine *e, const device_site *site, seam_re
         cl_context context = NULL;
         CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_CONTEXT, sizeof(void *), (void *)&context, NULL);
         if (context != e->shared->context)
-            return fail(report, SEAM_BAD_ARGUMENT, "the queue belongs to another context");
+            return REFUSE("the queue belongs to another context");
         CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties,
                NULL);
         CL_TRY(RetainCommandQueue, site->queue);

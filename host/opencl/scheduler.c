@@ -74,7 +74,7 @@ static seam_status exchange(opencl_engine *e, slot *s, cl_int returning, seam_re
 
 static seam_status launch_step(opencl_engine *e, slot *s, const cycle_step *next,
                                seam_report *report) {
-    const program *plan = s->staged.iteration;
+    const cycle_program *plan = s->staged.iteration;
     const cl_int run = e->shared->info.is_cpu && next->kind != STEP_norms && e->base.lanes > 1
                            ? ROWS_AN_ITEM : 1;
     return LAUNCH(e, s, next->kind, plan->grids + next->fine, s->part.packs * ceiling(next->count, run),
@@ -84,7 +84,7 @@ static seam_status launch_step(opencl_engine *e, slot *s, const cycle_step *next
 
 /* Queues the steps from s->next_step to the end of their leg. */
 static seam_status queue_steps(opencl_engine *e, slot *s, seam_report *report) {
-    const program *plan = s->staged.iteration;
+    const cycle_program *plan = s->staged.iteration;
     for (int cycles = 0; s->next_step < plan->count;) {
         const cycle_step *next = plan->steps + s->next_step++;
         if (next->kind == STEP_SOLVE_COARSEST) {

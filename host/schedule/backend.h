@@ -24,7 +24,7 @@ struct engine {
 };
 
 static inline seam_status outgrown(seam_report *report) {
-    return fail(report, SEAM_BAD_ARGUMENT,
+    return REFUSE(
                 "this call needs more working memory than the plan was made for: create the plan "
                 "with all the arrays, interfaces and outputs that it will see");
 }

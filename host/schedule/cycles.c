@@ -148,7 +148,7 @@ static void put_setup(writer *w) {
         put_all(w, STEP_assemble, w->levels - 1, w->levels, w->levels);
 }
 
-static void put_program(writer *w, program *plan) {
+static void put_program(writer *w, cycle_program *plan) {
     w->count = 0;
     put_setup(w);
     plan->first = (i32)w->count;
@@ -196,7 +196,7 @@ static control make_control(const seam_options *options, int precision, double n
     return (control){.tolerance = real_bits(precision, options->tolerance),
                      .mu_d = real_bits(precision, options->mu_d),
                      .mu_n = real_bits(precision, options->mu_n),
-                     .least_amplification = real_bits(precision, jacobi ? 1 + nodes * nodes / 5 : 1),
+                     .least_amplification = real_bits(precision, jacobi ? 1 + nodes * nodes / 5 : in_order ? 1 : 0.01),
                      .least_gain = real_bits(precision, jacobi ? 1 : 0.99),
                      .max_cycles = options->max_cycles,
                      .patience = jacobi ? (i32)fmin(100 + 2 * nodes * nodes, INT32_MAX) : 6,
@@ -206,7 +206,7 @@ static control make_control(const seam_options *options, int precision, double n
 
 seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int precision,
                         int lanes, int has_guess, seam_report *report) {
-    program *plan = &h->plan;
+    cycle_program *plan = &h->plan;
     const int multigrid = options->method == SEAM_METHOD_MULTIGRID;
     const int red_black = multigrid && options->smoother == SEAM_SMOOTHER_RED_BLACK;
     job *grids = h->grids;

@@ -9,7 +9,7 @@
 enum { MAX_GRIDS = 36 };
 
 typedef struct hierarchy {
-    program plan;
+    cycle_program plan;
     job grids[MAX_GRIDS];
     block steps;
 } hierarchy;

@@ -28,14 +28,14 @@ typedef struct neighbour {
 
 /* An iterative solve. Steps [0, first) set up, [first, repeat) are the first cycle,
  * [repeat, finish) every later one, and [finish, count) end it. */
-typedef struct program {
+typedef struct cycle_program {
     const job *grids;
     const cycle_step *steps;
     i32 grid_count, levels;
     i32 first, repeat, finish, count;
     i64 rows; /* of a pack's workspace, for all grids */
     control options;
-} program;
+} cycle_program;
 
 /* Long lines are cut into windows. Window w of a line has the ends w * length and
  * (w + 1) * length, and WINDOW_HALO more nodes on each side for the cut cells' stencils. The batch's
@@ -54,7 +54,7 @@ typedef struct batch {
     i32 ragged;    /* start and stop count; their constants are plain integers */
     i64 period;    /* lines from one repeat of the matrices to the next; no pack spans two */
     i32 one_matrix; /* all lines share one pack of factors */
-    const program *iteration;
+    const cycle_program *iteration;
     windowing windows;
     view number; /* gives a line's number as the caller counts it */
     operand start, stop;

@@ -37,7 +37,7 @@ ROUTINE void solve_coarsest(const pack *p) {
     }
 EACH_STEP(DEFINE_STEP)
 
-ROUTINE void run_steps(const pack *finest, const program *plan, int first, int stop) {
+ROUTINE void run_steps(const pack *finest, const cycle_program *plan, int first, int stop) {
 #define STEP_FUNCTION(name) run_##name,
     static void (*const functions[])(const pack *, const pack *, const control *,
                                      const cycle_step *) = {EACH_STEP(STEP_FUNCTION)};
@@ -51,7 +51,7 @@ ROUTINE void run_steps(const pack *finest, const program *plan, int first, int s
     }
 }
 
-ROUTINE void iterate_pack(const pack *p, const program *plan) {
+ROUTINE void iterate_pack(const pack *p, const cycle_program *plan) {
     run_steps(p, plan, 0, plan->repeat);
     while (any_lane(SOURCE_INT(p, S_LIVE)))
         run_steps(p, plan, plan->repeat, plan->finish);

@@ -65,7 +65,7 @@ INLINE mover make_mover(const tile *t, int k, const operand *array, int storing)
     const view *v = &array->at;
     const place *at = t->places + k;
     const row_span span = lane_span(t->b, v, at, t->packs + k, 0, storing);
-    mover m;
+    mover m = {0};
     m.rows = view_rows(t->packs + k, v);
     m.first = span.first;
     m.stop = span.stop;

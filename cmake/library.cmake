@@ -1,0 +1,75 @@
+# The shared and static libraries, from one set of objects.
+
+set(objects "")
+
+function(seamline_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  set_target_properties(${name} PROPERTIES C_VISIBILITY_PRESET hidden)
+  # Without fused multiply-adds every instruction set gives the same bits.
+  target_compile_options(${name} PRIVATE -ffp-contract=off)
+  set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
+endfunction()
+
+macro(seamline_kernels isa vector_bits)
+  foreach(bits IN ITEMS 64 32)
+    math(EXPR lanes "(${vector_bits} + ${bits} - 1) / ${bits}")
+    seamline_objects(seamline_${isa}_${bits} kernels/cpu/tiles.c)
+    target_compile_definitions(seamline_${isa}_${bits} PRIVATE
+      REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=seam_kernel_${isa}_${bits})
+    target_compile_options(seamline_${isa}_${bits} PRIVATE ${ARGN})
+  endforeach()
+endmacro()
+
+set(x86 0)
+seamline_kernels(scalar 1)
+seamline_kernels(baseline 128)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  set(x86 1)
+  seamline_kernels(avx2 256 -mavx2)
+  seamline_kernels(avx512 512 -mavx512f -mavx512dq -mavx512vl -mavx512bw)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS
+     host/core/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
+set(headers include/seamline.h)
+
+# Only the headers are needed to build: the loader is found at run time.
+seamline_find(SEAMLINE_OPENCL OpenCL)
+if(SEAMLINE_OPENCL AND OpenCL_FOUND)
+  set(seamline_has_opencl ON)
+  list(FILTER sources EXCLUDE REGEX "opencl/absent.c$")
+  list(APPEND headers include/seamline_opencl.h)
+  file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/opencl/*)
+  set(embedded ${PROJECT_BINARY_DIR}/kernel_source.c)
+  add_custom_command(OUTPUT ${embedded} ${PROJECT_BINARY_DIR}/kernels.cl
+    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}/kernels/opencl/program.cl
+            -DINTO=${PROJECT_BINARY_DIR} -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+    DEPENDS ${kernel_files} cmake/embed.cmake
+    COMMENT "Embedding the OpenCL kernels")
+  list(APPEND sources ${embedded})
+else()
+  set(seamline_has_opencl OFF)
+  list(FILTER sources EXCLUDE REGEX "host/opencl/[^/]*$|core/on_device.c$")
+  list(APPEND sources host/opencl/absent.c)
+endif()
+message(STATUS "Seamline: OpenCL back end ${seamline_has_opencl}")
+
+seamline_objects(seamline_host ${sources})
+target_include_directories(seamline_host PRIVATE include)
+if(seamline_has_opencl)
+  target_include_directories(seamline_host SYSTEM PRIVATE ${OpenCL_INCLUDE_DIRS})
+endif()
+target_compile_definitions(seamline_host PRIVATE
+  SEAM_X86_KERNELS=${x86} SEAM_VERSION_TEXT="${PROJECT_VERSION}")
+target_link_libraries(seamline_host PRIVATE OpenMP::OpenMP_C)
+
+add_library(seamline SHARED ${objects})
+add_library(seamline_static STATIC ${objects})
+set_target_properties(seamline PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+foreach(library IN ITEMS seamline seamline_static)
+  add_library(Seamline::${library} ALIAS ${library})
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME seamline LINKER_LANGUAGE C)
+  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${library} PRIVATE OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} m)
+endforeach()

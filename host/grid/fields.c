@@ -1,0 +1,58 @@
+#include "fields.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "../core/request.h"
+#include "../cpu/cpu.h"
+
+seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int precision,
+                        int fewest, seam_report *report) {
+    *grid = (extent){{1, 1, 1}, dimensions, precision};
+    if (dimensions != 2 && dimensions != 3)
+        return REFUSE("dimensions is %d: it must be 2 or 3", dimensions);
+    TRY(check_precision(precision, report));
+    int64_t nodes = 1;
+    for (int a = 0; a < dimensions; a++) {
+        if (shape[a] < fewest || shape[a] > MAX_NODES)
+            return REFUSE("shape[%d] is %" PRId64 ": it must be from %d to %d", a, shape[a], fewest,
+                          MAX_NODES);
+        if (__builtin_mul_overflow(nodes, shape[a], &nodes) || nodes > MAX_ELEMENTS)
+            return REFUSE("the shape overflows: the limit is 2^56 nodes");
+        grid->size[a] = shape[a];
+    }
+    return SEAM_OK;
+}
+
+seam_status check_field(const extent *grid, const seam_field *f, const char *name, int role,
+                        seam_report *report) {
+    if (!f)
+        return REFUSE("%s is NULL", name);
+    const int need = role & ~ON_DEVICE, bytes = real_bytes(grid->precision);
+    if (!f->data)
+        return need == MAY_BE_CONSTANT ? SEAM_OK : REFUSE("%s has no data", name);
+    if (!(role & ON_DEVICE) && (uintptr_t)f->data % (uintptr_t)bytes)
+        return REFUSE("%s is not aligned to its %d-byte elements", name, bytes);
+    int64_t reach = 0;
+    int fits = add_reach(&reach, 2, f->offset);
+    for (int a = 0; a < grid->dimensions; a++) {
+        fits = fits && add_reach(&reach, grid->size[a] + 1, f->stride[a]);
+        if (need == IS_OUTPUT && grid->size[a] > 1 && f->stride[a] == 0)
+            return REFUSE("%s has a stride of 0, so results would overwrite each other", name);
+    }
+    return fits ? SEAM_OK : REFUSE("the strides of %s overflow", name);
+}
+
+int closest_axis(const extent *grid, const seam_field *f) {
+    int best = grid->dimensions - 1;
+    for (int a = best - 1; a >= 0; a--)
+        if (grid->size[a] > 1 &&
+            (grid->size[best] == 1 || llabs(f->stride[a]) < llabs(f->stride[best])))
+            best = a;
+    return best;
+}
+
+int grid_threads(const extent *grid) {
+    enum { WORTH_THREADS = 1 << 15 };
+    return lines_along(grid, 0) * grid->size[0] < WORTH_THREADS ? 1 : team_size(usable_threads(0));
+}

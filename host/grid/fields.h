@@ -1,0 +1,81 @@
+/* Entries of the fields on a 2D or 3D grid. A 2D grid is a 3D one with a last axis of one node. */
+#ifndef SEAM_FIELDS_H
+#define SEAM_FIELDS_H
+
+#include "../core/report.h"
+
+enum { AXES = 3 };
+
+typedef struct node {
+    int64_t at[AXES];
+} node;
+
+typedef struct extent {
+    int64_t size[AXES];
+    int dimensions, precision;
+} extent;
+
+static inline node moved(node n, int axis, int64_t by) {
+    n.at[axis] += by;
+    return n;
+}
+
+static inline int64_t field_offset(const seam_field *f, node n) {
+    return f->offset + n.at[0] * f->stride[0] + n.at[1] * f->stride[1] + n.at[2] * f->stride[2];
+}
+
+static inline double read_real(const void *data, int precision, int64_t at) {
+    return precision == SEAM_F32 ? ((const float *)data)[at] : ((const double *)data)[at];
+}
+
+static inline void write_real(void *data, int precision, int64_t at, double value) {
+    if (precision == SEAM_F32)
+        ((float *)data)[at] = (float)value;
+    else
+        ((double *)data)[at] = value;
+}
+
+static inline double field_at(const seam_field *f, int precision, node n) {
+    return f->data ? read_real(f->data, precision, field_offset(f, n)) : f->value;
+}
+
+static inline void set_field(const seam_field *f, int precision, node n, double value) {
+    write_real(f->data, precision, field_offset(f, n), value);
+}
+
+/* The axes other than `axis`, in order. */
+static inline int other_axis(int axis, int which) {
+    return which + (which >= axis);
+}
+
+/* The first node of a line along `axis`. Lines count with the later axis fastest. */
+static inline node line_start(const extent *grid, int axis, int64_t line) {
+    node n = {{0}};
+    n.at[other_axis(axis, 0)] = line / grid->size[other_axis(axis, 1)];
+    n.at[other_axis(axis, 1)] = line % grid->size[other_axis(axis, 1)];
+    return n;
+}
+
+static inline int64_t lines_along(const extent *grid, int axis) {
+    return grid->size[other_axis(axis, 0)] * grid->size[other_axis(axis, 1)];
+}
+
+/* Checks a grid's description. Each axis must have at least `fewest` nodes. */
+seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int precision,
+                        int fewest, seam_report *report);
+
+enum { MAY_BE_CONSTANT, NEEDS_DATA, IS_OUTPUT, ON_DEVICE = 4 };
+seam_status check_field(const extent *grid, const seam_field *f, const char *name, int role,
+                        seam_report *report);
+
+/* The axis along which a field is closest in memory. */
+int closest_axis(const extent *grid, const seam_field *f);
+
+/* The threads that a pass over the grid is worth. */
+int grid_threads(const extent *grid);
+
+/* stencil.c. Copies the caller's struct, and checks it. */
+seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,
+                          int on_device, seam_report *report);
+
+#endif

@@ -1,0 +1,104 @@
+#include "level_set.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "../core/request.h"
+
+seam_status check_value(const level_set *set, const seam_field *f, const char *name, node n,
+                        int positive, seam_report *report) {
+    const double value = value_at(set, f, n);
+    if (isfinite(value) && (value > 0 || !positive))
+        return SEAM_OK;
+    char last[32] = "";
+    if (set->grid.dimensions == 3)
+        (void)snprintf(last, sizeof last, ", %" PRId64, n.at[2]);
+    return REFUSE("%s[%" PRId64 ", %" PRId64 "%s] is %g, and must be %s", name, n.at[0], n.at[1],
+                  last, value, positive ? "positive and finite" : "finite");
+}
+
+seam_status adopt_level_set(level_set *set, const seam_level_set *given, int fewest,
+                            seam_report *report) {
+    given = adopt_struct(given, &set->given, sizeof set->given, FIRST_SIZE(seam_level_set, boundary),
+                         "grid", report);
+    if (!given)
+        return SEAM_BAD_ARGUMENT;
+    set->given = *given;
+    const extent *grid = &set->grid;
+    TRY(make_extent(&set->grid, given->dimensions, given->shape, given->precision, fewest, report));
+    for (int a = 0; a < grid->dimensions; a++)
+        if (!(given->spacing[a] > 0) || !isfinite(given->spacing[a] + given->origin[a]))
+            return REFUSE("spacing[%d] is %g and origin[%d] is %g: they must be finite, and the "
+                          "spacing positive", a, given->spacing[a], a, given->origin[a]);
+    TRY(check_field(grid, &given->phi, "phi", MAY_BE_CONSTANT, report));
+    const int axis = closest_axis(grid, &given->phi);
+    for (int64_t line = 0; line < lines_along(grid, axis); line++)
+        for (node n = line_start(grid, axis, line); n.at[axis] < grid->size[axis]; n.at[axis]++)
+            TRY(check_value(set, &given->phi, "phi", n, 0, report));
+    return SEAM_OK;
+}
+
+/* Counts a line's interfaces, and writes them to `out` if it has data. */
+static int64_t walk_line(const level_set *set, int axis, int64_t line, const seam_array *out,
+                         int64_t capacity) {
+    node n = line_start(&set->grid, axis, line);
+    const int64_t at = out->offset + n.at[other_axis(axis, 0)] * out->line_stride[0] +
+                       n.at[other_axis(axis, 1)] * out->line_stride[1];
+    int64_t count = 0;
+    for (; n.at[axis] + 1 < set->grid.size[axis]; n.at[axis]++) {
+        if (!is_crossed(set, n, axis))
+            continue;
+        const double cells = (double)n.at[axis] + crossing(set, n, axis);
+        if (out->data)
+            write_real(out->data, set->grid.precision, at + count * out->stride,
+                       set->given.origin[axis] + cells * set->given.spacing[axis]);
+        count++;
+    }
+    for (int64_t k = count; out->data && k < capacity; k++)
+        write_real(out->data, set->grid.precision, at + k * out->stride, NAN);
+    return count;
+}
+
+static int64_t walk_lines(const level_set *set, int axis, const seam_array *out, int64_t capacity) {
+    const int64_t lines = lines_along(&set->grid, axis);
+    int64_t most = 0;
+#pragma omp parallel for reduction(max : most) num_threads(grid_threads(&set->grid))
+    for (int64_t line = 0; line < lines; line++) {
+        const int64_t count = walk_line(set, axis, line, out, capacity);
+        most = count > most ? count : most;
+    }
+    return most;
+}
+
+static seam_status find_interfaces(const seam_level_set *given, int axis, const seam_array *out,
+                                   int64_t capacity, int64_t *most, seam_report *report) {
+    level_set set;
+    TRY(adopt_level_set(&set, given, 1, report));
+    if (axis < 0 || axis >= set.grid.dimensions)
+        return REFUSE("axis is %d, but the grid has %d dimensions", axis, set.grid.dimensions);
+    const int64_t needed = walk_lines(&set, axis, &(seam_array){0}, 0);
+    if (most)
+        *most = needed;
+    if (!out || !out->data)
+        return SEAM_OK;
+    if (capacity < needed || capacity > MAX_INTERFACES)
+        return REFUSE("capacity is %" PRId64 ": it must be from %" PRId64
+                      ", which is the most interfaces of any line, to %d",
+                      capacity, needed, MAX_INTERFACES);
+    const extent shape = {
+        {capacity, set.grid.size[other_axis(axis, 0)], set.grid.size[other_axis(axis, 1)]},
+        AXES, set.grid.precision};
+    const seam_field as_field = {out->data, 0, out->offset,
+                                 {out->stride, out->line_stride[0], out->line_stride[1]}};
+    if (capacity > 0)
+        TRY(check_field(&shape, &as_field, "interfaces", IS_OUTPUT, report));
+    walk_lines(&set, axis, out, capacity);
+    return SEAM_OK;
+}
+
+seam_status seam_find_interfaces(const seam_level_set *grid, int32_t axis,
+                                 const seam_array *interfaces, int64_t capacity, int64_t *most,
+                                 seam_report *report) {
+    DELIVER(report, find_interfaces(grid, axis, interfaces, capacity, most, &whole));
+}

@@ -1,0 +1,19 @@
+/* Stands between the library and its allocators, and between it and OpenCL. The linker wraps the C
+ * functions; the library takes the program's own OpenCL functions before the loader's. */
+#ifndef SEAM_TESTS_INTERPOSE_H
+#define SEAM_TESTS_INTERPOSE_H
+
+#include <stdatomic.h>
+
+typedef struct spy {
+    atomic_int watching;    /* the counts below are kept only while this is set */
+    atomic_int allocations; /* asked for, on the host and the device */
+    atomic_int held;        /* made and not yet freed */
+    atomic_int builds;
+    int failing;  /* the allocation that fails, counted from 1 */
+    int hide_f64; /* the device claims to have none */
+} spy;
+
+extern spy watch;
+
+#endif

@@ -1,0 +1,224 @@
+/* Data that stays on the device, and the limits of devices and platforms. */
+#include <pthread.h>
+
+#include "interpose.h"
+#include "stencils.h"
+
+#define CL_USE_DEPRECATED_OPENCL_1_2_APIS
+#include <seamline_opencl.h>
+
+static struct {
+    cl_context context;
+    cl_command_queue queue;
+    seam_opencl_context *shared;
+    cl_mem buffers[32];
+    int count;
+} site;
+
+static void open_site(cl_command_queue_properties properties) {
+    cl_platform_id platform = NULL;
+    cl_device_id device = NULL;
+    assert_int_equal(clGetPlatformIDs(1, &platform, NULL), CL_SUCCESS);
+    assert_int_equal(clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, NULL), CL_SUCCESS);
+    site.context = clCreateContext(NULL, 1, &device, NULL, NULL, NULL);
+    site.queue = clCreateCommandQueue(site.context, device, properties, NULL);
+    assert_ok(seam_opencl_context_create(&site.shared, site.context, device, &report));
+}
+
+static void close_site(void) {
+    for (; site.count > 0; site.count--)
+        clReleaseMemObject(site.buffers[site.count - 1]);
+    seam_opencl_context_destroy(site.shared);
+    clReleaseCommandQueue(site.queue);
+    clReleaseContext(site.context);
+}
+
+static void upload(void **data, int64_t bytes) {
+    if (*data)
+        *data = site.buffers[site.count++] =
+            clCreateBuffer(site.context, CL_MEM_COPY_HOST_PTR, (size_t)bytes, *data, NULL);
+}
+
+static void *download(void *buffer, int64_t bytes) {
+    void *host = scratch(bytes, 1);
+    assert_int_equal(clFinish(site.queue), CL_SUCCESS);
+    assert_int_equal(clEnqueueReadBuffer(site.queue, buffer, CL_TRUE, 0, (size_t)bytes, host, 0, NULL, NULL),
+                     CL_SUCCESS);
+    return host;
+}
+
+enum { LINES = 77, N = 45, BYTES = sizeof(real) * LINES * N };
+
+static seam_result move_to_device(seam_problem *p) {
+    seam_array *arrays[8], *per_line[] = {&p->interfaces, &p->jump, &p->flux_jump};
+    for (int a = node_arrays(p, arrays) - 1; a >= 0; a--)
+        upload(&arrays[a]->data, BYTES);
+    for (int a = 0; a < 3; a++)
+        upload(&per_line[a]->data, LINES * sizeof(real));
+    seam_result result = {sizeof result, .u = seam_strided(filled(LINES * N, 0), 1, N),
+                          .status = seam_per_line(scratch(LINES, 4))};
+    upload(&result.u.data, BYTES);
+    upload(&result.status.data, (int64_t)LINES * 4);
+    return result;
+}
+
+TEST(buffers_queues_and_events) {
+    open_site(CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE);
+    seam_options options = target;
+    options.chunk_lines = 32;
+    EACH_FORM (form) {
+        seam_problem p = random_problem(form, LINES, N);
+        const real *wanted = solved(&p, VALUES).u;
+        const seam_result result = move_to_device(&p);
+        seam_plan *plan = NULL;
+        assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options, &report));
+        assert_int_equal(report.compiles, form == 0);
+        for (int action = 0; action <= SEAM_OPENCL_SOLVE_FACTORED; action++) {
+            cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
+            cl_int progress = CL_COMPLETE;
+            assert_ok(seam_opencl_enqueue(plan, action, &p, &result, 1, &gate, &done, &report));
+            clGetEventInfo(done, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof progress, &progress, NULL);
+            assert_int_not_equal(progress, CL_COMPLETE);
+            clSetUserEventStatus(gate, CL_COMPLETE);
+            assert_int_equal(clWaitForEvents(1, &done), CL_SUCCESS);
+            clReleaseEvent(gate);
+            clReleaseEvent(done);
+            assert_same_bits(download(result.u.data, BYTES), wanted, LINES * N);
+        }
+        source_of(&p)->offset = 1;
+        assert_fails(seam_plan_solve(plan, &p, &result, &report), SEAM_BAD_ARGUMENT, "of a buffer");
+        seam_plan_destroy(plan);
+    }
+    close_site();
+}
+
+TEST(multigrid_on_buffers_reports_its_lines_and_timings) {
+    open_site(CL_QUEUE_PROFILING_ENABLE);
+    seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    const real *wanted = solved(&p, VALUES).u;
+    ((real *)p.gamma.data)[3] = 0;
+    const seam_result result = move_to_device(&p);
+    seam_options options = target;
+    options.method = SEAM_METHOD_MULTIGRID;
+    options.chunk_lines = 32;
+    seam_plan *plan = NULL;
+    assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options, &report));
+    assert_fails(seam_plan_solve(plan, &p, &result, &report), SEAM_LINES_FAILED, "line 0, node 3");
+    assert_int_equal(report.chunks, 3);
+    assert_true(report.device_seconds > 0 && report.host_seconds > 0);
+    assert_below(distance((real *)download(result.u.data, BYTES) + N, wanted + N, (LINES - 1) * N), 10 * EXACT);
+    assert_int_equal(*(int32_t *)download(result.status.data, 4), SEAM_LINE_BAD_SIGN);
+    seam_plan_destroy(plan);
+    close_site();
+}
+
+TEST(relaxation_on_buffers_equals_dense_solves) {
+    open_site(0);
+    for (int form = SEAM_FORM_CONDUCTANCE; form <= SEAM_FORM_TRIDIAGONAL; form++) {
+        const test_grid g = random_grid(form, 6, 19, 9);
+        test_grid d = g;
+        const int64_t bytes = g.padded * (int64_t)sizeof(real);
+        upload(&d.u.data, bytes);
+        upload(&d.b.data, bytes);
+        upload(&d.stencil.center.data, bytes);
+        for (int a = 0; a < 6; a++)
+            upload(a < 3 ? &d.stencil.upper[a].data : &d.stencil.lower[a - 3].data, bytes);
+        seam_relaxer *relaxer = NULL;
+        assert_ok(seam_opencl_relaxer_create(&relaxer, site.shared, site.queue, &d.stencil, 0, &target, &report));
+        for (int axis = 0; axis < 3; axis++) {
+            assert_ok(seam_relax(relaxer, &d.u, &d.b, 1 << axis, SEAM_SWEEP_FORWARD, 1, &report));
+            dense_sweep(&g, axis, 0);
+            dense_sweep(&g, axis, 1);
+            assert_same_field(download(d.u.data, bytes), g.u.data, g.padded);
+        }
+        seam_relaxer_destroy(relaxer);
+    }
+    close_site();
+}
+
+TEST(a_device_without_f64) {
+    watch.hide_f64 = 1;
+    open_site(0);
+    watch.hide_f64 = 0;
+    seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    const seam_result result = move_to_device(&p);
+    seam_plan *plan = NULL;
+    assert_fails(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report),
+                 BY_PRECISION(SEAM_UNSUPPORTED, SEAM_OK), BY_PRECISION("has no f64", ""));
+    seam_plan_destroy(plan);
+    close_site();
+}
+
+TEST(a_second_solve_does_not_compile) {
+    const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    solved(&p, VALUES);
+    const int builds = watch.builds;
+    assert_true(builds > 0);
+    solved(&p, DERIVATIVES);
+    assert_int_equal(watch.builds, builds);
+    assert_int_equal(report.compiles, 0);
+}
+
+typedef struct errand {
+    seam_problem problem;
+    solution out;
+    const real *wanted;
+    int wrong;
+} errand;
+
+static void *solve_often(void *argument) {
+    errand *e = argument;
+    seam_plan *plan = NULL;
+    e->wrong = seam_plan_create(&plan, &e->problem, &e->out.result, &target, NULL) != SEAM_OK;
+    for (int again = 0; again < 100; again++)
+        e->wrong += seam_plan_solve(plan, &e->problem, &e->out.result, NULL) != SEAM_OK ||
+                    distance(e->out.u, e->wanted, LINES * e->problem.nodes) != 0;
+    seam_plan_destroy(plan);
+    return NULL;
+}
+
+TEST(two_threads_with_two_plans) {
+    errand errands[2];
+    pthread_t threads[2];
+    for (int t = 0; t < 2; t++) {
+        errands[t].problem = random_problem(t, LINES, N + t);
+        errands[t].out = new_solution(&errands[t].problem, VALUES);
+        errands[t].wanted = solved(&errands[t].problem, VALUES).u;
+    }
+    for (int t = 0; t < 2; t++)
+        assert_int_equal(pthread_create(threads + t, NULL, solve_often, errands + t), 0);
+    for (int t = 0; t < 2; t++)
+        pthread_join(threads[t], NULL);
+    assert_int_equal(errands[0].wrong + errands[1].wrong, 0);
+}
+
+/* CTest sets the environment for these two. */
+
+TEST(no_platform) {
+    if (!getenv("SEAMLINE_TEST_NO_PLATFORM"))
+        skip();
+    assert_int_equal(seam_device_count(), 0);
+    const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_NO_DEVICE, "no OpenCL platform is installed");
+    assert_ok(try_solve(&p, VALUES, NULL).outcome);
+}
+
+TEST(a_batch_above_the_largest_allocation) {
+    if (!getenv("POCL_MEMORY_LIMIT"))
+        skip();
+    seam_device_info info = {.size = sizeof info};
+    assert_ok(seam_device_describe(0, &info, &report));
+    const int64_t lines = info.max_allocation_bytes / (int64_t)sizeof(real) / 256 + 100;
+    seam_problem p = new_problem(SEAM_FORM_INTERFACE, lines, 256);
+    p.gamma = seam_constant(1);
+    p.right.value = seam_per_line(random_reals(lines, 1, 2));
+    const solution s = solved(&p, VALUES);
+    assert_true(report.chunks > 1);
+    for (int64_t line = 0; line < lines; line++)
+        assert_near(s.u[line * 256 + 51], ((real *)p.right.value.data)[line] / 5, EXACT);
+}
+
+GROUP(device, CASE(buffers_queues_and_events), CASE(multigrid_on_buffers_reports_its_lines_and_timings),
+      CASE(relaxation_on_buffers_equals_dense_solves), CASE(a_device_without_f64),
+      CASE(a_second_solve_does_not_compile), CASE(two_threads_with_two_plans), CASE(no_platform),
+      CASE(a_batch_above_the_largest_allocation))

@@ -1,0 +1,56 @@
+/* Every kernel on batches small enough for Oclgrind, against the CPU back end. */
+#include "stencils.h"
+
+static void assert_like_cpu(const seam_problem *p, seam_options options, int wanted) {
+    const solution s = try_solve(p, wanted, &options);
+    assert_ok(s.outcome);
+    options.backend = SEAM_BACKEND_CPU;
+    assert_below(distance(s.u, try_solve(p, wanted, &options).u, p->lines[0] * p->nodes), EXACT);
+}
+
+TEST(direct_kernels) {
+    EACH_FORM (form) {
+        seam_problem p = random_problem(form, 35, 37);
+        assert_like_cpu(&p, target, form == SEAM_FORM_INTERFACE);
+        p = random_problem(form, 3, 12);
+        p.periodic = 1;
+        p.stop = seam_per_line((int64_t[]){12, 0, 10});
+        if (form == SEAM_FORM_TRIDIAGONAL)
+            ((real *)p.d.data)[0] = 0;
+        assert_like_cpu(&p, target, VALUES);
+    }
+    const seam_problem p = random_problem(SEAM_FORM_CONDUCTANCE, 3, SEAM_PORTS);
+    const solution ports = new_solution(&p, VALUES);
+    assert_ok(seam_reduce(&p, &ports.result, &target, &report));
+}
+
+TEST(iterative_kernels) {
+    seam_problem p = random_problem(SEAM_FORM_INTERFACE, 5, 22);
+    p.gamma = seam_layers((real[]){1, 3}, 1, 0);
+    for (int variant = 0; variant < 3; variant++) {
+        seam_options options = target;
+        options.method = variant == 2 ? SEAM_METHOD_JACOBI : SEAM_METHOD_MULTIGRID;
+        options.smoother = variant % 2;
+        options.coarsest_cells = 6;
+        options.chunk_lines = 3;
+        options.fixed_cycles = 1;
+        options.max_cycles = 3;
+        options.tolerance = 1e6;
+        assert_like_cpu(&p, options, DERIVATIVES);
+    }
+}
+
+TEST(relaxation_kernels) {
+    const test_grid g = random_grid(SEAM_FORM_CONDUCTANCE, 3, 4, 5);
+    seam_field u = g.u;
+    u.data = copy_of(u.data, g.padded);
+    seam_relaxer *relaxer = NULL;
+    assert_ok(seam_relaxer_create(&relaxer, &g.stencil, 2, &target, &report));
+    assert_ok(seam_relax(relaxer, &u, &g.b, 0, SEAM_SWEEP_FORWARD, 1, &report));
+    seam_relaxer_destroy(relaxer);
+    dense_sweep(&g, 1, 0);
+    dense_sweep(&g, 1, 1);
+    assert_same_field(u.data, g.u.data, g.padded);
+}
+
+GROUP(small, CASE(direct_kernels), CASE(iterative_kernels), CASE(relaxation_kernels))
