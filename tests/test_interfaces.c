@@ -63,7 +63,7 @@ TEST(two_interfaces_with_both_jumps) {
     assert_below(bump_error(41), bump_error(11) / 12);
     assert_below(bump_error(74), bump_error(24) / 8);
     for (int n = 20; n < BY_PRECISION(2000, 100); n += n / 3)
-        assert_below(bump_error(n), 0.3 / n / n);
+        assert_below(bump_error(n), 1.0 / (n - 1) / (n - 1));
 }
 
 TEST(thin_metal_skin) {

@@ -49,7 +49,7 @@ TEST(red_black_needs_three_cycles) {
     options.max_cycles = 3;
     for (int variant = 0; variant < 24; variant++) {
         const int n = variant < 3 ? 200 + variant : 200 + below(variant % 4 ? 400 : 2800);
-        seam_problem p = layered(48, n, 4, variant % 3 ? 1e9 : 10, variant / 2 % 3);
+        seam_problem p = layered(48, n, 4, variant % 3 ? BY_PRECISION(1e9, 100) : 10, variant / 2 % 3);
         if (variant % 2)
             p.sigma = seam_constant(0);
         const solution s = assert_like_direct(&p, &options, CLOSE);

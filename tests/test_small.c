@@ -3,9 +3,12 @@
 
 static void assert_like_cpu(const seam_problem *p, seam_options options, int wanted) {
     const solution s = try_solve(p, wanted, &options);
-    assert_ok(s.outcome);
+    if (!options.fixed_cycles)
+        assert_ok(s.outcome);
     options.backend = SEAM_BACKEND_CPU;
-    assert_below(distance(s.u, try_solve(p, wanted, &options).u, p->lines[0] * p->nodes), EXACT);
+    const solution cpu = try_solve(p, wanted, &options);
+    assert_int_equal(s.outcome, cpu.outcome);
+    assert_below(distance(s.u, cpu.u, p->lines[0] * p->nodes), EXACT);
 }
 
 TEST(direct_kernels) {
@@ -35,7 +38,7 @@ TEST(iterative_kernels) {
         options.chunk_lines = 3;
         options.fixed_cycles = 1;
         options.max_cycles = 3;
-        options.tolerance = 1e6;
+        
         assert_like_cpu(&p, options, DERIVATIVES);
     }
 }

@@ -1,0 +1,24 @@
+seamline_find(SEAMLINE_BENCH LAPACK)
+if(NOT LAPACK_FOUND OR NOT SEAMLINE_CLI)
+  message(STATUS "Seamline: no benchmark, which needs LAPACK and the command")
+  return()
+endif()
+
+add_executable(seamline-bench main.c measure.c peers.c resident.c sweeps.c tables.c workload.c)
+target_link_libraries(seamline-bench PRIVATE seamline seamline_terminal LAPACK::LAPACK OpenMP::OpenMP_C)
+target_compile_definitions(seamline-bench PRIVATE BENCH_OPENCL=$<BOOL:${seamline_has_opencl}>
+                           BENCH_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
+# The peers may fuse multiplies and adds.
+target_compile_options(seamline-bench PRIVATE -ffp-contract=fast)
+if(seamline_has_opencl)
+  target_link_libraries(seamline-bench PRIVATE OpenCL::OpenCL)
+endif()
+
+find_package(MPI QUIET COMPONENTS C)
+find_path(HYPRE_INCLUDE_DIR HYPRE_struct_ls.h PATH_SUFFIXES hypre)
+find_library(HYPRE_LIBRARY HYPRE)
+if(MPI_C_FOUND AND HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
+  add_executable(seamline-bench-hypre hypre.c)
+  target_include_directories(seamline-bench-hypre SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
+  target_link_libraries(seamline-bench-hypre PRIVATE seamline seamline_terminal MPI::MPI_C ${HYPRE_LIBRARY})
+endif()

@@ -1,0 +1,86 @@
+/* The throughput benchmark. */
+#ifndef SEAM_BENCH_H
+#define SEAM_BENCH_H
+
+#include <cli.h>
+
+/* What a row varies. Each is an index into its list of names, or a count. */
+enum { NODES, LINES, LAYOUT, PRECISION, INTERFACES, METHOD, BACKEND, THREADS, FACTORED, KNOBS };
+enum { CONTIGUOUS, INTERLEAVED };
+enum { AUTO, DIRECT, RED_BLACK, GAUSS_SEIDEL, JACOBI };
+enum { CPU = 1, OPENCL, RESIDENT };
+
+typedef struct knob {
+    const char *option, *choices, *help;
+} knob;
+
+extern const knob knobs[KNOBS];
+
+/* LINES 0 is as many as make the standard size, and THREADS 0 is all of them. */
+typedef struct setting {
+    int64_t is[KNOBS];
+} setting;
+
+enum { STANDARD_UNKNOWNS = 25600000 };
+
+/* workload.c: per-node gamma and f, constant in each layer, so that the exact solution is known and
+ * the scheme meets it to rounding. u is 0 on the left and 1 on the right. */
+typedef struct workload {
+    seam_problem problem;
+    seam_result result;
+    int64_t nodes, lines, stride, line_stride;
+    int precision, interfaces, threads;
+    void *gamma, *f, *u, *alpha;
+    void *scratch; /* for the peers: scratch_reals() for each thread */
+} workload;
+
+bool make_workload(workload *w, const setting *s);
+void free_workload(workload *w);
+/* The largest error in a sample of the lines. It then spoils them, for the next solver. */
+double check_and_spoil(const workload *w);
+
+/* peers.c */
+enum { LIMIT, PTSV, GTSV, THOMAS, PEERS };
+extern const char *const peer_names[PEERS];
+int64_t scratch_reals(const workload *w);
+bool peer_applies(const workload *w, int peer);
+void run_peer(const workload *w, int peer);
+
+/* resident.c: the workload in an OpenCL device's buffers. */
+typedef struct resident resident;
+seam_status open_resident(resident **r, const workload *w, const seam_options *options, seam_plan **plan,
+                          seam_problem *problem, seam_result *result, seam_report *report);
+void fetch_resident(resident *r, const workload *w);
+void close_resident(resident *r);
+
+/* measure.c */
+typedef struct figure {
+    double median, spread; /* the spread is half the range between the quartiles, over the median */
+} figure;
+
+typedef struct measurement {
+    setting of;
+    seam_report report;
+    double first_seconds; /* of making the plan and solving once */
+    figure rate;          /* unknowns per second */
+    figure versus[PEERS]; /* our rate over each peer's, round by round; 0 if it did not run */
+    double error, peer_error[PEERS];
+} measurement;
+
+enum { MAX_REPEATS = 101 };
+bool measure(measurement *m, const setting *s, int repeats, bool with_peers);
+bool is_accurate(const measurement *m);
+
+/* tables.c */
+enum { TABLE, CSV, JSON };
+void begin_output(int format);
+void print_row(int format, const measurement *m, bool first);
+void end_output(int format);
+
+/* sweeps.c */
+#define SWEEPS "quick|targets|lengths|full"
+enum { MAX_ROWS = 4096 };
+extern const setting standard;
+int list_sweep(int sweep, setting *rows);
+
+#endif
