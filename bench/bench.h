@@ -23,8 +23,8 @@ typedef struct setting {
 
 enum { STANDARD_UNKNOWNS = 25600000 };
 
-/* workload.c: per-node gamma and f, constant in each layer, so that the exact solution is known and
- * the scheme meets it to rounding. u is 0 on the left and 1 on the right. */
+/* workload.c: per-node gamma and f, constant in each layer, so that the discrete solution has
+ * a closed form. u is 0 on the left and 1 on the right. */
 typedef struct workload {
     seam_problem problem;
     seam_result result;

@@ -24,6 +24,8 @@ static seam_status open_trial(trial *t, const setting *s, seam_report *report) {
     const seam_options options = {.size = sizeof options,
         .method = methods[s->is[METHOD]],
         .smoother = s->is[METHOD] == GAUSS_SEIDEL,
+ /* It is slow where an interface lies just past a coarse node. */
+ .max_cycles = s->is[METHOD] == GAUSS_SEIDEL ? 2000 : 0,
         .backend = s->is[BACKEND] == RESIDENT ? SEAM_BACKEND_OPENCL : (int32_t)s->is[BACKEND],
         .threads = (int32_t)s->is[THREADS]};
     t->problem = t->w.problem;

@@ -87,14 +87,17 @@ void free_workload(workload *w) {
     free(w->scratch);
 }
 
-/* u at x, where the flux is `flux` - f x. */
+/* u at a node x, where the flux is `flux` - f x. The scheme takes a cut cell's flux at its middle. */
 static double exact(const workload *w, int64_t line, double flux, double x) {
     double u = 0, from = 0;
     for (int layer = 0; from < x; layer++) {
         const double to = fmin(interface_at(w, line, layer), x);
         u += (to - from) * (flux - line_source(line) * (from + to) / 2) / layer_gamma(line, layer);
-        from = to;
-    }
+        if (to < x) {
+const double h = 1 / (double)(w->nodes - 1), theta = to / h - floor(to / h);
+u -= line_source(line) * h * h * theta * (1 - theta) / 2 * (1 / layer_gamma(line, layer) - 1 / layer_gamma(line, layer + 1));
+}
+from = to; }
     return u;
 }
 

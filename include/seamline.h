@@ -185,7 +185,7 @@ typedef struct seam_result {
 
     /* Iterative methods, one for each line. The direct method writes 0, 1 and 0. */
     seam_array cycles, levels; /* int32_t: cycles run, grids used */
-    seam_array factor;         /* the last cycle's update over the one before it */
+    seam_array factor;         /* the mean ratio of a cycle's update to the one before */
 } seam_result;
 
 /* ---- Options ------------------------------------------------------------------------------- */

@@ -148,7 +148,7 @@ ROUTINE conditions condition_defects(const stage *s, int i, int j, vreal contact
     for (int side = LEFT; side <= RIGHT; side++) {
         const node_equation node = equation_at(s, j + side, 0);
         const vreal share = CUT(p, i, C_EXCESS_L + side) / node.volume;
-        defect.flux_jump += only(share != 0, (side == LEFT ? share : -share) * node.defect);
+        defect.flux_jump += only(share != 0, share * node.defect);
     }
     return defect;
 }

@@ -20,6 +20,7 @@ INLINE void begin_iteration(const stage *s, int unused) {
     SOURCE(p, S_LIVE) = as_vreal((SOURCE_INT(p, S_FAULT) == 0) & (MATRIX_INT(p, M_COUNT) > 0));
     SOURCE(p, S_CYCLES) = SOURCE(p, S_STRIKES) = SOURCE(p, S_FACTOR) = splat(0);
     SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_FIRST_UPDATE) = splat(0);
+ SOURCE(p, S_SECOND_UPDATE) = splat(0);
     U(s->f, s->f.rows) = splat(0);
 }
 
@@ -89,14 +90,25 @@ INLINE void judge(const stage *s, int unused) {
 
     ABSORB(live, SOURCE(p, S_CYCLES), as_vreal(cycle));
     ABSORB(live, SOURCE(p, S_FACTOR), factor);
-    SOURCE(p, S_UPDATE) = update;
+    ABSORB(live, SOURCE(p, S_UPDATE), update);
+ ABSORB(cycle == 2, SOURCE(p, S_SECOND_UPDATE), update);
     SOURCE(p, S_LEAST_UPDATE) = pick(gained, update, least);
     SOURCE(p, S_STRIKES) = as_vreal(strikes);
     SOURCE(p, S_LIVE) = as_vreal(live & negate(done));
 }
 
-INLINE void end_iteration(const stage *s, int unused) {
-    (void)unused;
+/* The slowest modes of Gauss-Seidel multigrid rotate, so one cycle's factor can be anything. The
+ * first cycle is left out of the mean, since it mostly removes other modes. */
+INLINE void take_mean_factor(const pack *p) {
+    vint steps = SOURCE_INT(p, S_CYCLES) - 2;
+    vreal gain = SOURCE(p, S_UPDATE) / SOURCE(p, S_SECOND_UPDATE);
+    EACH_LANE (l)
+        if (INT_LANE(steps, l) > 1 && LANE(gain, l) >= 0)
+            SCALAR(p, p->source, S_FACTOR, l) = (real)pow(LANE(gain, l), 1 / (real)INT_LANE(steps, l));
+}
+
+INLINE void end_iteration(const stage *s, int unused) { (void)unused;
+take_mean_factor(s->fine);
     for (int j = 0; j < s->f.rows; j++)
         U(s->f, j) = AT(s->fine, s->f.in.previous, j);
     finish_line(s->fine, every_lane(0));

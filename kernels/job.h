@@ -65,9 +65,10 @@ enum {
     S_FACTOR,
     S_LIVE,   /* mask: still iterating */
     S_STRIKES, /* integer: cycles in a row that gained nothing */
-    S_UPDATE, /* sizes of the last cycle's update, the smallest so far and the first */
-    S_LEAST_UPDATE,
-    S_FIRST_UPDATE,
+    S_UPDATE, /* sizes of the last cycle's update, the smallest so far, the first and the second */
+ S_LEAST_UPDATE,
+ S_FIRST_UPDATE,
+ S_SECOND_UPDATE,
     S_LEFT,   /* the ends' values */
     S_RIGHT,
     S_PORTS,

@@ -62,7 +62,7 @@ static int entry_axis(const batch *b, int which, int from_end) {
     const int rank = b->in[which].array.rank;
     if (which >= IN_LENGTH)
         return -1;
-    const int axis = !is_on_nodes(b, which) || (which == IN_X && rank == 1) ? rank - 1 : rank - 1 - from_end;
+    const int axis = !is_on_nodes(b, which) || ((which == IN_X || b->profiles_only) && rank == 1) ? rank - 1 : rank - 1 - from_end;
     return axis < 0 ? -1 : axis;
 }
 
@@ -118,9 +118,13 @@ static void reverse(int64_t *values, int count) {
 
 bool broadcast_operands(batch *b, int64_t axis) {
     int rank = 1;
+ b->profiles_only = true;
     for (int which = 0; which <= IN_GUESS; which++)
-        if (is_on_nodes(b, which) && b->in[which].array.rank > rank)
-            rank = b->in[which].array.rank;
+        if (is_on_nodes(b, which) && b->in[which].array.rank > 1)
+            b->profiles_only = false;
+    for (int which = 0; which < INPUTS; which++)
+        if (b->in[which].array.rank + (which >= IN_LENGTH) > rank)
+            rank = b->in[which].array.rank + (which >= IN_LENGTH);
     if (axis < -rank || axis >= rank)
         return complain("--axis is %lld, but the arrays have %d axes", (long long)axis, rank);
     const int from_end = (int)(axis < 0 ? -1 - axis : rank - 1 - axis);

@@ -28,7 +28,8 @@ typedef struct batch {
     operand in[INPUTS];
     const table *layers; /* or NULL */
     int rank, axis;      /* of the lines; and where the nodes' axis goes among theirs */
-    int64_t shape[MAX_RANK], lines;
+    bool profiles_only; /* no array on the nodes has more than one axis */
+ int64_t shape[MAX_RANK], lines;
     pool memory;
 } batch;
 

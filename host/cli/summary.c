@@ -34,8 +34,8 @@ static void print_interfaces(const batch *b, const chunk *c, int64_t line) {
             return;
         }
         printf("  interface %-3" PRId64 "%13.7g", i, x);
-        for (int column = 0; column < 4; column++)
-            printf("%14.7g", chunk_value(c, (column < 2 ? c->result.interface_u : c->result.interface_flux) + column % 2, line, i));
+        for (int value = 0; value < 4; value++)
+            printf("%14.7g", chunk_value(c, (value < 2 ? c->result.interface_u : c->result.interface_flux) + value % 2, line, i));
         if (l && l->next && (*l->name || *l->next->name))
             printf("  %s | %s", l->name, l->next->name);
         printf("\n");

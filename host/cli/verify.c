@@ -112,7 +112,7 @@ static bool error_tables(bench *b) {
     return verdict(close == 2 * EXAMPLES * GRIDS);
 }
 
-/* As in the paper: no sources, and cycles until the factor changes by under 1 %. */
+/* As in the paper, with no sources. The start is random, and the factor the mean of many cycles. */
 static double cycle_factor(bench *b, const example *e, int cells, int coarsest) {
     seam_problem p = sample(b, e, cells, 0, 1);
     uint64_t seed = 1;
@@ -124,13 +124,8 @@ static double cycle_factor(bench *b, const example *e, int cells, int coarsest) 
     options.smoother = SEAM_SMOOTHER_GAUSS_SEIDEL;
     options.coarsest_cells = coarsest;
     options.fixed_cycles = 1;
-    double before = 0;
-    for (options.max_cycles = 2; options.max_cycles <= MOST_CYCLES; options.max_cycles++) {
-        solve(b, &p, &options);
-        if (fabs(b->factor - before) < 0.01 * b->factor)
-            break;
-        before = b->factor;
-    }
+    options.max_cycles = MOST_CYCLES;
+ solve(b, &p, &options);
     return b->factor;
 }
 

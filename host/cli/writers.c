@@ -17,7 +17,7 @@ static size_t element_size(const writer *w, const batch *b) {
 
 /* Nodes go where the inputs have them; interfaces and their sides go last. */
 static bool open_npy(writer *w, const batch *b) {
-    int64_t shape[MAX_RANK + 2], strides[MAX_RANK + 2], count = 1, bytes = 0;
+    int64_t shape[MAX_RANK + 2], strides[MAX_RANK + 2] = {0}, count = 1, bytes = 0;
     const int inserted = has_sides(w->what) ? 2 : w->what != OUT_STATUS, rank = b->rank + inserted;
     const int place = inserted == 1 ? b->axis : b->rank;
     shape[place] = inserted == 2 ? b->model.max_interfaces : b->model.nodes;
@@ -98,10 +98,10 @@ static void write_rows(const writer *w, const chunk *c, int64_t line, const char
             continue;
         write_label(file, label);
         (void)fprintf(file, ",%" PRId64 ",%.*g", j, digits - 2, x);
-        for (int column = 0; column < (sides ? 2 : w->derivatives ? 3 : 1); column++) {
+        for (int part = 0; part < (sides ? 2 : w->derivatives ? 3 : 1); part++) {
             const int64_t at = line * entries + j;
-            const double value = sides ? get_real(c->out[w->what], p->precision, 2 * at + column)
-                                       : get_real(c->out[w->what + column], p->precision, at);
+            const double value = sides ? get_real(c->out[w->what], p->precision, 2 * at + part)
+                                       : get_real(c->out[w->what + part], p->precision, at);
             (void)fprintf(file, ",%.*g", digits, value);
         }
         (void)fputc('\n', file);
