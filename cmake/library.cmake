@@ -13,10 +13,13 @@ endfunction()
 macro(seamline_kernels isa vector_bits)
   foreach(bits IN ITEMS 64 32)
     math(EXPR lanes "(${vector_bits} + ${bits} - 1) / ${bits}")
-    seamline_objects(seamline_${isa}_${bits} kernels/cpu/tiles.c)
-    target_compile_definitions(seamline_${isa}_${bits} PRIVATE
-      REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=seam_kernel_${isa}_${bits})
-    target_compile_options(seamline_${isa}_${bits} PRIVATE ${ARGN})
+    foreach(family IN ITEMS direct iterative)
+      set(name seam_${family}_${isa}_${bits})
+      seamline_objects(${name} kernels/cpu/tiles.c)
+      target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name}
+                                                 ITERATIVE=$<STREQUAL:${family},iterative>)
+      target_compile_options(${name} PRIVATE ${ARGN})
+    endforeach()
   endforeach()
 endmacro()
 

@@ -17,7 +17,7 @@
 #include "materials.h"
 
 /* Fills one side's fields of record i. `reach` is the distance from the side's node to alpha. */
-INLINE void measure_side(const pack *p, int i, int side, vint j, vint has_far, vreal reach,
+INLINE void measure_side(const pack *p, int traits, int i, int side, vint j, vint has_far, vreal reach,
                          vreal width) {
     const job *work = p->work;
     const vint node = j + side, far_node = pick_int(has_far, node + (2 * side - 1), node);
@@ -26,7 +26,7 @@ INLINE void measure_side(const pack *p, int i, int side, vint j, vint has_far, v
     vreal face = gamma, per_a = one, excess = beyond;
     if (work->gamma_given == GIVEN_PER_NODE) {
         vreal ratio = one, theta = reach * MATRIX(p, M_PER_SPACING), lambda = theta - HALF;
-        if (work->traits & HAS_NODES) {
+        if (traits & HAS_NODES) {
             const vreal far_width = cell_width(p, pick_int(has_far, j + (2 * side - 1), j));
             ratio = width / far_width;
             theta = reach / width;
@@ -47,7 +47,7 @@ INLINE void measure_side(const pack *p, int i, int side, vint j, vint has_far, v
      * no third node for that stencil, or where the grid does not resolve sigma: both keep second
      * order, and there the stencil would overshoot. */
     vreal sigma = splat(0), kept = one;
-    if (work->traits & HAS_OWN) {
+    if (traits & HAS_OWN) {
         sigma = gather(p, region(p, R_OWN), node);
         kept = clamped(2 - 4 * (sigma * per_face) * (width * width), splat(0), one);
     }
@@ -104,7 +104,7 @@ INLINE rung restart(vint opens, rung at, vreal u, vreal flux) {
 }
 
 /* The matrix part of every cut cell. */
-ROUTINE void condense_matrix(const pack *p) {
+INLINE void condense_cells(const pack *p, int traits) {
     const vint last = MATRIX_INT(p, M_LAST);
     const vreal zero = splat(0);
     /* The transfer matrix across the cell's interfaces is [1 + by_u.u, by_flux.u; by_u.flux,
@@ -113,20 +113,23 @@ ROUTINE void condense_matrix(const pack *p) {
     for (int i = 0; i < p->work->interfaces; i++) {
         const vint cell = cut_cell(p, i), previous = cut_cell(p, i - 1), j = safe_row(cell);
         const vint opens = cell != previous, cut = is_cut(cell);
-        const vreal width = cell_width(p, j), offset = CUT(p, i, C_OFFSET);
+        const vreal width = traits & HAS_NODES ? cell_width(p, j) : MATRIX(p, M_SPACING), offset = CUT(p, i, C_OFFSET);
         require(p, cut, ROW(p, R_RESISTANCE, i), NOT_NEGATIVE, IN_RESISTANCE, i);
 
-        measure_side(p, i, LEFT, j, cut & (previous < j - 1), offset, width);
-        measure_side(p, i, RIGHT, j, cut & (cut_cell(p, i + 1) > j + 1) & (j + 1 < last),
+        measure_side(p, traits, i, LEFT, j, cut & (previous < j - 1), offset, width);
+        measure_side(p, traits, i, RIGHT, j, cut & (cut_cell(p, i + 1) > j + 1) & (j + 1 < last),
                      width - offset, width);
-        if (any_lane(cut & negate(opens)))
+        by_u = restart(opens, by_u, zero, zero);
+        by_flux = restart(opens, by_flux, zero, zero);
+        CUT(p, i, C_THIN_R) = CUT(p, i, C_THIN_M) = zero;
+        if (UNLIKELY(any_lane(cut & negate(opens)))) {
             for (int field = C_RHO_L; field < C_ROWS; field += 2)
                 CUT(p, i, field) = pick(opens, CUT(p, i, field), CUT(p, i - 1, field));
-        measure_thin_layer(p, i, j);
-
-        by_u = cross_layer(p, i, restart(opens, by_u, zero, zero), 1, 0, zero);
+            measure_thin_layer(p, i, j);
+            by_u = cross_layer(p, i, by_u, 1, 0, zero);
+            by_flux = cross_layer(p, i, by_flux, 0, 1, zero);
+        }
         by_u = cross_contact(p, i, by_u, 0, zero);
-        by_flux = cross_layer(p, i, restart(opens, by_flux, zero, zero), 0, 1, zero);
         by_flux = cross_contact(p, i, by_flux, 1, zero);
 
         const vreal rho_l = CUT(p, i, C_RHO_L), rho_r = CUT(p, i, C_RHO_R);
@@ -147,6 +150,14 @@ ROUTINE void condense_matrix(const pack *p) {
                              CUT(p, i, C_LUMP_R) * CUT(p, i, C_SIGMA_R);
         index_cut(p, i, cell, closes_cell(p, i));
     }
+}
+
+ROUTINE void condense_matrix(const pack *given) {
+    const pack own = *given;
+    if (own.work->traits == HAS_CELLS && SPECIALISE)
+        condense_cells(&own, HAS_CELLS);
+    else
+        condense_cells(&own, own.work->traits);
 }
 
 /* The source part of every cut cell. It only multiplies and adds.

@@ -6,7 +6,7 @@
 #include "flux.h"
 #include "pivoting.h"
 
-/* Everything that depends on the coefficients alone, up to the sweep. */
+/* Everything that depends on the coefficients alone, up to the sweep. The index is empty. */
 ROUTINE void prepare_matrix(const pack *p) {
     const job *work = p->work;
     SOURCE(p, S_FAULT) = splat(0);
@@ -78,8 +78,8 @@ ROUTINE void finish_line(const pack *p, vint unsafe) {
 
 ROUTINE void solve_packs(const pack *packs) {
     vint unsafe[FLIGHT];
-    for (int f = 0; f < FLIGHT; f++) {
-        prepare_matrix(packs + f);
+ clear_index(packs);
+ for (int f = 0; f < FLIGHT; f++) { prepare_matrix(packs + f);
         unsafe[f] = prepare_sources(packs + f);
     }
     factor_and_forward(packs);
@@ -89,6 +89,7 @@ ROUTINE void solve_packs(const pack *packs) {
 }
 
 ROUTINE void factor_packs(const pack *packs) {
+ clear_index(packs);
     for (int f = 0; f < FLIGHT; f++)
         prepare_matrix(packs + f);
     factor_only(packs);
@@ -112,6 +113,7 @@ ROUTINE void solve_factored_packs(const pack *packs) {
 }
 
 ROUTINE void reduce_packs(const pack *packs) {
+ clear_index(packs);
     for (int f = 0; f < FLIGHT; f++) {
         prepare_matrix(packs + f);
         MATRIX(packs + f, M_FLOATING) = splat(0);

@@ -22,7 +22,7 @@ INLINE carry hand_on(const pack *p, int j, row r, carry behind) {
     load = pick(pin, ROW(p, R_U, j), load);
     r.up = only(negate(pin), r.up);
     r.own_next = r.rhs_next = splat(0);
-    eliminate(&r, make_pivot(total, r.up), total, load, &behind);
+    eliminate(&r, make_pivot(HAS_CELLS, total, r.up), total, load, &behind);
     return behind;
 }
 

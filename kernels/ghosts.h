@@ -49,7 +49,7 @@ INLINE stage make_stage(const pack *fine, const pack *coarse, const control *opt
 INLINE vreal ghost_conductance(const stage *s, int i, int side, int j) {
     const vreal gamma = CUT(s->fine, i, C_GAMMA_L + side);
     return s->traits & HAS_NODES ? gamma / width_before(s->fine, &s->f.in, s->traits, j + 1)
-                                 : gamma * s->f.in.per_spacing;
+                                 : (gamma + gamma) * s->f.in.half_per_spacing;
 }
 
 /* The flux through a ghost face of cell j, from the ghost value as it stands. */

@@ -13,24 +13,54 @@ enum { END_ROW = -1 };
 /* Integers may share memory that another pack used for reals. */
 typedef i32 __attribute__((may_alias)) index_entry;
 
-INLINE GLOBAL index_entry *index_slot(const pack *p, int name, int k) {
+/* Entry k of a list that starts at `first`. The lists of a flight's packs are interleaved. */
+INLINE GLOBAL index_entry *entry_from(const pack *p, GLOBAL index_entry *first, i64 k) {
+    (void)p;
 #if LANES == 1
-    return (GLOBAL index_entry *)&ROW(p, name, k);
+    return (GLOBAL index_entry *)&AT(p, (GLOBAL vreal *)first, k);
 #else
-    return (GLOBAL index_entry *)region(p, name) + k;
+    return first + k * FLIGHT;
 #endif
+}
+
+INLINE GLOBAL index_entry *index_slot(const pack *p, int name, i64 k) {
+    return entry_from(p, (GLOBAL index_entry *)(region(p, name) - PLACE_IN_FLIGHT(p)) + PLACE_IN_FLIGHT(p), k);
 }
 
 #define HEAD(p, j) (*index_slot(p, R_HEADS, j))
 #define LINK(p, entry) (*index_slot(p, R_LINKS, (entry)-1))
 
-/* Starts the index with the rows where lines end. */
+/* Empties the index of a whole flight. */
+ROUTINE void clear_index(const pack *packs) {
+#if LANES == 1
+    for (int j = 0; j < packs->work->rows; j++)
+        HEAD(packs, j) = 0;
+#else
+    GLOBAL index_entry *heads = &HEAD(packs, 0);
+    for (i64 k = (i64)packs->work->rows * FLIGHT - 1; k >= 0; k--)
+        heads[k] = 0;
+#endif
+}
+
+/* Whether row j is special in any pack of a flight, whose heads are at `heads`. */
+INLINE int is_special(const pack *packs, GLOBAL index_entry *heads, i64 j) {
+#if FLIGHT == 1
+    return *entry_from(packs, heads, j) != 0;
+#else
+    typedef i64 __attribute__((may_alias)) two_entries;
+    const two_entries *pairs = (const two_entries *)(heads + j * FLIGHT);
+    (void)packs;
+    return (pairs[0] | pairs[FLIGHT / 2 - 1]) != 0;
+#endif
+}
+
+/* Starts an empty index with the rows where lines end. */
 ROUTINE void index_ends(const pack *p) {
     const int rows = p->work->rows;
-    for (int j = 0; j < rows; j++)
-        HEAD(p, j) = 0;
     HEAD(p, 0) = END_ROW;
     HEAD(p, rows - 1) = END_ROW;
+    if (!p->work->windows && all_lanes(MATRIX_INT(p, M_LAST) == rows - 1))
+        return;
     for (int field = M_LAST; field <= M_FINAL; field++) {
         vint row = MATRIX_INT(p, field);
         EACH_LANE (l)
@@ -39,11 +69,14 @@ ROUTINE void index_ends(const pack *p) {
 }
 
 INLINE void index_cut(const pack *p, int i, vint cell, vint mask) {
-    EACH_LANE (l) {
-        if (INT_LANE(mask, l)) {
-            const int entry = 1 + i * LANES + l, j = (int)INT_LANE(cell, l);
-            LINK(p, entry) = HEAD(p, j);
-            HEAD(p, j) = entry;
+    const pack own = *p; /* which no store to the index can change */
+    GLOBAL index_entry *heads = &HEAD(p, 0), *links = &LINK(p, 1);
+    vint row = pick_int(mask, cell, splat_int(-1));
+    UNROLL EACH_LANE (l) {
+        const i64 j = INT_LANE(row, l), k = (i64)i * LANES + l;
+        if (j >= 0) {
+            *entry_from(&own, links, k) = *entry_from(&own, heads, j);
+            *entry_from(&own, heads, j) = (i32)k + 1;
         }
     }
 }
@@ -53,7 +86,7 @@ INLINE int entry_interface(int entry) {
 }
 
 INLINE vint entry_lane(int entry) {
-    return lane_numbers() == (sint)((unsigned)(entry - 1) % LANES);
+    return lane_mask((int)((unsigned)(entry - 1) % LANES));
 }
 
 #endif

@@ -10,7 +10,8 @@
 INLINE void begin_iteration(const stage *s, int unused) {
     const pack *p = s->fine;
     (void)unused;
-    prepare_matrix(p);
+    clear_index(p);
+ prepare_matrix(p);
     prepare_sources(p);
     check_rows(p, WITH_BOTH);
     for (int j = 0; j < s->f.rows && s->options->has_guess; j++)

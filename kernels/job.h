@@ -26,6 +26,8 @@ enum {
     IS_TRIDIAGONAL = 8,  /* rows are dl, d, du */
     IS_STEP = 16,        /* the unknown is the change from R_PREVIOUS */
     HAS_BACK_FACES = 32, /* faces have a conductance each way, and a gap */
+ HAS_SIGNED_ROWS = IS_TRIDIAGONAL | HAS_BACK_FACES,
+ HAS_UNEVEN_ROWS = HAS_SIGNED_ROWS | IS_STEP /* even a plain row has a gap, or two conductances */
 };
 
 /* How a material property is given. */
@@ -62,7 +64,7 @@ enum {
     S_FAULT_ENTRY,
     S_FAULT_VALUE,
     S_CYCLES, /* integer */
-    S_FACTOR,
+ S_FACTOR, /* the last update over the one before it; at the end, the mean of those */
     S_LIVE,   /* mask: still iterating */
     S_STRIKES, /* integer: cycles in a row that gained nothing */
     S_UPDATE, /* sizes of the last cycle's update, the smallest so far, the first and the second */

@@ -59,7 +59,11 @@ INLINE vreal from_bits(i64 bits) {
 }
 
 INLINE vint negate(vint mask) {
+    #if LANES == 1
     return mask == 0;
+#else
+    return ~mask;
+#endif
 }
 
 INLINE vint every_lane(int condition) {
@@ -68,10 +72,16 @@ INLINE vint every_lane(int condition) {
 
 INLINE vint lane_numbers(void) {
     vint numbers = ZEROS;
-    EACH_LANE (l)
+ UNROLL EACH_LANE (l)
         INT_LANE(numbers, l) = l;
     return numbers;
 }
+
+INLINE vint lane_mask(int l) {
+ return lane_numbers() == l;
+}
+
+#define UNLIKELY(condition) __builtin_expect((condition) != 0, 0)
 
 /* Assigns in the lanes of `mask`. */
 #define ABSORB(mask, into, value) ((into) = pick(mask, value, into))
@@ -84,13 +94,7 @@ INLINE vreal magnitude(vreal value) {
     return as_vreal(as_vint(value) & MAGNITUDE_BITS);
 }
 
-INLINE vreal larger(vreal a, vreal b) {
-    return pick(a > b, a, b);
-}
 
-INLINE vreal smaller(vreal a, vreal b) {
-    return pick(a < b, a, b);
-}
 
 /* NaN becomes `low`. */
 INLINE vreal clamped(vreal value, vreal low, vreal high) {
@@ -137,8 +141,7 @@ ROUTINE void note_fault(const pack *p, vint mask, int fault, int input, vint ent
 }
 
 INLINE void flag(const pack *p, vint mask, int fault, int input, int entry, vreal value) {
-    if (any_lane(mask))
-        note_fault(p, mask, fault, input, splat_int(entry), value);
+    if (UNLIKELY(any_lane(mask))) note_fault(p, mask, fault, input, splat_int(entry), value);
 }
 
 enum { ANY_SIGN, NOT_NEGATIVE, POSITIVE };
@@ -152,7 +155,7 @@ INLINE vint is_valid(vreal value, int sign) {
 /* Checks an input in the lanes of `mask`. */
 INLINE void require(const pack *p, vint mask, vreal value, int sign, int input, int entry) {
     const vint bad = mask & negate(is_valid(value, sign));
-    if (any_lane(bad)) {
+    if (UNLIKELY(any_lane(bad))) {
         flag(p, bad & negate(is_finite(value)), FAULT_NOT_FINITE, input, entry, value);
         flag(p, bad, FAULT_BAD_SIGN, input, entry, value);
     }

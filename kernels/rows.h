@@ -22,36 +22,48 @@ enum { WITH_MATRIX = 1, WITH_SOURCE = 2, WITH_BOTH = 3 };
 /* What assembly reads at every row, gathered so that it can stay in registers. */
 typedef struct inputs {
     GLOBAL vreal *face, *own, *x, *rhs, *previous;
-    vreal spacing, per_spacing;
+    vreal spacing, half_per_spacing;
     vint last;
 } inputs;
 
 INLINE inputs inputs_of(const pack *p) {
     const inputs in = {region(p, R_FACE),    region(p, R_OWN),        region(p, R_X),
                        region(p, R_RHS),     region(p, R_PREVIOUS),   MATRIX(p, M_SPACING),
-                       MATRIX(p, M_PER_SPACING), MATRIX_INT(p, M_LAST)};
+                       HALF * MATRIX(p, M_PER_SPACING), MATRIX_INT(p, M_LAST)};
+    return in;
+}
+
+/* The same for pack f of a flight, in such a way that the packs can share their pointers. */
+INLINE inputs inputs_in_flight(const pack *packs, int f) {
+    inputs in = inputs_of(packs + f);
+    const inputs first = inputs_of(packs);
+    in.face = first.face + f;
+    in.own = first.own + f;
+    in.x = first.x + f;
+    in.rhs = first.rhs + f;
+    in.previous = first.previous + f;
     return in;
 }
 
 /* The widths of the cells before and after node j; 0 beyond an end. */
-INLINE vreal width_before(const pack *p, const inputs *in, int traits, int j) {
+INLINE vreal width_before(const pack *p, const inputs *in, int traits, i64 j) {
     (void)p;
     if (j == 0)
         return splat(0);
     return traits & HAS_NODES ? AT(p, in->x, j) - AT(p, in->x, j - 1) : in->spacing;
 }
 
-INLINE vreal width_after(const pack *p, const inputs *in, int traits, int j) {
-    return only(in->last > j, width_before(p, in, traits, j + 1));
+INLINE vreal width_after(const pack *p, const inputs *in, int traits, i64 j) {
+    return only(in->last > (sint)j, width_before(p, in, traits, j + 1));
 }
 
-INLINE vreal face_gamma(const pack *p, const inputs *in, int j) {
+INLINE vreal face_gamma(const pack *p, const inputs *in, i64 j) {
     (void)p;
     return HALF * (AT(p, in->face, j) + AT(p, in->face, j + 1));
 }
 
 /* Row j as if no line ended or was cut there. */
-INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, int j) {
+INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, i64 j) {
     const vreal zero = splat(0);
     row r = {zero, zero, zero, zero, zero, zero, zero, splat(1)};
     if (traits & HAS_NODES)
@@ -63,9 +75,9 @@ INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, int
         r.up = AT(p, in->face, j);
         if (traits & HAS_NODES)
             r.up = face_gamma(p, in, j) /
-                   pick(in->last > j, width_before(p, in, traits, j + 1), splat(1));
+                   pick(in->last > (sint)j, width_before(p, in, traits, j + 1), splat(1));
         else if (traits & HAS_CELLS)
-            r.up = face_gamma(p, in, j) * in->per_spacing;
+            r.up = (r.up + AT(p, in->face, j + 1)) * in->half_per_spacing;
         r.lo = traits & HAS_BACK_FACES ? AT(p, in->x, j) : r.up;
         if (traits & HAS_OWN)
             r.own = traits & HAS_CELLS ? r.volume * AT(p, in->own, j) : AT(p, in->own, j);
@@ -90,12 +102,12 @@ INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, int
 }
 
 /* The value of the unknown at which an end's condition is met. */
-INLINE vreal end_value(const pack *p, int side, int j) {
+INLINE vreal end_value(const pack *p, int side, i64 j) {
     const vreal value = SOURCE(p, S_LEFT + side);
     return p->work->traits & IS_STEP ? value - ROW(p, R_PREVIOUS, j) : value;
 }
 
-INLINE void add_end(const pack *p, int parts, int side, vint here, int j, row *r) {
+INLINE void add_end(const pack *p, int parts, int side, vint here, i64 j, row *r) {
     const int kind = side == LEFT ? p->work->left : p->work->right;
     const vreal h = MATRIX(p, M_H_LEFT + side);
     if (kind == END_ROBIN && (parts & WITH_MATRIX))
@@ -107,8 +119,8 @@ INLINE void add_end(const pack *p, int parts, int side, vint here, int j, row *r
 }
 
 /* Makes a plain row that of a line which starts or ends there. */
-INLINE void add_ends(const pack *p, const inputs *in, int traits, int parts, int j, row *r) {
-    const vint starts = every_lane(j == 0), ends = in->last == j;
+INLINE void add_ends(const pack *p, const inputs *in, int traits, int parts, i64 j, row *r) {
+    const vint starts = every_lane(j == 0), ends = in->last == (sint)j;
     if ((traits & HAS_CELLS) && !(traits & HAS_NODES)) {
         const vreal share = pick(starts | ends, splat(HALF), splat(1));
         r->own *= share;
@@ -126,14 +138,14 @@ INLINE void add_ends(const pack *p, const inputs *in, int traits, int parts, int
 }
 
 /* Adds the cut cells that start at a special row. */
-INLINE void add_cuts(const pack *p, int parts, int head, row *r) {
-    for (; head > 0; head = LINK(p, head)) {
+INLINE void add_cuts(const pack *p, int traits, int parts, int head, row *r) {
+ const int damped = traits & HAS_OWN;
+ for (; (traits & HAS_CELLS) && head > 0; head = LINK(p, head)) {
         const int i = entry_interface(head);
         const vint lane = entry_lane(head);
         r->up = pick(lane, CUT(p, i, C_UP), r->up);
         r->lo = pick(lane, CUT(p, i, C_LO), r->lo);
-        if (parts & WITH_MATRIX) {
-            r->own += only(lane, CUT(p, i, C_OWN_L));
+        if ((parts & WITH_MATRIX) && damped) { r->own += only(lane, CUT(p, i, C_OWN_L));
             r->own_next = pick(lane, CUT(p, i, C_OWN_R), r->own_next);
         }
         if (parts & WITH_SOURCE) {
@@ -156,7 +168,7 @@ INLINE row assemble_row(const pack *p, const inputs *in, int traits, int parts, 
     const int head = HEAD(p, j);
     if (is_end_row(p, head))
         add_ends(p, in, traits, parts, j, &r);
-    add_cuts(p, parts, head, &r);
+    add_cuts(p, traits, parts, head, &r);
     return r;
 }
 
@@ -166,23 +178,23 @@ INLINE row whole_row(const pack *p, const inputs *in, int parts, int j) {
     if (j > 0) {
         row before = r;
         before.own_next = before.rhs_next = splat(0);
-        add_cuts(p, parts, HEAD(p, j - 1), &before);
+        add_cuts(p, p->work->traits, parts, HEAD(p, j - 1), &before);
         r.own += before.own_next;
         r.rhs += before.rhs_next;
     }
     return r;
 }
 
-INLINE vint pinned_side(const pack *p, int side, int j) {
-    return MATRIX_INT(p, M_PIN_LEFT + side) & (MATRIX_INT(p, M_FIRST + side) == j);
+INLINE vint pinned_side(const pack *p, int side, i64 j) {
+    return MATRIX_INT(p, M_PIN_LEFT + side) & (MATRIX_INT(p, M_FIRST + side) == (sint)j);
 }
 
 /* The lanes whose row j is replaced by u_j = pinned_value(). */
-INLINE vint pinned(const pack *p, int j) {
+INLINE vint pinned(const pack *p, i64 j) {
     return pinned_side(p, LEFT, j) | pinned_side(p, RIGHT, j);
 }
 
-INLINE vreal pinned_value(const pack *p, int j) {
+INLINE vreal pinned_value(const pack *p, i64 j) {
     const vreal value =
         pick(pinned_side(p, LEFT, j), end_value(p, LEFT, j), end_value(p, RIGHT, j));
     if (!p->work->periodic)
@@ -192,7 +204,7 @@ INLINE vreal pinned_value(const pack *p, int j) {
 
 /* Records what is wrong with the inputs of row j. */
 ROUTINE void report_row(const pack *p, int parts, int j) {
-    const int traits = p->work->traits, signed_rows = traits & (IS_TRIDIAGONAL | HAS_BACK_FACES);
+    const int traits = p->work->traits, signed_rows = traits & HAS_SIGNED_ROWS;
     const vint all = every_lane(1);
     if (parts & WITH_MATRIX) {
         const int face_sign = traits & HAS_CELLS ? POSITIVE : signed_rows ? ANY_SIGN : NOT_NEGATIVE;
@@ -209,28 +221,54 @@ ROUTINE void report_row(const pack *p, int parts, int j) {
     }
 }
 
-/* A cheap test that report_row() may have something to say. A sum is finite only if its terms are,
- * so one comparison covers them all. */
-INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, int j) {
-    vreal sum = parts & WITH_SOURCE ? AT(p, in->rhs, j) : splat(0);
-    vint good = every_lane(1);
-    if ((parts & WITH_SOURCE) && (traits & IS_STEP))
-        sum += AT(p, in->previous, j);
+/* A cheap test that report_row() may have something to say about some rows. A sum is finite only if
+ * its terms are, so one comparison covers them all. */
+typedef struct screen {
+    vreal sum, least_face, least_own;
+} screen;
+
+INLINE screen screen_row(const pack *p, const inputs *in, int traits, int parts, i64 j) {
+    screen s = {splat(0), splat(1), splat(0)};
+    (void)p;
     if (parts & WITH_MATRIX) {
-        const int signed_rows = traits & (IS_TRIDIAGONAL | HAS_BACK_FACES);
-        const vreal face = AT(p, in->face, j);
-        sum += face;
-        if (!signed_rows)
-            good = traits & HAS_CELLS ? face > 0 : face >= 0;
+        s.sum = s.least_face = AT(p, in->face, j);
         if (traits & HAS_OWN)
-            sum += AT(p, in->own, j);
-        if ((traits & HAS_OWN) && !signed_rows)
-            good &= AT(p, in->own, j) >= 0;
+            s.sum += s.least_own = AT(p, in->own, j);
         if (traits & IS_TRIDIAGONAL)
-            sum += AT(p, in->x, j);
+            s.sum += AT(p, in->x, j);
     }
-    if (any_lane(negate(good & is_finite(sum))))
+    if (parts & WITH_SOURCE) {
+        s.sum = parts & WITH_MATRIX ? s.sum + AT(p, in->rhs, j) : AT(p, in->rhs, j);
+        if (traits & IS_STEP)
+            s.sum += AT(p, in->previous, j);
+    }
+    return s;
+}
+
+INLINE int is_suspect(screen s, int traits, int parts) {
+    const vreal zero = 0 * s.sum; /* or NaN, which fails every comparison */
+    if (!(parts & WITH_MATRIX) || (traits & HAS_SIGNED_ROWS))
+        return !all_lanes(zero == 0);
+    if (!(traits & HAS_CELLS))
+        return !all_lanes(smaller(s.least_face, s.least_own) >= zero);
+    return !all_lanes(traits & HAS_OWN ? (s.least_face > zero) & (s.least_own >= 0) : s.least_face > zero);
+}
+
+INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, int j) {
+    if (is_suspect(screen_row(p, in, traits, parts, j), traits, parts))
         report_row(p, parts, j);
+}
+
+/* The same test for row j of a whole flight. */
+INLINE int is_any_suspect(const pack *packs, const inputs *in, int traits, int parts, i64 j) {
+    screen all = screen_row(packs, in, traits, parts, j);
+    UNROLL for (int f = 1; f < FLIGHT; f++) {
+        const screen s = screen_row(packs, in + f, traits, parts, j);
+        all.sum += s.sum;
+        all.least_face = smaller(all.least_face, s.least_face);
+        all.least_own = smaller(all.least_own, s.least_own);
+    }
+    return is_suspect(all, traits, parts);
 }
 
 /* For the passes that do not check as they go. */

@@ -44,7 +44,8 @@ INLINE void rediscretize(const stage *s, int unused) {
         MATRIX(coarse, M_H_LEFT + side) = MATRIX(fine, M_H_LEFT + side);
         SOURCE(coarse, S_LEFT + side) = splat(0);
     }
-    prepare_matrix(coarse);
+    clear_index(coarse);
+ prepare_matrix(coarse);
     MATRIX(coarse, M_PIN_RIGHT) = MATRIX(fine, M_PIN_RIGHT);
 }
 

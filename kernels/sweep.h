@@ -20,13 +20,14 @@ typedef struct pivot {
     vreal inverse, weight;
 } pivot;
 
-INLINE pivot make_pivot(vreal total, vreal up) {
-    /* In a stiff layer w is all but 1. As 1 - total / pivot it is then exactly 1, where
-     * up * (1 / pivot) can fall short by a rounding at every node, always the same way. */
-    const vint stiff = magnitude(total) < up;
+/* In a stiff layer w is all but 1. As 1 - total / pivot it is then exactly 1, where
+ * up * (1 / pivot) can fall short by a rounding at every node, always the same way. */
+INLINE pivot make_pivot(int traits, vreal total, vreal up) {
+    const vint stiff = (traits & HAS_SIGNED_ROWS ? magnitude(total) : total) < up;
     pivot v;
     v.inverse = 1 / (total + up);
-    v.weight = only(stiff, splat(1)) + pick(stiff, -total, up) * v.inverse;
+    const vreal part = (traits & HAS_SIGNED_ROWS ? pick(stiff, total, up) : smaller(total, up)) * v.inverse;
+    v.weight = pick(stiff, 1 - part, part);
     return v;
 }
 
@@ -50,7 +51,7 @@ INLINE vreal eliminate_plain(pivot v, vreal total, vreal load, carry *next) {
     return load * v.inverse;
 }
 
-INLINE void pin_row(const pack *p, int parts, int j, row *r, vreal *total, vreal *load) {
+INLINE void pin_row(const pack *p, int parts, i64 j, row *r, vreal *total, vreal *load) {
     const vint pin = pinned(p, j);
     *total = pick(pin, splat(1), *total);
     r->up = only(negate(pin), r->up);
@@ -65,138 +66,146 @@ INLINE vint is_unsafe(vreal own, vreal total, vreal up) {
                   magnitude(up) + magnitude(own) + magnitude(total - own));
 }
 
-/* One row of the forward sweep. WITH_MATRIX alone factors; WITH_BOTH factors and solves. */
-INLINE void forward_row(const pack *p, const inputs *in, int traits, int parts, int j,
-                        carry *behind, vint *unsafe, GLOBAL vreal *weights, GLOBAL vreal *kept) {
-    check_row(p, in, traits, parts, j);
-    row r = plain_row(p, in, traits, parts, j);
-    const int head = HEAD(p, j);
-    vreal total, load, value;
-    pivot v;
-    if (head == 0) {
-        total = traits & HAS_OWN ? behind->own + r.own : behind->own;
-        load = behind->rhs + r.rhs;
-        v = make_pivot(total, r.up);
-        value = traits & (IS_TRIDIAGONAL | IS_STEP | HAS_BACK_FACES)
-                    ? eliminate(&r, v, total, load, behind)
-                    : eliminate_plain(v, total, load, behind);
-    } else {
-        const int ends = is_end_row(p, head);
-        if (ends)
-            add_ends(p, in, traits, parts, j, &r);
-        add_cuts(p, parts, head, &r);
-        total = behind->own + r.own;
-        load = behind->rhs + r.rhs;
-        if (ends) {
-            /* The padding after a line has no ground of its own. */
-            total = pick(in->last < j, splat(1), total);
-            pin_row(p, parts, j, &r, &total, &load);
-            r.own = pick(pinned(p, j), total, r.own);
-        }
-        v = make_pivot(total, r.up);
-        value = eliminate(&r, v, total, load, behind);
-        if (parts == WITH_MATRIX)
-            for (int entry = head; entry > 0; entry = LINK(p, entry)) {
-                GLOBAL vreal *stored = &CUT(p, entry_interface(entry), C_TOTAL);
-                *stored = pick(entry_lane(entry), total, *stored);
-            }
+/* What a sweep does: factor, factor and solve, or solve with the stored factors. */
+enum { FACTOR = WITH_MATRIX, FACTOR_AND_SOLVE = WITH_BOTH, REPLAY = WITH_SOURCE };
+
+/* The rows that a sweep writes or replays, for the first pack of a flight. */
+typedef struct factors {
+    GLOBAL vreal *weight, *inverse, *u;
+} factors;
+
+/* The pivot of pack f's row j, made and stored or else read. */
+INLINE pivot row_pivot(const pack *p, factors at, int f, int traits, int task, i64 j, vreal total, vreal up) {
+    (void)p;
+    if (task == REPLAY) {
+        const pivot stored = {AT(p, at.inverse + f, j), AT(p, at.weight + f, j)};
+        return stored;
     }
-    if (traits & IS_TRIDIAGONAL)
-        *unsafe |= is_unsafe(r.own, total, r.up);
-    AT(p, weights, j) = v.weight;
-    AT(p, kept, j) = parts == WITH_MATRIX ? v.inverse : value;
+    const pivot v = make_pivot(traits, total, up);
+    AT(p, at.weight + f, j) = v.weight;
+    if (task == FACTOR)
+        AT(p, at.inverse + f, j) = v.inverse;
+    return v;
 }
 
-/* Sweeps FLIGHT packs left to right. It leaves w in R_WEIGHT, and either the inverse pivots in
- * R_PER_PIVOT or, with a source, the first term of u_j in R_U. */
-INLINE void forward_sweep(const pack *packs, int traits, int parts) {
+/* A replay reads the matrix only where it must. */
+INLINE int parts_read(int traits, int task) {
+    return task == REPLAY && (traits & HAS_UNEVEN_ROWS) ? WITH_BOTH : task;
+}
+
+INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, int traits, int task, i64 j,
+                          carry *behind, vint *unsafe) {
+    const row r = plain_row(p, in, traits, parts_read(traits, task), j);
+    const vreal total = traits & HAS_OWN ? behind->own + r.own : behind->own, load = behind->rhs + r.rhs;
+    const pivot v = row_pivot(p, at, f, traits, task, j, total, r.up);
+    const vreal own = behind->own;
+    const vreal value = traits & HAS_UNEVEN_ROWS ? eliminate(&r, v, total, load, behind)
+                                                 : eliminate_plain(v, total, load, behind);
+    if (task == REPLAY && !(traits & IS_STEP))
+        behind->own = own;
+    if ((traits & IS_TRIDIAGONAL) && task != REPLAY)
+        *unsafe |= is_unsafe(r.own, total, r.up);
+    if (task != FACTOR)
+        AT(p, at.u + f, j) = value;
+}
+
+/* A row where a line ends or a cell is cut. */
+INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, int traits, int task, i64 j, int head, carry *behind, vint *unsafe) {
+    const int ends = is_end_row(p, head);
+    row r = plain_row(p, in, traits, parts_read(traits, task), j);
+    if (UNLIKELY(ends)) { r = plain_row(p, in, traits, task | WITH_MATRIX, j);
+        add_ends(p, in, traits, task | WITH_MATRIX, j, &r);
+    }
+    add_cuts(p, traits, task, head, &r);
+    vreal total = behind->own + r.own, load = behind->rhs + r.rhs;
+    /* In a replay `total` matters only beside a gap: in a step, and at a cut cell. */
+    if (task == REPLAY && !(traits & IS_STEP))
+        total = splat(0);
+    for (int entry = head; entry > 0 && task != FACTOR_AND_SOLVE; entry = LINK(p, entry)) {
+        GLOBAL vreal *stored = &CUT(p, entry_interface(entry), C_TOTAL);
+        if (task == REPLAY)
+            ABSORB(entry_lane(entry), total, *stored);
+        else
+            ABSORB(entry_lane(entry), *stored, pick(pinned(p, j), splat(1), total));
+    }
+    if (UNLIKELY(ends)) {
+ /* The padding after a line has no ground of its own. */
+        total = pick(in->last < (sint)j, splat(1), total);
+        pin_row(p, task, j, &r, &total, &load);
+        r.own = pick(pinned(p, j), total, r.own);
+    }
+    const pivot v = row_pivot(p, at, f, traits, task, j, total, r.up);
+    const vreal value = eliminate(&r, v, total, load, behind);
+    if ((traits & IS_TRIDIAGONAL) && task != REPLAY)
+        *unsafe |= is_unsafe(r.own, total, r.up);
+    if (task != FACTOR)
+        AT(p, at.u + f, j) = value;
+}
+
+/* Sweeps a flight left to right. It leaves w in R_WEIGHT, and either the inverse pivots in
+ * R_PER_PIVOT or, with a source, the first term of u_j in R_U. The last row is always special. */
+INLINE void forward_sweep(const pack *packs, int traits, int task) {
+    const factors at = {region(packs, R_WEIGHT), region(packs, R_PER_PIVOT), region(packs, R_U)};
+    GLOBAL index_entry *heads = &HEAD(packs, 0);
     inputs in[FLIGHT];
     carry behind[FLIGHT];
     vint unsafe[FLIGHT];
-    GLOBAL vreal *weights[FLIGHT], *kept[FLIGHT];
     EACH_IN_FLIGHT (f) {
-        in[f] = inputs_of(packs + f);
+        in[f] = inputs_in_flight(packs, f);
         behind[f].own = behind[f].rhs = splat(0);
         unsafe[f] = splat_int(0);
-        weights[f] = region(packs + f, R_WEIGHT);
-        kept[f] = region(packs + f, parts == WITH_MATRIX ? R_PER_PIVOT : R_U);
     }
-    const int rows = packs->work->rows;
-    for (int j = 0; j < rows; j++) {
-        LOOK_AHEAD(packs);
-        EACH_IN_FLIGHT (f)
-            forward_row(packs + f, in + f, traits, parts, j, behind + f, unsafe + f, weights[f],
-                        kept[f]);
-    }
-    EACH_IN_FLIGHT (f)
-        MATRIX(packs + f, M_UNSAFE) = as_vreal(unsafe[f]);
-}
-
-/* One row of the forward sweep with stored factors. It reads the matrix only where it must. */
-INLINE void replay_row(const pack *p, const inputs *in, int traits, int j, carry *behind, pivot v,
-                       GLOBAL vreal *u) {
-    check_row(p, in, traits, WITH_SOURCE, j);
-    const int parts = traits & (IS_TRIDIAGONAL | IS_STEP) ? WITH_BOTH : WITH_SOURCE;
-    const int head = HEAD(p, j);
-    row r = plain_row(p, in, traits, parts, j);
-    if (head == 0 && parts == WITH_SOURCE) {
-        AT(p, u, j) = eliminate_plain(v, splat(0), behind->rhs + r.rhs, behind);
-        return;
-    }
-    if (!(traits & IS_TRIDIAGONAL))
-        r.up = r.lo = splat(0); /* of an even face, only that they are equal matters */
-    const int ends = is_end_row(p, head);
-    if (ends) {
-        r = plain_row(p, in, traits, WITH_BOTH, j);
-        add_ends(p, in, traits, WITH_BOTH, j, &r);
-    }
-    add_cuts(p, WITH_SOURCE, head, &r);
-    /* `total` matters only beside a gap: in a step, and at a cut cell. */
-    vreal total = traits & IS_STEP ? behind->own + r.own : splat(0), load = behind->rhs + r.rhs;
-    for (int entry = head; entry > 0; entry = LINK(p, entry))
-        total = pick(entry_lane(entry), CUT(p, entry_interface(entry), C_TOTAL), total);
-    if (ends)
-        pin_row(p, WITH_SOURCE, j, &r, &total, &load);
-    AT(p, u, j) = eliminate(&r, v, total, load, behind);
-}
-
-INLINE void replay_sweep(const pack *packs, int traits) {
-    inputs in[FLIGHT];
-    carry behind[FLIGHT];
-    GLOBAL vreal *weights[FLIGHT], *inverses[FLIGHT], *u[FLIGHT];
-    EACH_IN_FLIGHT (f) {
-        in[f] = inputs_of(packs + f);
-        behind[f].own = behind[f].rhs = splat(0);
-        weights[f] = region(packs + f, R_WEIGHT);
-        inverses[f] = region(packs + f, R_PER_PIVOT);
-        u[f] = region(packs + f, R_U);
-    }
-    const int rows = packs->work->rows;
-    for (int j = 0; j < rows; j++) {
-        LOOK_AHEAD(packs);
+    const i64 rows = packs->work->rows;
+    OPEN_LOOKAHEAD(packs);
+    for (i64 j = 0; j < rows; j++) {
+        int suspect = 0;
+        for (; !(suspect = is_any_suspect(packs, in, traits, task, j)) && !is_special(packs, heads, j); j++) {
+            LOOK_AHEAD();
+            EACH_IN_FLIGHT (f)
+                forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
+        }
+        LOOK_AHEAD();
+        for (int f = 0; UNLIKELY(suspect) && f < FLIGHT; f++)
+            report_row(packs + f, task, (int)j);
         EACH_IN_FLIGHT (f) {
-            const pivot v = {AT(packs, inverses[f], j), AT(packs, weights[f], j)};
-            replay_row(packs + f, in + f, traits, j, behind + f, v, u[f]);
+            const int head = *entry_from(packs, heads + f, j);
+            if (head == 0)
+                forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
+            else
+                forward_special(packs + f, in + f, at, f, traits, task, j, head, behind + f, unsafe + f);
         }
     }
+    CLOSE_LOOKAHEAD();
+    EACH_IN_FLIGHT (f)
+        if ((traits & IS_TRIDIAGONAL) && task != REPLAY)
+            MATRIX(packs + f, M_UNSAFE) = as_vreal(unsafe[f]);
 }
 
-/* Sweeps right to left, and leaves u in R_U. The packs may all be the same one. */
-ROUTINE void backward_sweep(const pack *packs) {
-    vreal ahead[FLIGHT];
-    GLOBAL vreal *weights[FLIGHT], *u[FLIGHT];
+INLINE void backward_row(const pack *packs, GLOBAL vreal *weights, GLOBAL vreal *u, i64 j, vreal *ahead) {
+    (void)packs;
     EACH_IN_FLIGHT (f) {
-        ahead[f] = splat(0);
-        weights[f] = region(packs + f, R_WEIGHT);
-        u[f] = region(packs + f, R_U);
-    }
-    for (int j = packs->work->rows - 1; j >= 0; j--) {
-        EACH_IN_FLIGHT (f)
-            ahead[f] = AT(packs, u[f], j) + AT(packs, weights[f], j) * ahead[f];
+        ahead[f] = AT(packs, u + f, j) + AT(packs, weights + f, j) * ahead[f];
         /* Adding 0 settles the sign of a zero, which differs between plain and special rows. */
-        EACH_IN_FLIGHT (f)
-            AT(packs, u[f], j) = ahead[f] + 0;
+        AT(packs, u + f, j) = ahead[f] + 0;
     }
+}
+
+/* Sweeps a flight right to left, and leaves u in R_U. */
+ROUTINE void backward_sweep(const pack *packs) {
+    GLOBAL vreal *weights = region(packs, R_WEIGHT), *u = region(packs, R_U);
+    vreal ahead[FLIGHT];
+    EACH_IN_FLIGHT (f)
+        ahead[f] = splat(0);
+    i64 j = packs->work->rows - 1;
+    OPEN_LOOKAHEAD(packs);
+    for (; j >= 3; j -= 4) {
+        LOOK_AHEAD();
+        UNROLL for (int back = 0; back < 4; back++)
+            backward_row(packs, &AT(packs, weights, j), &AT(packs, u, j), -back, ahead);
+    }
+    CLOSE_LOOKAHEAD();
+    for (; j >= 0; j--)
+        backward_row(packs, weights, u, j, ahead);
 }
 
 /* Calls `sweep` with the traits as a constant, so that each common form gets a loop of its own. */
@@ -219,17 +228,17 @@ ROUTINE void backward_sweep(const pack *packs) {
     }
 
 ROUTINE void factor_and_forward(const pack *packs) {
-#define SWEEP(traits) forward_sweep(packs, traits, WITH_BOTH)
+#define SWEEP(traits) forward_sweep(packs, traits, FACTOR_AND_SOLVE)
     WITH_TRAITS(packs->work->traits, SWEEP)
 #undef SWEEP
 }
 
 ROUTINE void factor_only(const pack *packs) {
-    forward_sweep(packs, packs->work->traits, WITH_MATRIX);
+    forward_sweep(packs, packs->work->traits, FACTOR);
 }
 
 ROUTINE void forward_with_factors(const pack *packs) {
-#define SWEEP(traits) replay_sweep(packs, traits)
+#define SWEEP(traits) forward_sweep(packs, traits, REPLAY)
     WITH_TRAITS(packs->work->traits, SWEEP)
 #undef SWEEP
 }

@@ -36,7 +36,7 @@ INLINE two_port reduce_rows(const pack *p, int traits, int check) {
 
         const vreal total = t.own_right + own, load = t.rhs_right + rhs;
         const vreal weight = t.weight_right + r.volume;
-        const pivot v = make_pivot(total + t.lo, r.up);
+        const pivot v = make_pivot(traits, total + t.lo, r.up);
         const vreal share = passed_share(v, r.up, r.lo), back = t.up * v.inverse;
         two_port inner = t;
         inner.own_left += back * total;

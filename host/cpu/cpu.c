@@ -26,12 +26,13 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     static const backend calls = {cpu_reserve, cpu_run, cpu_release};
     TRY(choose_isa(options->isa, &e->isa, report));
     e->threads = usable_threads(options->threads);
-    e->wide = vector_kernel(e->isa, precision);
+    const int iterative = options->method != SEAM_METHOD_DIRECT;
+ e->wide = find_kernel(e->isa, precision, iterative);
     e->splits = nodes >= LONG_LINE;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that
      * would be nearly all empty, or a tile of very long lines, go to the scalar build. */
     const int sparse = lines <= 2 || (e->splits && lines < e->wide->lanes);
-    e->kernel = sparse || nodes > 1 << 18 ? scalar_kernel(precision) : e->wide;
+    e->kernel = sparse || nodes > 1 << 18 ? find_kernel(SCALAR_ISA, precision, iterative) : e->wide;
     e->base = (engine){&calls, e->kernel->lanes, precision};
     return SEAM_OK;
 }

@@ -20,8 +20,8 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
 
 /* isa.c */
 seam_status choose_isa(int wanted, int *isa, seam_report *report);
-const cpu_kernel *vector_kernel(int isa, int precision);
-const cpu_kernel *scalar_kernel(int precision);
+enum { SCALAR_ISA = 0 };
+const cpu_kernel *find_kernel(int isa, int precision, int iterative);
 
 /* tiles.c: the same as the back end's functions, for whole lines on a given kernel. */
 seam_status reserve_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b,

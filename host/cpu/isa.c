@@ -4,11 +4,11 @@
 
 #include "cpu.h"
 
-extern const cpu_kernel seam_kernel_scalar_64, seam_kernel_scalar_32;
-extern const cpu_kernel seam_kernel_baseline_64, seam_kernel_baseline_32;
+#define BUILDS(isa, mark) mark seam_direct_##isa##_64, mark seam_direct_##isa##_32, mark seam_iterative_##isa##_64, mark seam_iterative_##isa##_32
+
+extern const cpu_kernel BUILDS(scalar, ), BUILDS(baseline, );
 #if SEAM_X86_KERNELS
-extern const cpu_kernel seam_kernel_avx2_64, seam_kernel_avx2_32;
-extern const cpu_kernel seam_kernel_avx512_64, seam_kernel_avx512_32;
+extern const cpu_kernel BUILDS(avx2, ), BUILDS(avx512, );
 #endif
 
 int seam_isa_available(int32_t isa) {
@@ -40,19 +40,14 @@ seam_status choose_isa(int wanted, int *isa, seam_report *report) {
     return SEAM_OK;
 }
 
-#define IN_PRECISION(name) (precision == SEAM_F32 ? &seam_kernel_##name##_32 : &seam_kernel_##name##_64)
-
-const cpu_kernel *vector_kernel(int isa, int precision) {
+const cpu_kernel *find_kernel(int isa, int precision, int iterative) {
+    static const cpu_kernel *const builds[][4] = {
+        [SCALAR_ISA] = {BUILDS(scalar, &)},
+        [SEAM_ISA_BASELINE] = {BUILDS(baseline, &)},
 #if SEAM_X86_KERNELS
-    if (isa == SEAM_ISA_AVX512)
-        return IN_PRECISION(avx512);
-    if (isa == SEAM_ISA_AVX2)
-        return IN_PRECISION(avx2);
+        [SEAM_ISA_AVX2] = {BUILDS(avx2, &)},
+        [SEAM_ISA_AVX512] = {BUILDS(avx512, &)},
 #endif
-    (void)isa;
-    return IN_PRECISION(baseline);
-}
-
-const cpu_kernel *scalar_kernel(int precision) {
-    return IN_PRECISION(scalar);
+    };
+    return builds[isa][2 * iterative + precision];
 }

@@ -183,7 +183,7 @@ static seam_status solve_group(cpu_engine *e, const batch *b, i64 first, i64 lin
     else
         meet_f64(e->ports.data, lines, part.windows.count);
     join_windows(e, &ends, b, first, lines);
-    TRY(run_tiles(e, scalar_kernel(e->base.precision), &ends, trouble, report));
+    TRY(run_tiles(e, find_kernel(SCALAR_ISA, e->base.precision, 0), &ends, trouble, report));
     if (trouble->count > 0)
         return SEAM_OK;
 
@@ -207,7 +207,7 @@ static seam_status solve_alone(cpu_engine *e, const batch *b, i64 line, faults *
     batch one;
     slice_batch(&one, b, line, 1, 0);
     lay_out_again(e, &one, 1);
-    return run_tiles(e, scalar_kernel(e->base.precision), &one, found, report);
+    return run_tiles(e, find_kernel(SCALAR_ISA, e->base.precision, 0), &one, found, report);
 }
 
 seam_status reserve_windows(cpu_engine *e, const batch *b, seam_report *report) {

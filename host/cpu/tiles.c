@@ -52,7 +52,7 @@ static tiling choose_tiling(const cpu_engine *e, const cpu_kernel *kernel, const
                                 ? 5 * (i64)b->work.rows * row_bytes(e, kernel)
                                 : t.pack_bytes;
         const i64 packs = least(least(TILE_BYTES / touched, ROW_RUN_BYTES / row_bytes(e, kernel)),
-                                least(MAX_TILE_PACKS, flights / t.threads * kernel->flight));
+                                least((i64)MAX_TILE_FLIGHTS * kernel->flight, flights / t.threads * kernel->flight));
         t.packs = (int)most(packs / kernel->flight, 1) * kernel->flight;
     }
     return t;

@@ -100,7 +100,8 @@ static seam_status fit_factors(opencl_engine *e, const batch *b, seam_report *re
 static seam_status reserve_coarse_solver(opencl_engine *e, const job *grid, seam_report *report) {
     seam_options options = e->options;
     batch coarse;
-    /* A CPU device's threads are the host's cores. */
+ options.method = SEAM_METHOD_DIRECT;
+ /* A CPU device's threads are the host's cores. */
     options.threads = e->shared->info.is_cpu ? 1 : options.threads;
     TRY(cpu_open(&e->coarse_solver, &options, e->base.precision, grid->rows, e->most_lines, report));
     describe_coarsest(e, grid, e->slots->coarsest.host.data, e->most_lines, &coarse);

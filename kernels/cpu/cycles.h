@@ -17,14 +17,13 @@ INLINE pack grid_pack(const pack *finest, const job *grid) {
 
 /* The direct solver, on a grid that is already in the workspace. */
 ROUTINE void solve_coarsest(const pack *p) {
-    pack same[FLIGHT];
-    for (int f = 0; f < FLIGHT; f++)
-        same[f] = *p;
+    
     MATRIX(p, M_START) = splat(0);
     MATRIX(p, M_COUNT) = as_vreal(splat_int(p->work->rows));
+    clear_index(p);
     prepare_matrix(p);
-    factor_and_forward(same);
-    backward_sweep(same);
+    forward_sweep(p, HAS_OWN | HAS_BACK_FACES, FACTOR_AND_SOLVE);
+    backward_sweep(p);
 }
 
 #define DEFINE_STEP(name)                                                                          \

@@ -1,4 +1,4 @@
-/* The vector vocabulary of the kernels, for C. The build sets REAL_BITS and LANES.
+/* The vector vocabulary of the kernels, for C. The build sets REAL_BITS, LANES and ITERATIVE.
  *
  * vreal and vint hold one value for each line of a pack. A mask is a vint from a comparison. The
  * compiler's generic vectors become SSE2, AVX2, AVX-512 or NEON; with one lane they are scalars. */
@@ -26,10 +26,27 @@ typedef int32_t sint;
 #define GLOBAL
 #define INLINE static inline __attribute__((always_inline))
 #define ROUTINE static __attribute__((noinline, unused))
+#define SPECIALISE 1 /* common cases get copies of their own of the hot code */
 #define UNROLL _Pragma("GCC unroll 16")
 
-/* Packs that a sweep advances together, so that one's division hides the other's latency. */
-#define FLIGHT (LANES == 1 ? 1 : 2)
+/* Packs that a sweep advances together, so that their divisions hide each other's latency. Their
+ * rows are interleaved. A cycle has no such chain, and is better served by a small working set. */
+#define FLIGHT (LANES == 1 || ITERATIVE ? 1 : VECTOR_BYTES == 64 ? 2 : 4)
+#define FLIGHT_LINES (FLIGHT * LANES)
+
+/* The x86 intrinsic of this width and precision, where the compiler would not find it. */
+#if REAL_BITS == 64
+#define X86_NAME(prefix, name) prefix##name##_pd
+#else
+#define X86_NAME(prefix, name) prefix##name##_ps
+#endif
+#if VECTOR_BYTES == 64 && defined(__AVX512F__)
+#define X86(name) X86_NAME(_mm512_, name)
+#elif VECTOR_BYTES == 32 && defined(__AVX2__)
+#define X86(name) X86_NAME(_mm256_, name)
+#elif VECTOR_BYTES == 16 && defined(__SSE2__)
+#define X86(name) X86_NAME(_mm_, name)
+#endif
 
 #if LANES == 1
 typedef real vreal;
@@ -70,9 +87,29 @@ INLINE vint pick_int(vint mask, vint yes, vint no) {
 INLINE vreal pick(vint mask, vreal yes, vreal no) {
     return (vreal)pick_int(mask, (vint)yes, (vint)no);
 }
-#define to_vreal(v) __builtin_convertvector(v, vreal)
-#define to_vint(v) __builtin_convertvector(v, vint)
+
+/* Few instruction sets convert 64-bit integers, and these all fit in 32 bits. */
+typedef int32_t narrow_vint __attribute__((vector_size(LANES * 4)));
+#define to_vint(v) __builtin_convertvector(__builtin_convertvector(v, narrow_vint), vint)
+#define to_vreal(v) __builtin_convertvector(__builtin_convertvector(v, narrow_vint), vreal)
 #endif
+
+/* Both return b if either is NaN. */
+INLINE vreal larger(vreal a, vreal b) {
+#ifdef X86
+    return X86(max)(a, b);
+#else
+    return pick(a > b, a, b);
+#endif
+}
+
+INLINE vreal smaller(vreal a, vreal b) {
+#ifdef X86
+    return X86(min)(a, b);
+#else
+    return pick(a < b, a, b);
+#endif
+}
 
 INLINE int any_lane(vint mask) {
 #if LANES == 1
@@ -91,8 +128,16 @@ INLINE int any_lane(vint mask) {
 #endif
 }
 
-/* A pack's rows are adjacent, and a sweep fetches the caller's next tile as it goes. */
-#define ROW_STRIDE(p) 1
+INLINE int all_lanes(vint mask) {
+#if VECTOR_BYTES <= 32 && defined(X86)
+    return X86(movemask)(as_vreal(mask)) == (1 << LANES) - 1;
+#else
+    return !any_lane(mask == 0);
+#endif
+}
+
+#define ROW_STRIDE(p) FLIGHT
+#define PLACE_IN_FLIGHT(p) ((p)->place)
 #include "lookahead.h"
 
 #endif

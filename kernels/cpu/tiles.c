@@ -1,42 +1,50 @@
-/* The CPU driver: stages a tile, runs the kernels on it, and writes the results.
- * It is compiled once for each precision and instruction set, as KERNEL_NAME. */
-#include "cycles.h"
+/* The CPU driver: stages a tile, runs the kernels on it, and writes the results. It is compiled for
+ * each precision and instruction set, for the direct and the iterative methods, as KERNEL_NAME. */
 #include "neighbours.h"
+#include "staging.h"
 
-/* The nodes that lane l stages, and which of them are its window's ends. */
-static node_range window_range(const batch *b, const pack *p, i64 line, int l) {
-    const i64 w = line_offset(&b->windows.number, &b->shape, line), last = b->work.nodes - 1;
-    const i64 first = w * b->windows.length;
+#if ITERATIVE
+#include "cycles.h"
+#else
+#include "../direct.h"
+#endif
+
+/* The nodes that window w stages in lane l, and which of them are its ends. */
+static node_range window_range(const batch *b, vreal *matrix, i64 w, int l) {
+    const i64 first = w * b->windows.length, last = b->work.nodes - 1;
     const i64 final = w + 1 < b->windows.count ? first + b->windows.length : last;
     const i64 start = first > WINDOW_HALO ? first - WINDOW_HALO : 0;
     const i64 stop = (final + WINDOW_HALO < last ? final + WINDOW_HALO : last) + 1;
-    const sint ends[2] = {(sint)(first - start), (sint)(final - start)};
-    for (int side = LEFT; side <= RIGHT; side++)
-        memcpy((real *)&MATRIX(p, M_FIRST + side) + l, ends + side, sizeof(sint));
+    set_int_entry(matrix, M_FIRST, l, (sint)(first - start));
+    set_int_entry(matrix, M_FINAL, l, (sint)(final - start));
     return (node_range){(i32)start, (i32)(stop - start)};
 }
 
 /* Finds each lane's active range. A factored plan keeps it with the matrix. */
-static void find_ranges(const batch *b, const pack *p, place *at) {
-    vint start = splat_int(0), count = splat_int(b->work.nodes);
-    if (b->mode == MODE_SOLVE_FACTORED && b->ragged) {
-        start = MATRIX_INT(p, M_START);
-        count = MATRIX_INT(p, M_COUNT);
-    } else if (b->ragged || b->work.windows) {
-        EACH_LANE (l) {
-            const i64 line = lane_line(at, l);
-            const node_range range = b->work.windows ? window_range(b, p, line, l) : active_range(b, line);
-            LANE(start, l) = range.start;
-            LANE(count, l) = range.count;
+static void find_ranges(const batch *b, flight *at) {
+    vreal *matrix = at->packs->matrix;
+    const int stored = b->mode == MODE_SOLVE_FACTORED;
+    at->even = 1;
+    if (!b->ragged && !b->work.windows) {
+        at->range[0] = (node_range){0, b->work.nodes};
+        fill_rows(matrix, M_START, M_START + !stored, splat(0));
+        fill_rows(matrix, M_COUNT, M_COUNT + !stored, as_vreal(splat_int(b->work.nodes)));
+        return;
+    }
+    i64 windows[FLIGHT_LINES] = {0};
+    if (b->work.windows)
+        lane_offsets(b, &b->windows.number, at, windows);
+    EACH_LINE (l) {
+        node_range *range = at->range + l;
+        if (stored) {
+            *range = (node_range){(i32)int_entry(matrix, M_START, l), (i32)int_entry(matrix, M_COUNT, l)};
+        } else {
+            *range = b->work.windows ? window_range(b, matrix, windows[l], l) : active_range(b, lane_line(at, l));
+            set_int_entry(matrix, M_START, l, range->start);
+            set_int_entry(matrix, M_COUNT, l, range->count);
         }
+        at->even &= range->start == at->range->start && range->count == at->range->count;
     }
-    if (b->mode != MODE_SOLVE_FACTORED) {
-        MATRIX(p, M_START) = as_vreal(start);
-        MATRIX(p, M_COUNT) = as_vreal(count);
-    }
-    at->even = !any_lane((start != LANE(start, 0)) | (count != LANE(count, 0)));
-    EACH_LANE (l)
-        at->range[l] = (node_range){(i32)LANE(start, l), (i32)LANE(count, l)};
 }
 
 /* The first line of a tile, and the end of its repeat of the matrices. */
@@ -47,128 +55,108 @@ static i64 tile_line(const batch *b, const tile_range *tiles, i64 number, i64 *s
     return repeat * b->period + (repeats == 1 ? number : number / repeats) * tiles->packs * LANES;
 }
 
-static vreal *stored_matrix(const batch *b, const tile_range *tiles, i64 line_in_period, int k) {
-    const i64 pack_number = b->one_matrix ? k % FLIGHT : line_in_period / LANES + k;
-    return (vreal *)tiles->factors + pack_number * pack_rows(b->work.matrix_rows);
+static vreal *stored_matrix(const batch *b, const tile_range *tiles, i64 line_in_period) {
+    return (vreal *)tiles->factors + (b->one_matrix ? 0 : line_in_period / LANES) * pack_rows(b->work.matrix_rows);
 }
 
 static void place_tile(tile *t, const tile_range *tiles, i64 number, lookahead *ahead) {
     const batch *b = t->b;
-    i64 stop = 0;
-    const i64 first = tile_line(b, tiles, number, &stop);
-    const i64 flights = (stop - first + LANES * FLIGHT - 1) / (LANES * FLIGHT);
-    t->count = flights * FLIGHT < tiles->packs ? (int)flights * FLIGHT : tiles->packs;
-    for (int k = 0; k < t->count; k++) {
-        pack *p = t->packs + k;
-        vreal *scratch = (vreal *)tiles->scratch + k * scratch_rows(b);
-        *p = (pack){scratch, scratch + b->work.matrix_rows, &b->work, ahead};
-        if (b->mode == MODE_FACTOR || b->mode == MODE_SOLVE_FACTORED)
-            *p = (pack){stored_matrix(b, tiles, first - (stop - b->period), k), scratch, &b->work,
-                        ahead};
-        place *at = t->places + k;
-        const i64 left = stop - first - (i64)k * LANES;
-        at->line = left > 0 ? stop - left : stop - 1;
-        at->lines = left > LANES ? LANES : left > 0 ? (int)left : 0;
-        at->straight = at->lines == LANES && (b->shape.axes == 1 ||
-                                              at->line % b->shape.size[0] + LANES <= b->shape.size[0]);
-        find_ranges(b, p, at);
+    const int stored = b->mode == MODE_FACTOR || b->mode == MODE_SOLVE_FACTORED;
+    i64 stop = 0, line = tile_line(b, tiles, number, &stop);
+    for (t->count = 0; t->count * FLIGHT < tiles->packs && line < stop; line += FLIGHT_LINES) {
+        vreal *scratch = (vreal *)tiles->scratch + scratch_rows(b) * FLIGHT * t->count;
+        vreal *matrix = stored ? stored_matrix(b, tiles, line - (stop - b->period)) : scratch;
+        vreal *source = stored ? scratch : scratch + b->work.matrix_rows * FLIGHT;
+        flight *at = t->flights + t->count++;
+        EACH_IN_FLIGHT (f)
+            at->packs[f] = (pack){matrix + f, source + f, &b->work, ahead, f};
+        at->line = line;
+        at->lines = stop - line < FLIGHT_LINES ? (int)(stop - line) : FLIGHT_LINES;
+        at->straight = at->lines == FLIGHT_LINES &&
+                       (b->shape.axes == 1 || line % b->shape.size[0] + FLIGHT_LINES <= b->shape.size[0]);
+        find_ranges(b, at);
     }
 }
 
-static void add_stream(lookahead *ahead, const void *start, ptrdiff_t bytes) {
-    for (ptrdiff_t at = 0; at + ahead->end / 2 < bytes && ahead->streams < AHEAD_STREAMS;
-         at += ahead->end)
-        ahead->stream[ahead->streams++] = (const char *)start + at;
+static void add_stream(lookahead *ahead, const void *start) {
+    for (int s = ahead->streams; s < AHEAD_STREAMS && (s == ahead->streams || ahead->streams == 0); s++)
+        ahead->stream[s] = start;
+    ahead->streams += ahead->streams < AHEAD_STREAMS;
 }
 
 /* Aims the prefetcher at the parts of a tile that lie in one run of memory. */
 static void aim(lookahead *ahead, const batch *b, const tile_range *tiles, i64 number) {
     i64 stop = 0;
-    const i64 first = tile_line(b, tiles, number, &stop), nodes = b->work.nodes;
-    const i64 lines = (i64)tiles->packs * LANES;
+    const i64 first = tile_line(b, tiles, number, &stop);
+    const i64 nodes = b->work.windows ? b->windows.length : b->work.nodes;
     ahead->streams = 0;
     ahead->at = ahead->end = 0;
-    if (number >= tiles->stop || first + lines > stop || b->work.windows)
+    add_stream(ahead, ahead);
+    if (number >= tiles->stop || first + FLIGHT_LINES > stop || tiles->packs > FLIGHT)
         return;
-    ahead->end = lines * nodes * (ptrdiff_t)sizeof(real);
+    ahead->streams = 0;
+    ahead->end = FLIGHT_LINES * nodes * (ptrdiff_t)sizeof(real);
+    const i64 skipped = b->work.windows ? line_offset(&b->windows.number, &b->shape, first) * nodes : 0;
     for (int a = 0; a < b->inputs + b->outputs; a++) {
         const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
         const view *v = &array->at;
         if (array->data && v->span != SPAN_FIXED && v->stride == 1 &&
-            v->line_stride[0] >= nodes - 1 && v->line_stride[0] <= nodes + nodes / 4)
-            add_stream(ahead, (const real *)array->data + line_offset(v, &b->shape, first),
-                       ahead->end);
+            (b->work.windows || (v->line_stride[0] >= nodes - 1 && v->line_stride[0] <= nodes + nodes / 4)))
+            add_stream(ahead, (const real *)array->data + line_offset(v, &b->shape, first) + skipped);
     }
+    for (int r = R_WEIGHT; r <= R_PER_PIVOT && b->mode == MODE_SOLVE_FACTORED && !b->one_matrix; r++)
+        add_stream(ahead, stored_matrix(b, tiles, first - (stop - b->period)) + b->work.at[r] * FLIGHT);
+    ahead->end *= ahead->streams > 0;
 }
 
-/* Counts a pack's failed lines, and voids their results. */
-static void settle_faults(const tile *t, int k, faults *found) {
-    const batch *b = t->b;
-    const pack *p = t->packs + k;
-    const place *at = t->places + k;
-    vint code = pick_int(MATRIX_INT(p, M_COUNT) != 0, SOURCE_INT(p, S_FAULT), splat_int(0));
-    SOURCE(p, S_FAULT) = as_vreal(code);
-    if (!any_lane(code != 0))
+/* Counts a flight's failed lines, and voids their results. */
+static void settle_faults(const batch *b, const flight *at, faults *found) {
+    vint any_code = splat_int(0);
+    EACH_IN_FLIGHT (f) {
+        const pack *p = at->packs + f;
+        SOURCE(p, S_FAULT) = only(MATRIX_INT(p, M_COUNT) != 0, SOURCE(p, S_FAULT));
+        any_code |= SOURCE_INT(p, S_FAULT);
+    }
+    if (!any_lane(any_code != 0))
         return;
-    vint entry = SOURCE_INT(p, S_FAULT_ENTRY);
-    EACH_LANE (l) {
-        if (LANE(code, l) != 0 && l < at->lines) {
-            const faults one = {1, lane_offset(b, &b->number, at, l), (i32)LANE(code, l),
-                                (i32)LANE(entry, l), at->range[l].start,
-                                SCALAR(p, p->source, S_FAULT_VALUE, l)};
+    const vreal *source = at->packs->source;
+    EACH_LINE (l) {
+        const i32 code = (i32)int_entry(source, S_FAULT, l);
+        if (code != 0 && l < at->lines) {
+            const faults one = {1, line_offset(&b->number, &b->shape, at->line + l), code,
+                                (i32)int_entry(source, S_FAULT_ENTRY, l), at->range[at->even ? 0 : l].start,
+                                ENTRY(source, S_FAULT_VALUE, l)};
             add_faults(found, &one);
         }
-        if (!fault_voids(&b->work, (i32)LANE(code, l)))
-            continue;
-        for (const operand *out = b->out; out < b->out + b->outputs; out++)
+        for (const operand *out = b->out; out < b->out + b->outputs && fault_voids(&b->work, code); out++)
             for (int j = 0; out->at.holds == HOLDS_REALS && j < rows_of(&b->work, &out->at); j++)
-                SCALAR(p, view_rows(p, &out->at), j, l) = NAN;
+                ENTRY(view_rows(at, &out->at), j, l) = NAN;
     }
 }
 
 /* Writes a result that has one value for each line, even an empty one. */
-static void store_per_line(const tile *t, const operand *out) {
-    const batch *b = t->b;
-    const int iterated = b->mode == MODE_ITERATE, holds = out->at.holds;
-    for (int k = 0; k < t->count; k++) {
-        const pack *p = t->packs + k;
-        vint number = splat_int((sint)out->at.literal);
-        if (holds == HOLDS_STATUS)
-            number = SOURCE_INT(p, S_FAULT) & (FAULT_INPUT - 1);
-        else if (holds == HOLDS_CYCLES && iterated)
-            number = SOURCE_INT(p, S_CYCLES);
-        for (int l = 0; l < t->places[k].lines; l++) {
-            const i64 offset = lane_offset(b, &out->at, t->places + k, l);
-            if (holds == HOLDS_FACTOR)
-                ((real *)out->data)[offset] = iterated ? SCALAR(p, p->source, S_FACTOR, l) : 0;
-            else
-                ((i32 *)out->data)[offset] = (i32)LANE(number, l);
-        }
+static void store_per_line(const batch *b, const flight *at, const operand *out) {
+    const vreal *source = at->packs->source;
+    const int holds = out->at.holds;
+    i64 offsets[FLIGHT_LINES];
+    lane_offsets(b, &out->at, at, offsets);
+    for (int l = 0; l < at->lines; l++) {
+        if (holds == HOLDS_FACTOR)
+            ((real *)out->data)[offsets[l]] = ITERATIVE ? ENTRY(source, S_FACTOR, l) : 0;
+        else
+            ((i32 *)out->data)[offsets[l]] = (i32)(holds == HOLDS_STATUS ? int_entry(source, S_FAULT, l) & (FAULT_INPUT - 1)
+                : holds == HOLDS_CYCLES && ITERATIVE ? int_entry(source, S_CYCLES, l) : out->at.literal);
     }
 }
 
-static void run_flight(const batch *b, const pack *packs, const place *places) {
-    switch (b->mode) {
-    case MODE_SOLVE:
-        solve_packs(packs);
-        break;
-    case MODE_FACTOR:
-        factor_packs(packs);
-        break;
-    case MODE_SOLVE_FACTORED:
-        solve_factored_packs(packs);
-        break;
-    case MODE_REDUCE:
-        reduce_packs(packs);
-        break;
-    default:
-        for (int f = 0; f < FLIGHT; f++) {
-            if (places[f].lines > 0)
-                iterate_pack(packs + f, b->iteration);
-            else
-                SOURCE(packs + f, S_FAULT) = splat(0);
-        }
-    }
+static void run_flight(const batch *b, const pack *packs) {
+#if ITERATIVE
+    iterate_pack(packs, b->iteration);
+#else
+    static void (*const modes[])(const pack *) = {[MODE_SOLVE] = solve_packs, [MODE_FACTOR] = factor_packs,
+        [MODE_SOLVE_FACTORED] = solve_factored_packs, [MODE_REDUCE] = reduce_packs};
+    modes[b->mode](packs);
+#endif
 }
 
 static void run_tiles(const batch *b, const tile_range *tiles, faults *found) {
@@ -178,19 +166,18 @@ static void run_tiles(const batch *b, const tile_range *tiles, faults *found) {
     for (i64 number = tiles->first; number < tiles->stop; number++) {
         place_tile(&t, tiles, number, &ahead);
         aim(&ahead, b, tiles, number + 1);
-        for (int a = 0; a < b->inputs; a++)
-            load_array(&t, b->in + a);
-        for (int a = 0; a < b->neighbours; a++)
-            add_neighbour(&t, b->beside + a);
-        for (int k = 0; k < t.count; k += FLIGHT)
-            run_flight(b, t.packs + k, t.places + k);
-        for (int k = 0; k < t.count; k++)
-            settle_faults(&t, k, found);
+        load_inputs(&t);
+        for (const flight *at = t.flights; at < t.flights + t.count; at++) {
+            for (int a = 0; a < b->neighbours && !ITERATIVE; a++)
+                add_neighbour(b, at, b->beside + a);
+            run_flight(b, at->packs);
+            settle_faults(b, at, found);
+        }
         for (const operand *out = b->out; out < b->out + b->outputs; out++) {
             if (out->at.holds == HOLDS_REALS)
                 store_array(&t, out);
-            else
-                store_per_line(&t, out);
+            for (int k = 0; k < t.count && out->at.holds != HOLDS_REALS; k++)
+                store_per_line(b, t.flights + k, out);
         }
     }
 }

@@ -5,14 +5,14 @@
 #include "lanes.h"
 
 /* A vector in the caller's memory. */
+typedef vreal loose_vreal __attribute__((aligned(sizeof(real)), may_alias));
+
 INLINE vreal load_unaligned(const real *from) {
-    vreal v;
-    memcpy(&v, from, sizeof v);
-    return v;
+    return *(const loose_vreal *)from;
 }
 
 INLINE void store_unaligned(real *to, vreal v) {
-    memcpy(to, &v, sizeof v);
+    *(loose_vreal *)to = v;
 }
 
 #define INDICES_2(index, s) index(0, s), index(1, s)
@@ -54,6 +54,32 @@ INLINE void transpose(vreal *v) {
 #if LANES > 8
     SWAP_BLOCKS(v, 8)
 #endif
+}
+
+/* Entries j to j + LANES of a pack's lines, to or from as many of its rows. */
+INLINE void load_block(real *const *lane, int64_t j, vreal *rows) {
+    vreal v[LANES];
+#if VECTOR_BYTES == 32 && defined(__AVX2__)
+    /* Loading halves does the one step that would cross the registers' two halves. */
+    enum { H = LANES / 2 };
+    UNROLL for (int l = 0; l < LANES; l++)
+        v[l] = (vreal)_mm256_loadu2_m128((const float *)(lane[l % H + H] + j + l / H * H), (const float *)(lane[l % H] + j + l / H * H));
+    SWAP_BLOCKS(v, 1)
+#if LANES > 4
+    SWAP_BLOCKS(v, 2)
+#endif
+#else
+    UNROLL for (int l = 0; l < LANES; l++) v[l] = load_unaligned(lane[l] + j);
+    transpose(v);
+#endif
+    UNROLL for (int l = 0; l < LANES; l++) rows[l * FLIGHT] = v[l];
+}
+
+INLINE void store_block(real *const *lane, int64_t j, const vreal *rows) {
+    vreal v[LANES];
+    UNROLL for (int l = 0; l < LANES; l++) v[l] = rows[l * FLIGHT];
+    transpose(v);
+    UNROLL for (int l = 0; l < LANES; l++) store_unaligned(lane[l] + j, v[l]);
 }
 
 #endif

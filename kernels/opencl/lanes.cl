@@ -21,10 +21,12 @@ typedef INT_NAME sint;
 #if LANES == 1
 #define VECTOR(name) name
 #define any_lane(mask) ((mask) != 0)
+#define all_lanes(mask) ((mask) != 0)
 #define ROW_STRIDE(p) ((p)->stride)
 #else
 #define VECTOR(name) JOIN(name, LANES)
 #define any_lane(mask) any(mask)
+#define all_lanes(mask) all(mask)
 #define ROW_STRIDE(p) 1
 #endif
 typedef VECTOR(REAL_NAME) vreal;
@@ -35,9 +37,13 @@ typedef VECTOR(INT_NAME) vint;
 #define INLINE static inline __attribute__((always_inline))
 #define ROUTINE static
 #define UNROLL _Pragma("unroll")
+#define SPECIALISE 0
 #define FLIGHT 1
 #define PACK_EXTRAS long stride;
-#define LOOK_AHEAD(p)
+#define PLACE_IN_FLIGHT(p) 0
+#define OPEN_LOOKAHEAD(p)
+#define LOOK_AHEAD()
+#define CLOSE_LOOKAHEAD()
 
 #define LANE(v, l) ((real *)&(v))[l]
 #define INT_LANE(v, l) ((sint *)&(v))[l]
@@ -52,4 +58,12 @@ INLINE vreal pick(vint mask, vreal yes, vreal no) {
 
 INLINE vint pick_int(vint mask, vint yes, vint no) {
     return mask ? yes : no;
+}
+
+INLINE vreal larger(vreal a, vreal b) {
+    return a > b ? a : b;
+}
+
+INLINE vreal smaller(vreal a, vreal b) {
+    return a < b ? a : b;
 }
