@@ -18,7 +18,8 @@ macro(seamline_kernels isa vector_bits)
       seamline_objects(${name} kernels/cpu/tiles.c)
       target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name}
                                                  ITERATIVE=$<STREQUAL:${family},iterative>)
-      target_compile_options(${name} PRIVATE ${ARGN})
+      # The kernels unroll by hand what pays; -O3 only makes them larger.
+      target_compile_options(${name} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2>)
     endforeach()
   endforeach()
 endmacro()

@@ -70,7 +70,7 @@ ROUTINE vint close_line(const pack *p) {
     const vint floating = MATRIX_INT(p, M_FLOATING);
     if (!p->work->periodic && !any_lane(floating))
         return every_lane(0);
-    const two_port t = reduce_line(p, 1);
+    const two_port t = reduce_line(p, any_lane(floating));
     const vint parted = floating & (MATRIX_INT(p, M_LAST) > 0) & (t.up == 0);
     if (!p->work->periodic) {
         /* Uneven cut cells make the two ends count a source differently. */

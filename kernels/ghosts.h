@@ -18,19 +18,32 @@ typedef struct stage {
     const pack *fine, *coarse;
     const control *options;
     grid_rows f, c;
-    int traits; /* of the fine grid */
+    GLOBAL index_entry *heads; /* of the fine grid */
+    int traits, coarse_traits, has_guess;
+    int inner; /* a promise that the row is neither the first of its step nor the last */
+    const struct stage *copy; /* for routines, so that the original can stay in registers */
 } stage;
 
-INLINE grid_rows grid_rows_of(const pack *p) {
-    const grid_rows g = {inputs_of(p), region(p, R_U), region(p, R_SCRATCH), region(p, R_PER_PIVOT),
-                         p->work->rows};
-    return g;
+INLINE void set_grid_rows(grid_rows *g, const pack *p) {
+    g->in = inputs_of(p);
+    g->u = region(p, R_U);
+    g->defect = region(p, R_SCRATCH);
+    g->per_diagonal = region(p, R_PER_PIVOT);
+    g->rows = p->work->rows;
 }
 
-INLINE stage make_stage(const pack *fine, const pack *coarse, const control *options) {
-    const stage s = {fine, coarse, options, grid_rows_of(fine), grid_rows_of(coarse),
-                     fine->work->traits};
-    return s;
+INLINE void set_stage(stage *s, const pack *fine, const pack *coarse, const control *options) {
+    s->fine = fine;
+    s->coarse = coarse;
+    s->options = options;
+    set_grid_rows(&s->f, fine);
+    set_grid_rows(&s->c, coarse);
+    s->heads = &HEAD(fine, 0);
+    s->traits = fine->work->traits;
+    s->coarse_traits = coarse->work->traits;
+    s->has_guess = options->has_guess;
+    s->inner = 0;
+    s->copy = s;
 }
 
 /* Runs `body` with `i`, `j` and `lane` set, for each cut cell of each lane. */
@@ -46,10 +59,22 @@ INLINE stage make_stage(const pack *fine, const pack *coarse, const control *opt
         }                                                                                          \
     }
 
-INLINE vreal ghost_conductance(const stage *s, int i, int side, int j) {
-    const vreal gamma = CUT(s->fine, i, C_GAMMA_L + side);
+INLINE vreal conductance_of(const stage *s, vreal gamma, int j) {
     return s->traits & HAS_NODES ? gamma / width_before(s->fine, &s->f.in, s->traits, j + 1)
                                  : (gamma + gamma) * s->f.in.half_per_spacing;
+}
+
+INLINE vreal ghost_conductance(const stage *s, int i, int side, int j) {
+    return conductance_of(s, CUT(s->fine, i, C_GAMMA_L + side), j);
+}
+
+/* The paper scales the flux relaxation by the largest gamma of the line. */
+INLINE void find_peak(const stage *s, int unused) {
+    vreal peak = splat(0);
+    (void)unused;
+    for (int j = 0; j < s->f.rows; j++)
+        peak = larger(peak, only(s->f.in.last >= j, AT(s->fine, s->f.in.face, j)));
+    MATRIX(s->fine, M_PEAK) = peak;
 }
 
 /* The flux through a ghost face of cell j, from the ghost value as it stands. */
@@ -77,17 +102,17 @@ typedef struct node_equation {
 /* Node j's equation. At a cut cell it takes the flux from the ghost, or with `condensed` the one
  * that defect_ghosts() stored, which adds the interface conditions' defects to the node's. The
  * defect is a sum of fluxes, so the rounding of u in a stiff layer cancels between neighbours. */
-INLINE node_equation equation_at(const stage *s, int j, int condensed) {
+INLINE node_equation equation_with(const stage *s, int traits, int j, int condensed) {
     const pack *p = s->fine;
     const vreal u = AT(p, s->f.u, j);
-    row r = plain_row(p, &s->f.in, s->traits, WITH_BOTH, j);
-    const int head = HEAD(p, j), head_before = j > 0 ? HEAD(p, j - 1) : 0;
+    row r = plain_row(p, &s->f.in, traits, WITH_BOTH, j);
+    const int head = *entry_from(p, s->heads, j), head_before = j > 0 ? *entry_from(p, s->heads, j - 1) : 0;
     const int ends = is_end_row(p, head);
     if (ends)
-        add_ends(p, &s->f.in, s->traits, WITH_BOTH, j, &r);
+        add_ends(p, &s->f.in, traits, WITH_BOTH, j, &r);
     vreal k[2] = {r.up, splat(0)}, flux[2] = {r.up * (AT(p, s->f.u, j + 1) - u), splat(0)};
     if (j > 0) {
-        k[RIGHT] = plain_row(p, &s->f.in, s->traits, WITH_MATRIX, j - 1).lo;
+        k[RIGHT] = plain_row(p, &s->f.in, traits, WITH_MATRIX, j - 1).lo;
         flux[RIGHT] = k[RIGHT] * (u - AT(p, s->f.u, j - 1));
     }
     /* The node is on the left of its own cell, and on the right of the cell before. */
@@ -103,28 +128,30 @@ INLINE node_equation equation_at(const stage *s, int j, int condensed) {
         }
     }
     node_equation e = {r.rhs + (flux[LEFT] - flux[RIGHT]), r.own + (k[LEFT] + k[RIGHT]), r.volume};
-    if (s->traits & HAS_OWN || ends)
+    if (traits & HAS_OWN || ends)
         e.defect -= r.own * u;
     e.defect = only(ends ? negate(is_fixed(p, j)) : s->f.in.last >= j, e.defect);
     return e;
 }
 
+ROUTINE node_equation equation_at(const stage *s, int j, int condensed) {
+    return SPECIALISE && s->traits == HAS_CELLS ? equation_with(s, HAS_CELLS, j, condensed) : equation_with(s, s->traits, j, condensed);
+}
+
 INLINE void ghosted_diagonal(const stage *s, int j) {
     AT(s->fine, s->f.per_diagonal, j) =
-        only(negate(is_fixed(s->fine, j)), 1 / equation_at(s, j, 0).diagonal);
+        only(negate(is_fixed(s->fine, j)), 1 / equation_with(s, s->traits, j, 0).diagonal);
 }
 
 INLINE void smooth_ghosted(const stage *s, int j) {
-    AT(s->fine, s->f.u, j) += equation_at(s, j, 0).defect * AT(s->fine, s->f.per_diagonal, j);
+    AT(s->fine, s->f.u, j) += equation_with(s, s->traits, j, 0).defect * AT(s->fine, s->f.per_diagonal, j);
 }
 
 INLINE void defect_ghosted(const stage *s, int j) {
-    AT(s->fine, s->f.defect, j) = equation_at(s, j, 0).defect;
+    AT(s->fine, s->f.defect, j) = equation_with(s, s->traits, j, 0).defect;
 }
 
-INLINE void defect_condensed(const stage *s, int j) {
-    AT(s->fine, s->f.defect, j) = equation_at(s, j, 1).defect;
-}
+
 
 /* By how much a side's flux at the interface falls short of meeting the conditions. */
 INLINE vreal shortfall(const stage *s, int i, int side, int j) {
@@ -160,7 +187,7 @@ ROUTINE void relax_ghosts(const stage *s, int i, int j, vint lane, int together)
     const conditions defect = condition_defects(s, i, j, splat(0));
     const vreal k_left = ghost_conductance(s, i, LEFT, j);
     const vreal change = -from_bits(s->options->mu_n) * defect.flux_jump /
-                         larger(k_left, ghost_conductance(s, i, RIGHT, j));
+                         larger(larger(k_left, ghost_conductance(s, i, RIGHT, j)), conductance_of(s, MATRIX(p, M_PEAK), j));
     vreal jump = defect.jump;
     if (!together)
         jump += CUT(p, i, C_RHO_L) * k_left / CUT(p, i, C_PER_A_L) * change;
@@ -170,12 +197,12 @@ ROUTINE void relax_ghosts(const stage *s, int i, int j, vint lane, int together)
 
 INLINE void smooth_ghosts(const stage *s, int unused) {
     (void)unused;
-    FOR_EACH_CUT(s->fine, relax_ghosts(s, i, j, lane, 0))
+    FOR_EACH_CUT(s->fine, relax_ghosts(s->copy, i, j, lane, 0))
 }
 
 INLINE void jacobi_ghosts(const stage *s, int unused) {
     (void)unused;
-    FOR_EACH_CUT(s->fine, relax_ghosts(s, i, j, lane, 1))
+    FOR_EACH_CUT(s->fine, relax_ghosts(s->copy, i, j, lane, 1))
 }
 
 INLINE void jacobi_nodes(const stage *s, int j) {
@@ -188,7 +215,7 @@ INLINE void smooth_in_order(const stage *s, int unused) {
     for (int j = 0; j < s->f.rows; j++) {
         smooth_ghosted(s, j);
         for (int entry = HEAD(s->fine, j); entry > 0; entry = LINK(s->fine, entry))
-            relax_ghosts(s, entry_interface(entry), j, entry_lane(entry), 0);
+            relax_ghosts(s->copy, entry_interface(entry), j, entry_lane(entry), 0);
     }
 }
 

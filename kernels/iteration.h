@@ -13,7 +13,11 @@ INLINE void begin_iteration(const stage *s, int unused) {
     clear_index(p);
  prepare_matrix(p);
     prepare_sources(p);
-    check_rows(p, WITH_BOTH);
+ mark_padding(p);
+    if (s->traits & HAS_OWN)
+ check_rows(p, HAS_CELLS | HAS_OWN);
+ else
+ check_rows(p, HAS_CELLS);
     for (int j = 0; j < s->f.rows && s->options->has_guess; j++)
         require(p, every_lane(1), ROW(p, R_PREVIOUS, j), ANY_SIGN, IN_PREVIOUS, j);
     if (s->options->one_interface)
@@ -22,15 +26,16 @@ INLINE void begin_iteration(const stage *s, int unused) {
     SOURCE(p, S_CYCLES) = SOURCE(p, S_STRIKES) = SOURCE(p, S_FACTOR) = splat(0);
     SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_FIRST_UPDATE) = splat(0);
  SOURCE(p, S_SECOND_UPDATE) = splat(0);
-    U(s->f, s->f.rows) = splat(0);
+ SOURCE(p, S_BOUND) = splat(INFINITY);
+    MATRIX(p, M_PEAK) = U(s->f, s->f.rows) = splat(0);
 }
 
-INLINE void start_values(const stage *s, int j) {
+INLINE void start_values(const stage *s, i64 j) {
     const pack *p = s->fine;
-    vreal u = s->options->has_guess ? ROW(p, R_PREVIOUS, j) : splat(0);
-    if (is_end_row(p, HEAD(p, j)))
+    vreal u = s->has_guess ? AT(p, s->f.in.previous, j) : splat(0);
+    if (UNLIKELY(!is_plain(s, j)))
         u = pick(pinned(p, j), pinned_value(p, j), u);
-    U(s->f, j) = ROW(p, R_PREVIOUS, j) = u;
+    U(s->f, j) = AT(p, s->f.in.previous, j) = u;
 }
 
 /* Partial norms take the place of the defects, which a finished cycle no longer needs. */
@@ -39,16 +44,40 @@ INLINE void norms(const stage *s, int block) {
     const vint live = SOURCE_INT(p, S_LIVE);
     const int first = block * NORM_BLOCK;
     const int stop = s->f.rows - first < NORM_BLOCK ? s->f.rows : first + NORM_BLOCK;
-    vreal update = splat(0), size = splat(0), poison = splat(0);
-    for (int j = first; j < stop; j++) {
-        const vreal u = U(s->f, j), before = AT(p, s->f.in.previous, j);
+    vreal update = splat(0), size = splat(0), sum = splat(0);
+ GLOBAL vreal *values = s->f.u, *kept = s->f.in.previous;
+    for (i64 j = first; j < stop; j++) {
+        const vreal u = AT(p, values, j), before = AT(p, kept, j);
         update = larger(magnitude(u - before), update);
         size = larger(magnitude(u), size);
-        poison += 0 * u;
-        AT(p, s->f.in.previous, j) = pick(live, u, before);
+        sum += u * REAL(0.001);
+        AT(p, kept, j) = pick(live, u, before);
     }
-    DEFECT(s->f, 2 * block) = pick(poison == 0, update, splat(INFINITY));
+    DEFECT(s->f, 2 * block) = pick(is_finite(sum), update, splat(INFINITY));
     DEFECT(s->f, 2 * block + 1) = size;
+}
+
+/* Bounds the error from the defects, which spares most lines a second cycle to confirm the first.
+ *
+ * The running sum of the defects is a false flux through each face. By the maximum principle, a false
+ * flux q through a conductance k moves no value by more than q / k. What is left at the last node
+ * flows to a fixed end; with none, there is no bound. */
+INLINE void bound_error(const stage *s, int unused) {
+    const pack *p = s->fine;
+    vreal flux = splat(0), bound = flux, resistance = flux;
+    (void)unused;
+    for (i64 j = 0; j + 1 < s->f.rows; j++) {
+        const vreal up = UP(s->c, j), part = only(up > 0, 1 / up);
+        flux += DEFECT(s->f, j);
+        bound += magnitude(flux) * part;
+        resistance += part;
+    }
+    flux += DEFECT(s->f, s->f.rows - 1);
+    resistance += only(LO(s->c, 0) > 0, 1 / LO(s->c, 0));
+    bound += pick(MATRIX_INT(p, M_PIN_RIGHT), splat(0),
+                  pick(MATRIX_INT(p, M_PIN_LEFT), magnitude(flux) * resistance, splat(INFINITY)));
+    /* The margin covers the cut cells, whose two conductances differ. */
+    SOURCE(p, S_BOUND) = 4 * bound;
 }
 
 INLINE void judge(const stage *s, int unused) {
@@ -74,8 +103,10 @@ INLINE void judge(const stage *s, int unused) {
     const vreal least_amplification = from_bits(options->least_amplification);
     const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)), least_amplification);
     const vreal error = larger(update * amplification, rounding * larger(least_amplification, splat(1)));
-    const vint converged = (error <= from_bits(options->tolerance) * size) &
-        ((cycle >= options->trusted_cycle) | (update == 0));
+    const vreal allowed = from_bits(options->tolerance) * size;
+    const vint bounded = first & (SOURCE(p, S_BOUND) + rounding <= allowed);
+    const vint converged = bounded | ((error <= allowed) &
+        ((cycle >= options->trusted_cycle) | (update == 0)));
 
     const vreal least = SOURCE(p, S_LEAST_UPDATE);
     const vint gained = first | (update < from_bits(options->least_gain) * least);
@@ -90,7 +121,7 @@ INLINE void judge(const stage *s, int unused) {
     flag(p, failed, FAULT_NOT_CONVERGED, IN_NONE, -1, factor);
 
     ABSORB(live, SOURCE(p, S_CYCLES), as_vreal(cycle));
-    ABSORB(live, SOURCE(p, S_FACTOR), factor);
+    ABSORB(live, SOURCE(p, S_FACTOR), pick(bounded & (update > 0), SOURCE(p, S_BOUND) / update, factor));
     ABSORB(live, SOURCE(p, S_UPDATE), update);
  ABSORB(cycle == 2, SOURCE(p, S_SECOND_UPDATE), update);
     SOURCE(p, S_LEAST_UPDATE) = pick(gained, update, least);

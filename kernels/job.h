@@ -53,7 +53,8 @@ enum {
     M_PIN_LEFT, /* masks: the end's value is fixed */
     M_PIN_RIGHT,
     M_FLOATING, /* mask: nothing anchors the line */
-    M_UNSAFE,   /* mask: the line needs pivoting */
+    M_PEAK, /* iterative methods: the largest gamma, or 0 to go by each cut cell's own */
+ M_UNSAFE,   /* mask: the line needs pivoting */
     M_FAULT,    /* the three rows from S_FAULT, as factoring left them */
     M_ROWS = M_FAULT + 3
 };
@@ -71,6 +72,7 @@ enum {
  S_LEAST_UPDATE,
  S_FIRST_UPDATE,
  S_SECOND_UPDATE,
+ S_BOUND, /* on the error after the first cycle */
     S_LEFT,   /* the ends' values */
     S_RIGHT,
     S_PORTS,

@@ -23,18 +23,25 @@ ROUTINE void spread_layers(const pack *p, int layers, int nodes, int sign, int i
         const vint used = i == 0 ? every_lane(1) : is_number(ROW(p, R_INTERFACES, i - 1));
         require(p, used, ROW(p, layers, i), sign, input, i);
     }
+    /* The padding is one more layer. Between two changes of layer in any lane, rows are copies. */
+    GLOBAL vreal *rows = region(p, nodes), *values = region(p, layers), *cuts = region(p, R_CUTS);
     vint layer = splat_int(-1), ends = splat_int(-1);
-    vreal value = splat(0);
-    for (int j = 0; j <= work->rows; j++) {
-        while (any_lane(ends < j)) {
-            layer = pick_int(ends < j, layer + 1, layer);
-            const vint record = pick_int(layer < count, layer * C_ROWS + C_CELL, splat_int(0));
-            ends = splat_int(NO_CELL);
-            if (work->interfaces > 0)
-                ends = pick_int(layer < count, as_vint(gather(p, region(p, R_CUTS), record)), ends);
-            value = gather(p, region(p, layers), layer);
+    for (i64 j = 0; j <= work->rows;) {
+        while (any_lane(ends < (sint)j)) {
+            layer = pick_int(ends < (sint)j, layer + 1, layer);
+            ends = last;
+            if (work->interfaces > 0) {
+                const vint record = pick_int(layer < count, layer * C_ROWS + C_CELL, splat_int(0));
+                ends = pick_int(layer < count, as_vint(gather(p, cuts, record)), last);
+            }
+            ends = pick_int(last < (sint)j, splat_int(work->rows), pick_int(ends > last, last, ends));
         }
-        ROW(p, nodes, j) = pick(last >= j, value, splat(sign == POSITIVE));
+        const vreal value = pick(last >= (sint)j, gather(p, values, pick_int(layer < count, layer, count)), splat(sign == POSITIVE));
+        i64 stop = work->rows;
+        UNROLL EACH_LANE (l)
+            stop = INT_LANE(ends, l) < stop ? INT_LANE(ends, l) : stop;
+        for (; j <= stop; j++)
+            AT(p, rows, j) = value;
     }
 }
 

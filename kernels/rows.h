@@ -254,9 +254,8 @@ INLINE int is_suspect(screen s, int traits, int parts) {
     return !all_lanes(traits & HAS_OWN ? (s.least_face > zero) & (s.least_own >= 0) : s.least_face > zero);
 }
 
-INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, int j) {
-    if (is_suspect(screen_row(p, in, traits, parts, j), traits, parts))
-        report_row(p, parts, j);
+INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, i64 j) {
+ if (UNLIKELY(is_suspect(screen_row(p, in, traits, parts, j), traits, parts))) report_row(p, parts, (int)j);
 }
 
 /* The same test for row j of a whole flight. */
@@ -272,10 +271,9 @@ INLINE int is_any_suspect(const pack *packs, const inputs *in, int traits, int p
 }
 
 /* For the passes that do not check as they go. */
-ROUTINE void check_rows(const pack *p, int parts) {
+INLINE void check_rows(const pack *p, int traits) {
     const inputs in = inputs_of(p);
-    for (int j = 0; j < p->work->rows; j++)
-        check_row(p, &in, p->work->traits, parts, j);
-}
+    for (i64 j = 0, rows = p->work->rows; j < rows; j++)
+        check_row(p, &in, traits, WITH_BOTH, j); }
 
 #endif

@@ -46,6 +46,7 @@ INLINE void rediscretize(const stage *s, int unused) {
     }
     clear_index(coarse);
  prepare_matrix(coarse);
+ mark_padding(coarse);
     MATRIX(coarse, M_PIN_RIGHT) = MATRIX(fine, M_PIN_RIGHT);
 }
 
@@ -68,7 +69,7 @@ INLINE void restrict_sides(const stage *s, int i) {
 INLINE void pass_conditions(const stage *s, int i, int j, vint lane) {
     if (i > 0)
         return;
-    const conditions defect = condition_defects(s, i, j, ROW(s->fine, R_RESISTANCE, 0));
+    const conditions defect = condition_defects(s->copy, i, j, ROW(s->fine, R_RESISTANCE, 0));
     ABSORB(lane, ROW(s->coarse, R_JUMP, 0), defect.jump);
     ABSORB(lane, ROW(s->coarse, R_FLUX_JUMP, 0), defect.flux_jump);
 }

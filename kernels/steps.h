@@ -4,42 +4,49 @@
 
 #include "job.h"
 
-/* Each name is a function in the kernels, and a kernel on a device. A step runs for a range of
- * rows j that do not depend on each other. Those that act on a whole pack run for j = 0 only. */
-#define EACH_STEP(X)                                                                               \
-    X(begin_iteration)                                                                             \
-    X(start_values)                                                                                \
-    X(start_ghosts)                                                                                \
-    X(ghosted_diagonal)                                                                            \
-    X(assemble)                                                                                    \
-    X(coarsen)                                                                                     \
-    X(rediscretize)                                                                                \
-    X(smooth_ghosted)                                                                              \
-    X(smooth_ghosts)                                                                               \
-    X(smooth)                                                                                      \
-    X(smooth_in_order)                                                                             \
-    X(jacobi_ghosts)                                                                               \
-    X(jacobi_nodes)                                                                                \
-    X(defect_ghosts)                                                                               \
-    X(defect_condensed)                                                                            \
-    X(defect_ghosted)                                                                              \
-    X(defect)                                                                                      \
-    X(restrict_by_resistance)                                                                      \
-    X(restrict_sides)                                                                              \
-    X(restrict_conditions)                                                                         \
-    X(export_sources)                                                                              \
-    X(import_solution)                                                                             \
-    X(interpolate_by_resistance)                                                                   \
-    X(interpolate_ghosts)                                                                          \
-    X(interpolate_sides)                                                                           \
-    X(interpolate_side_ghosts)                                                                     \
-    X(norms)                                                                                       \
-    X(judge)                                                                                       \
+/* Each name is a function in the kernels. These act on a whole pack, and run for j = 0 only. */
+#define EACH_PACK_STEP(X) \
+    X(begin_iteration) \
+    X(start_ghosts) \
+    X(find_peak) \
+    X(rediscretize) \
+    X(smooth_ghosts) \
+    X(smooth_in_order) \
+    X(jacobi_ghosts) \
+    X(defect_ghosts) \
+    X(restrict_conditions) \
+    X(import_solution) \
+    X(interpolate_ghosts) \
+    X(interpolate_side_ghosts) \
+    X(bound_error) \
+ X(judge) \
     X(end_iteration)
+
+/* These run for a range of rows j that do not depend on each other. */
+#define EACH_ROW_STEP(X) \
+    X(start_values) \
+    X(ghosted_diagonal) \
+    X(assemble) \
+    X(coarsen) \
+    X(smooth_finest) \
+    X(smooth) \
+    X(jacobi_nodes) \
+    X(defect_finest) \
+    X(defect_ghosted) \
+    X(defect) \
+    X(restrict_by_resistance) \
+    X(restrict_sides) \
+    X(export_sources) \
+    X(interpolate_by_resistance) \
+    X(interpolate_sides) \
+    X(norms)
+
+#define EACH_STEP(X) EACH_PACK_STEP(X) EACH_ROW_STEP(X)
 
 #define STEP_NUMBER(name) STEP_##name,
 enum {
     EACH_STEP(STEP_NUMBER) STEP_KERNELS,
+    STEP_FIRST_BY_ROWS = STEP_start_values,
     STEP_SOLVE_COARSEST = STEP_KERNELS /* the direct solve, which the host does */
 };
 

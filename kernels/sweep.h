@@ -209,6 +209,13 @@ ROUTINE void backward_sweep(const pack *packs) {
 }
 
 /* Calls `sweep` with the traits as a constant, so that each common form gets a loop of its own. */
+#if !SPECIALISE
+#define WITH_TRAITS(traits, sweep) \
+    if ((traits) == HAS_CELLS) \
+        sweep(HAS_CELLS); \
+    else \
+        sweep(traits);
+#else
 #define WITH_TRAITS(traits, sweep)                                                                 \
     switch (traits) {                                                                              \
     case HAS_CELLS:                                                                                \
@@ -226,6 +233,8 @@ ROUTINE void backward_sweep(const pack *packs) {
     default:                                                                                       \
         sweep(traits);                                                                             \
     }
+
+#endif
 
 ROUTINE void factor_and_forward(const pack *packs) {
 #define SWEEP(traits) forward_sweep(packs, traits, FACTOR_AND_SOLVE)

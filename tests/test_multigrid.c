@@ -139,10 +139,18 @@ TEST(jacobi_converges_slowly) {
     seam_options options = target;
     options.method = SEAM_METHOD_JACOBI;
     options.tolerance = BY_PRECISION(1e-8, 1e-3);
-    const seam_problem p = layered(3, 17, 1, 1, 0);
+    seam_problem p = layered(3, 17, 1, 1, 0);
+    p.interfaces = seam_constant(7.4 / 16);
     const solution s = assert_like_direct(&p, &options, 4 * options.tolerance);
     assert_true(s.cycles[0] > 100);
     assert_int_equal(s.levels[0], 1);
+    /* Close to a node it diverges. 1.230 is the spectral radius of the paper's iteration matrix. */
+    p.sigma = seam_constant(0);
+    p.interfaces = seam_constant(7.98 / 16);
+    options.max_cycles = 200;
+    const solution grown = try_solve(&p, VALUES, &options);
+    assert_fails(grown.outcome, SEAM_LINES_FAILED, "diverged");
+    assert_near(grown.factor[0], 1.230, 0.01);
 }
 
 TEST(a_line_that_stalls_or_diverges_is_not_returned) {

@@ -90,13 +90,14 @@ static void measure(setting how, int n, double *errors) {
 }
 
 static void assert_second_order(setting how) {
-    const int cells = BY_PRECISION(128, 48), finer = BY_PRECISION(8, 4);
+    /* In f32, rounding hides the error on grids fine enough to show the order as sharply. */
+ const int cells = BY_PRECISION(128, 64), finer = BY_PRECISION(8, 4);
     double coarse[ERRORS] = {0}, fine[ERRORS] = {0};
     measure(how, cells + 1, coarse);
     measure(how, finer * cells + 1, fine);
     for (int e = 0; e < ERRORS; e++) {
         const double order = log(coarse[e] / fine[e]) / log(finer);
-        if (!(order > BY_PRECISION(1.9, 1.8) ))
+        if (!(order > BY_PRECISION(1.9, 1.7) ))
             fail_msg("ends %d %d, stretched %d, sigma %g: error %d is %g, of order %.2f", how.left,
                      how.right, how.stretched, how.sigma, e, fine[e], order);
     }

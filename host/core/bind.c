@@ -226,9 +226,10 @@ void bind_batch(batch *b, const request *call, const line_order *order, const fa
     lay_out(&b->work, call->mode, lanes, real_bytes(call->problem->precision));
 
     bind_lines(&to);
-    if (stored)
+    if (stored) {
         b->ragged = factored->ragged;
-    else
+        b->start.data = b->stop.data = NULL; /* the factors have the ranges */
+    } else
         bind_matrix(&to);
     if (call->result) {
         bind_sources(&to);

@@ -6,8 +6,12 @@
 #include "cpu.h"
 
 enum {
-    TILE_BYTES = 600 << 10,  /* an interleaved tile's workspace, to stay inside an L2 cache */
-    ROW_RUN_BYTES = 2048,    /* what such a tile reads of each of the caller's rows */
+    /* An interleaved tile reads a run of each of the caller's rows. It is as long as fits near the
+     * core, but memory is slow on runs that are too short. */
+    TILE_BYTES = 1100 << 10,
+    LARGEST_TILE_BYTES = 8 << 20,
+    SHORTEST_RUN_BYTES = 512,
+    LONGEST_RUN_BYTES = 2048,
     THREAD_UNKNOWNS = 8192,  /* less work than this does not pay for waking a thread */
     PAGE_BYTES = 4096
 };
@@ -51,7 +55,8 @@ static tiling choose_tiling(const cpu_engine *e, const cpu_kernel *kernel, const
         const i64 touched = b->iteration || b->work.traits & IS_TRIDIAGONAL
                                 ? 5 * (i64)b->work.rows * row_bytes(e, kernel)
                                 : t.pack_bytes;
-        const i64 packs = least(least(TILE_BYTES / touched, ROW_RUN_BYTES / row_bytes(e, kernel)),
+        const i64 fewest = least(SHORTEST_RUN_BYTES / row_bytes(e, kernel), LARGEST_TILE_BYTES / t.pack_bytes);
+const i64 packs = least(least(most(TILE_BYTES / touched, fewest), LONGEST_RUN_BYTES / row_bytes(e, kernel)),
                                 least((i64)MAX_TILE_FLIGHTS * kernel->flight, flights / t.threads * kernel->flight));
         t.packs = (int)most(packs / kernel->flight, 1) * kernel->flight;
     }

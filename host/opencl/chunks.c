@@ -50,57 +50,95 @@ seam_status check_buffers(const opencl_engine *e, const batch *b, seam_report *r
     return SEAM_OK;
 }
 
-/* An absent array is never read, but its argument must still be a buffer. */
-static cl_mem buffer_or_any(const slot *s, const operand *array) {
-    return array && array->data ? array->data : s->states.device.buffer;
+/* A transfer, and its one or two buffers. */
+typedef struct movement {
+    transfer t;
+    cl_mem buffers[2];
+} movement;
+
+static movement describe(const slot *s, const operand *array, const operand *value) {
+    movement m = {.t = {.array = array->at, .has_array = array->data != NULL, .has_value = value && value->data}};
+    if (value)
+        m.t.value = value->at;
+    /* An absent array is never read, but its argument must still be a buffer. */
+    m.buffers[0] = m.t.has_array ? array->data : s->states.device.buffer;
+    m.buffers[1] = value && value->data ? value->data : s->states.device.buffer;
+    return m;
 }
 
-static seam_status move(opencl_engine *e, slot *s, transfer t, const operand *array,
-                        const operand *value, seam_report *report) {
+/* The ranges come first, then the inputs, the neighbours' terms and the outputs. */
+static int first_output(const batch *b) {
+    return 1 + b->inputs + b->neighbours;
+}
+
+static movement movement_at(const slot *s, int index) {
+    const batch *b = &s->staged;
+    if (index <= b->inputs)
+        return index == 0 ? describe(s, &b->start, &b->stop) : describe(s, b->in + index - 1, NULL);
+    if (index >= first_output(b)) {
+        movement m = describe(s, b->out + index - first_output(b), NULL);
+        m.t.storing = 1;
+        return m;
+    }
+    const neighbour *term = b->beside + index - 1 - b->inputs;
+    movement m = describe(s, &term->weight, &term->value);
+    m.t.place = term->place;
+    m.t.places = term->places;
+    m.t.sign = term->sign;
+    return m;
+}
+
+static seam_status move_each(opencl_engine *e, slot *s, int first, int stop, seam_report *report) {
     const job *work = &s->staged.work;
-    cl_mem buffers[2] = {buffer_or_any(s, array), buffer_or_any(s, value)};
-    t.array = array->at;
-    t.has_array = array->data != NULL;
-    t.has_value = value && value->data;
-    const i64 squares = ceiling(s->part.packs * e->base.lanes, MOVE_TILE) *
-                        ceiling(rows_of(work, &t.array), MOVE_TILE);
-    return LAUNCH(e, s, KERNEL_MOVE_ARRAY, work, squares, ARGUMENT(t), BUFFER(buffers[0]),
-                  BUFFER(buffers[1]));
+    const cl_int iterated = s->staged.mode == MODE_ITERATE;
+    const i64 slots = s->part.packs * e->base.lanes;
+    for (int index = first; index < stop; index++) {
+        const movement m = movement_at(s, index);
+        const i64 squares = ceiling(slots, MOVE_TILE) * ceiling(rows_of(work, &m.t.array), MOVE_TILE);
+        if (m.t.array.holds != HOLDS_REALS)
+            TRY(LAUNCH(e, s, KERNEL_STORE_PER_LINE, work, s->part.lines, ARGUMENT(m.t), BUFFER(m.buffers[0]), ARGUMENT(iterated)));
+        else
+            TRY(LAUNCH(e, s, index ? KERNEL_MOVE_ARRAY : KERNEL_SET_RANGES, work, index ? squares : slots,
+                       ARGUMENT(m.t), BUFFER(m.buffers[0]), BUFFER(m.buffers[1])));
+    }
+    return SEAM_OK;
 }
 
 seam_status stage_inputs(opencl_engine *e, slot *s, seam_report *report) {
-    const batch *b = &s->staged;
-    if (b->mode != MODE_SOLVE_FACTORED) {
-        const transfer limits = {.array = b->start.at,
-                                 .value = b->stop.at,
-                                 .has_array = b->start.data != NULL,
-                                 .has_value = b->stop.data != NULL};
-        cl_mem start = buffer_or_any(s, &b->start), stop = buffer_or_any(s, &b->stop);
-        TRY(LAUNCH(e, s, KERNEL_SET_RANGES, &b->work, s->part.packs * e->base.lanes, ARGUMENT(limits),
-                   BUFFER(start), BUFFER(stop)));
-    }
-    for (int a = 0; a < b->inputs; a++)
-        TRY(move(e, s, (transfer){0}, b->in + a, NULL, report));
-    for (const neighbour *term = b->beside; term < b->beside + b->neighbours; term++) {
-        const transfer t = {.value = term->value.at,
-                            .place = term->place,
-                            .places = term->places,
-                            .sign = term->sign};
-        TRY(move(e, s, t, &term->weight, &term->value, report));
-    }
-    return SEAM_OK;
+    return move_each(e, s, s->staged.mode == MODE_SOLVE_FACTORED, first_output(&s->staged), report);
 }
 
 seam_status stage_outputs(opencl_engine *e, slot *s, seam_report *report) {
+    const int first = first_output(&s->staged);
+    return move_each(e, s, first, first + s->staged.outputs, report);
+}
+
+/* No problem has more distinct buffers than there are places. */
+static i32 place_buffer(cl_mem *buffers, int *count, cl_mem buffer) {
+    int at = 0;
+    while (at < *count && buffers[at] != buffer)
+        at++;
+    buffers[at] = buffer;
+    *count += at == *count;
+    return at;
+}
+
+seam_status solve_fused(opencl_engine *e, slot *s, seam_report *report) {
+    enum { LEADING = 4 };
     const batch *b = &s->staged;
-    const cl_int iterated = b->mode == MODE_ITERATE;
-    for (const operand *out = b->out; out < b->out + b->outputs; out++) {
-        const transfer t = {.array = out->at, .storing = 1};
-        if (out->at.holds == HOLDS_REALS)
-            TRY(move(e, s, t, out, NULL, report));
-        else
-            TRY(LAUNCH(e, s, KERNEL_STORE_PER_LINE, &b->work, s->part.lines, ARGUMENT(t),
-                       BUFFER(out->data), ARGUMENT(iterated)));
+    const cl_int inputs = first_output(b), transfers = inputs + b->outputs;
+    cl_mem buffers[FUSED_BUFFERS];
+    int used = 0;
+    for (cl_int index = 0; index < transfers; index++) {
+        movement m = movement_at(s, index);
+        m.t.array_buffer = place_buffer(buffers, &used, m.buffers[0]);
+        m.t.value_buffer = place_buffer(buffers, &used, m.buffers[1]);
+        TRY(LAUNCH(e, s, KERNEL_PUT_TRANSFER, &b->work, 1, BUFFER(s->transfers.buffer), ARGUMENT(index), ARGUMENT(m.t)));
     }
-    return SEAM_OK;
+    argument more[LEADING + FUSED_BUFFERS] = {BUFFER(s->transfers.buffer), ARGUMENT(inputs), ARGUMENT(transfers),
+                                              BUFFER(s->states.device.buffer)};
+    for (int at = 0; at < FUSED_BUFFERS; at++)
+        more[LEADING + at] = (argument)BUFFER(buffers[at < used ? at : 0]);
+    return launch(e, s, KERNEL_DIRECT + b->mode, &b->work, least(e->fused_items, s->part.packs), more,
+                  LEADING + FUSED_BUFFERS, report);
 }

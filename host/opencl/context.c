@@ -62,8 +62,8 @@ static seam_status explain_build(const seam_opencl_context *shared, cl_program p
 static seam_status build(const seam_opencl_context *shared, int precision, int lanes,
                          cl_program *built, seam_report *report) {
     char flags[160];
-    (void)snprintf(flags, sizeof flags, "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d%s",
-                   precision == SEAM_F32 ? 32 : 64, lanes,
+    (void)snprintf(flags, sizeof flags, "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DON_CPU=%d%s",
+                   precision == SEAM_F32 ? 32 : 64, lanes, shared->info.is_cpu,
                    shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
     const char *source = seam_kernel_source;
     cl_program program = NULL;

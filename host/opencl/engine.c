@@ -49,7 +49,7 @@ static void size_chunks(opencl_engine *e, const batch *b) {
     const i64 line_bytes = most(scratch_rows(b) * real_bytes(e->base.precision),
                                 e->on_device ? 0 : staged_bytes(e, b, 1));
     const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 16),
-                           info->is_cpu ? CPU_CHUNK_BYTES : GPU_CHUNK_BYTES);
+                           info->is_cpu && !(e->fused_items && e->on_device) ? CPU_CHUNK_BYTES : GPU_CHUNK_BYTES);
     i64 lines = least(room / line_bytes, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
     const int halve = b->iteration && b->shape.lines >= FEWEST_TO_HALVE;
     lines = least(lines / lanes, ceiling(b->shape.lines, halve ? 2 * lanes : lanes));
@@ -59,7 +59,9 @@ static void size_chunks(opencl_engine *e, const batch *b) {
 static seam_status fit_slot(opencl_engine *e, slot *s, const batch *b, int grow, seam_report *report) {
     const i64 lines = e->most_lines, bytes = real_bytes(e->base.precision);
     const job *coarsest = coarsest_grid(b);
-    TRY(fit_device(e, &s->workspace, lines * scratch_rows(b) * bytes, grow, report));
+    const i64 at_once = e->fused_items ? least((i64)e->fused_items * e->base.lanes, lines) : lines;
+    TRY(fit_device(e, &s->workspace, at_once * scratch_rows(b) * bytes, grow, report));
+    TRY(fit_device(e, &s->transfers, e->fused_items ? FUSED_TRANSFERS * sizeof(transfer) : 0, grow, report));
     TRY(fit_mirror(e, &s->states, lines * (i64)sizeof(line_state), grow, report));
     TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(e, b, lines), grow, report));
     TRY(fit_mirror(e, &s->live, b->iteration ? lines * (i64)sizeof(cl_int) : 0, grow, report));
@@ -90,7 +92,8 @@ static seam_status fit_factors(opencl_engine *e, const batch *b, seam_report *re
         memset(e->factors.data, 0, (size_t)chunks * sizeof(device_block));
         e->factor_chunks = chunks;
     }
-    const i64 bytes = e->most_lines * pack_rows(b->work.matrix_rows) * real_bytes(e->base.precision);
+    const i64 lines = b->one_matrix && e->fused_items ? e->base.lanes : e->most_lines;
+ const i64 bytes = lines * pack_rows(b->work.matrix_rows) * real_bytes(e->base.precision);
     for (i64 c = 0; c < chunks; c++)
         TRY(fit_device(e, (device_block *)e->factors.data + c, bytes, 1, report));
     return block_reserve(&e->ranges, b->ragged && !e->on_device ? b->period : 0, sizeof(node_range),
@@ -139,6 +142,7 @@ static void opencl_release(engine *base) {
             free_device_block(&mirrors[m]->device);
         }
         free_device_block(&s->workspace);
+ free_device_block(&s->transfers);
     }
     free_factors(e);
     block_free(&e->factors);
@@ -177,7 +181,7 @@ static seam_status open_queue(opencl_engine *e, const device_site *site, seam_re
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
                         int precision, i64 lines, seam_report *report) {
     static const backend calls = {opencl_reserve, opencl_run, opencl_release};
-    enum { CPU_LANES = 16 };
+    enum { CPU_LANES = 16, ITEMS_A_UNIT = 4 };
     seam_opencl_context *shared = site ? site->shared : NULL;
     TRY(site ? load_opencl(report) : default_context(options->device, precision, &shared, report));
     opencl_engine *e = new_object(sizeof *e, "an OpenCL plan", report);
@@ -192,6 +196,8 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
     e->options = *options;
     e->on_device = site != NULL;
     e->waits = 1;
+    if (lanes > 1 && options->method == SEAM_METHOD_DIRECT)
+        e->fused_items = (int)least(ITEMS_A_UNIT * shared->info.compute_units, most(ceiling(lines, lanes), 1));
     TRY(find_program(shared, precision, lanes, &e->program, report));
     TRY(open_queue(e, site, report));
     return make_kernels(e, report);

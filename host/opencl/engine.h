@@ -15,6 +15,7 @@ enum {
     KERNEL_STORE_PER_LINE,
     KERNEL_READ_STATES,
     KERNEL_EXCHANGE,
+ KERNEL_PUT_TRANSFER,
     KERNELS
 };
 
@@ -33,7 +34,7 @@ enum { IDLE, AWAITS_COARSEST, AWAITS_VERDICT, AWAITS_RESULTS };
 
 /* A chunk in flight. While the device works on one, the host works on the other. */
 typedef struct slot {
-    device_block workspace;
+    device_block workspace, transfers;
     mirror arrays, states, live, coarsest;
     chunk part;
     batch staged; /* the chunk's own batch, whose data are buffers */
@@ -57,6 +58,7 @@ typedef struct opencl_engine {
     int on_device, out_of_order, profiling, waits;
     i64 most_lines; /* in a chunk; a multiple of the lanes */
     int two_slots;
+ int fused_items; /* work items of the fused kernels; 0 if the plan does not use them */
     slot slots[SLOTS];
     block factors; /* a device_block for each chunk of distinct matrices */
     i64 factor_chunks;
@@ -94,6 +96,8 @@ void scatter_chunk(const opencl_engine *e, const slot *s, const batch *b);
 seam_status check_buffers(const opencl_engine *e, const batch *b, seam_report *report);
 seam_status stage_inputs(opencl_engine *e, slot *s, seam_report *report);
 seam_status stage_outputs(opencl_engine *e, slot *s, seam_report *report);
+/* Both of those, the direct solve between them, and the lines' states, in one kernel. */
+seam_status solve_fused(opencl_engine *e, slot *s, seam_report *report);
 
 /* coarse_grids.c */
 void describe_coarsest(const opencl_engine *e, const job *grid, void *rows, i64 lines, batch *b);

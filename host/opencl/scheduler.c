@@ -30,14 +30,15 @@ static seam_status end_leg(opencl_engine *e, slot *s, int state, seam_report *re
 
 static seam_status ask_for_states(opencl_engine *e, slot *s, int state, seam_report *report) {
     const cl_int iterating = state == AWAITS_VERDICT;
-    TRY(LAUNCH(e, s, KERNEL_READ_STATES, &s->staged.work, s->part.lines,
+    if (!e->fused_items)
+ TRY(LAUNCH(e, s, KERNEL_READ_STATES, &s->staged.work, s->part.lines,
                BUFFER(s->states.device.buffer), ARGUMENT(iterating)));
     TRY(fetch_bytes(e, &s->states, 0, s->part.lines * (i64)sizeof(line_state), report));
     return end_leg(e, s, state, report);
 }
 
 static seam_status ask_for_results(opencl_engine *e, slot *s, seam_report *report) {
-    TRY(stage_outputs(e, s, report));
+    TRY(e->fused_items ? solve_fused(e, s, report) : stage_outputs(e, s, report));
     if (!e->on_device)
         TRY(fetch_bytes(e, &s->arrays, s->results_at, s->results_bytes, report));
     s->state = IDLE;
@@ -115,8 +116,10 @@ static void place_chunk(const opencl_engine *e, slot *s, const batch *b, i64 num
                       .matrix_pitch = across ? 1 : stored ? pack_rows(b->work.matrix_rows) : rows,
                       .source_pitch = across ? 1 : rows};
     s->part.source_start = stored ? 0 : b->work.matrix_rows * s->part.stride;
-    /* A matrix that all lines share fills one whole chunk, which every chunk then uses. */
-    const int fills = b->one_matrix && b->mode == MODE_FACTOR;
+    /* A matrix that all lines share is one pack, or with a line for each item one whole chunk. */
+    const int fills = b->one_matrix && b->mode == MODE_FACTOR && across;
+    if (stored && b->one_matrix && !across)
+        s->part.matrix_pitch = 0;
     s->part.packs = fills ? packs : ceiling(s->part.lines, e->base.lanes);
     s->matrices = s->workspace.buffer;
     if (stored)
@@ -130,7 +133,9 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const batch *b, i64 nu
         gather_chunk(e, s, b);
         TRY(send_bytes(e, &s->arrays, 0, s->results_at, report));
     }
-    TRY(stage_inputs(e, s, report));
+    if (e->fused_items)
+ return ask_for_results(e, s, report);
+ TRY(stage_inputs(e, s, report));
     if (!b->iteration) {
         TRY(launch(e, s, KERNEL_DIRECT + b->mode, &b->work, s->part.packs, NULL, 0, report));
         return ask_for_results(e, s, report);

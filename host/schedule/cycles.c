@@ -31,8 +31,12 @@ static void put_all(writer *w, int kind, int fine, int coarse, int over) {
     put_rows(w, kind, fine, coarse, 0, 1, w->grids[over].rows);
 }
 
+static int condensed(const writer *w, int level) {
+    return level == 0 ? w->levels : level;
+}
+
 static void put_colour(writer *w, int level, int colour) {
-    put_rows(w, level == 0 ? STEP_smooth_ghosted : STEP_smooth, level, level, colour, 2,
+    put_rows(w, level == 0 ? STEP_smooth_finest : STEP_smooth, level, condensed(w, level), colour, 2,
              (w->grids[level].rows + 1 - colour) / 2);
 }
 
@@ -46,13 +50,16 @@ static void put_smoothing(writer *w, int level, int sweeps) {
         }
         put_colour(w, level, RED);
         if (level == 0)
-            put_once(w, STEP_smooth_ghosts, 0, 0);
+            put_once(w, STEP_smooth_ghosts, 0, condensed(w, 0));
         put_colour(w, level, BLACK);
     }
 }
 
-static int condensed(const writer *w, int level) {
-    return level == 0 ? w->levels : level;
+
+
+static void put_finest_defect(writer *w) {
+    put_once(w, STEP_defect_ghosts, 0, condensed(w, 0));
+    put_all(w, STEP_defect_finest, 0, condensed(w, 0), 0);
 }
 
 static void put_restriction(writer *w, int level) {
@@ -63,8 +70,9 @@ static void put_restriction(writer *w, int level) {
         return;
     }
     if (level == 0)
-        put_once(w, STEP_defect_ghosts, 0, 0);
-    put_all(w, level == 0 ? STEP_defect_condensed : STEP_defect, level, level, level);
+        put_finest_defect(w);
+    else
+        put_all(w, STEP_defect, level, level, level);
     put_all(w, STEP_restrict_by_resistance, condensed(w, level), level + 1, level + 1);
 }
 
@@ -123,15 +131,25 @@ static void put_iteration(writer *w, int first) {
     } else {
         put_cycle(w, 0, w->options->cycle);
     }
+    if (first && w->red_black) {
+        put_finest_defect(w);
+        put_once(w, STEP_bound_error, 0, condensed(w, 0));
+    }
     put_rows(w, STEP_norms, 0, 0, 0, 1, (w->grids[0].rows - 1) / NORM_BLOCK + 1);
     put_once(w, STEP_judge, 0, 0);
+}
+
+static void put_ghosted_setup(writer *w, int level) {
+    put_once(w, STEP_find_peak, level, level);
+    put_all(w, STEP_ghosted_diagonal, level, level, level);
 }
 
 static void put_setup(writer *w) {
     put_once(w, STEP_begin_iteration, 0, 0);
     put_all(w, STEP_start_values, 0, 0, 0);
     put_once(w, STEP_start_ghosts, 0, 0);
-    put_all(w, STEP_ghosted_diagonal, 0, 0, 0);
+    if (!w->red_black)
+ put_ghosted_setup(w, 0);
     if (w->levels == 1)
         return;
     if (w->red_black)
@@ -141,7 +159,7 @@ static void put_setup(writer *w) {
             put_all(w, STEP_coarsen, condensed(w, level - 1), level, level);
         } else {
             put_once(w, STEP_rediscretize, level - 1, level);
-            put_all(w, STEP_ghosted_diagonal, level, level, level);
+            put_ghosted_setup(w, level);
         }
     }
     if (!w->red_black)
@@ -226,7 +244,7 @@ seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int
         const i64 back = alias->base + alias->matrix_rows - grids->matrix_rows;
         alias->at[R_U] = grids->at[R_U] - back;
         alias->at[R_SCRATCH] = grids->at[R_SCRATCH] - back;
-        plan->rows -= alias->source_rows;
+        
     }
     plan->grids = grids;
     plan->options = make_control(options, precision, b->work.nodes);

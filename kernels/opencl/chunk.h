@@ -21,7 +21,10 @@ typedef struct transfer {
     view array, value, place;
     i64 places;
     i32 has_array, has_value, sign, storing;
+    i32 array_buffer, value_buffer; /* their places among a fused kernel's buffers */
 } transfer;
+
+enum { FUSED_BUFFERS = 28, FUSED_TRANSFERS = 40 };
 
 /* What the host reads back about each line. */
 typedef struct line_state {

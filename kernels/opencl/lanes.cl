@@ -1,4 +1,4 @@
-/* The vector vocabulary of the kernels, for OpenCL C. The build sets REAL_BITS and LANES.
+/* The vector vocabulary of the kernels, for OpenCL C. The build sets REAL_BITS, LANES and ON_CPU.
  *
  * With one lane, for GPUs, a work item has one line, and each row lies across the lines of a chunk,
  * so that neighbouring items touch neighbouring words. With more, for CPU devices, a work item has
@@ -35,7 +35,11 @@ typedef VECTOR(INT_NAME) vint;
 #define ZEROS 0
 #define GLOBAL __global
 #define INLINE static inline __attribute__((always_inline))
+#if ON_CPU
+#define ROUTINE static __attribute__((noinline)) /* which shortens the first call by much */
+#else
 #define ROUTINE static
+#endif
 #define UNROLL _Pragma("unroll")
 #define SPECIALISE 0
 #define FLIGHT 1

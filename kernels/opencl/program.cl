@@ -7,3 +7,5 @@
 #include "staging.cl"
 
 #include "solvers.cl"
+
+#include "fused.cl"

@@ -1,6 +1,7 @@
 /* The device's entry points to the shared maths. */
 
-/* The direct method: a work item for each pack. */
+/* The direct method with a work item for each line. Packs of several lines go to fused.cl. */
+#if LANES == 1
 #define DIRECT_KERNEL(name, routine)                                                               \
     __kernel void name(WORKSPACE) {                                                                \
         if (get_global_id(0) >= part.packs)                                                        \
@@ -13,6 +14,7 @@ DIRECT_KERNEL(direct_solve, solve_packs)
 DIRECT_KERNEL(direct_factor, factor_packs)
 DIRECT_KERNEL(direct_solve_factored, solve_factored_packs)
 DIRECT_KERNEL(direct_reduce, reduce_packs)
+#endif
 
 /* Grid `work` of the live pack at `index`. */
 INLINE pack grid_pack(GLOBAL vreal *matrices, const chunk *part, const job *work,
@@ -34,7 +36,8 @@ INLINE pack grid_pack(GLOBAL vreal *matrices, const chunk *part, const job *work
             return;                                                                                \
         const pack fine = grid_pack(matrices, &part, &work, live, index);                          \
         const pack coarse = grid_pack(matrices, &part, &coarse_work, live, index);                 \
-        const stage s = make_stage(&fine, &coarse, &options);                                      \
+        stage s; \
+ set_stage(&s, &fine, &coarse, &options);                                      \
         for (int t = first; t < min(first + run, (i64)rows.count); t++)                            \
             name(&s, rows.first + t * rows.every);                                                 \
     }

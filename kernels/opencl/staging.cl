@@ -27,17 +27,21 @@ INLINE i32 fault_in(const pack *p, int l) {
     return range_in(p, l).count == 0 ? 0 : (i32)INT_SCALAR(p, p->source, S_FAULT, l);
 }
 
+INLINE void set_range(const pack *p, const chunk *part, const transfer *limits, i64 slot,
+                      GLOBAL const long *start, GLOBAL const long *stop) {
+    const node_range range = make_range(
+        p->work, limits->has_array ? start[slot_offset(part, &limits->array, slot)] : limits->array.literal,
+        limits->has_value ? stop[slot_offset(part, &limits->value, slot)] : limits->value.literal);
+    INT_SCALAR(p, p->matrix, M_START, slot % LANES) = range.start;
+    INT_SCALAR(p, p->matrix, M_COUNT, slot % LANES) = range.count;
+}
+
 __kernel void set_ranges(WORKSPACE, const transfer limits, GLOBAL const long *start,
                          GLOBAL const long *stop) {
     const i64 slot = get_global_id(0);
-    if (slot >= part.packs * LANES)
-        return;
-    const node_range range = make_range(
-        &work, limits.has_array ? start[slot_offset(&part, &limits.array, slot)] : limits.array.literal,
-        limits.has_value ? stop[slot_offset(&part, &limits.value, slot)] : limits.value.literal);
     const pack p = PACK_OF_SLOT(slot);
-    INT_SCALAR(&p, p.matrix, M_START, slot % LANES) = range.start;
-    INT_SCALAR(&p, p.matrix, M_COUNT, slot % LANES) = range.count;
+    if (slot < part.packs * LANES)
+        set_range(&p, &part, &limits, slot, start, stop);
 }
 
 /* One line's part in a transfer. */
@@ -76,6 +80,10 @@ INLINE void write_entry(const transfer *t, const moved_line *line, GLOBAL real *
                         real entry) {
     if (j >= line->first && j < line->stop)
         array[line->array_at + j * t->array.stride] = line->voided ? NAN : entry;
+}
+
+INLINE real add_term(const transfer *t, real ours, real entry) {
+    return t->sign ? ours + (real)t->sign * entry : entry;
 }
 
 INLINE GLOBAL vreal *view_rows(const pack *p, const view *v) {
@@ -118,41 +126,47 @@ __kernel void move_array(WORKSPACE, const transfer t, GLOBAL real *array, GLOBAL
             else if (t.storing)
                 square[s][r] = *ours;
             else
-                *ours = t.sign ? *ours + (real)t.sign * square[s][r] : square[s][r];
+                *ours = add_term(&t, t.sign ? *ours : 0, square[s][r]);
         }
     }
 }
 
 /* Writes a result that has one value for each line, even an empty one. */
+INLINE void store_line_result(const pack *p, const chunk *part, const transfer *t, i64 slot,
+                              GLOBAL int *array, int iterated) {
+    const int l = slot % LANES;
+    const i64 at = slot_offset(part, &t->array, slot);
+    if (t->array.holds == HOLDS_FACTOR)
+        ((GLOBAL real *)array)[at] = iterated ? SCALAR(p, p->source, S_FACTOR, l) : 0;
+    else if (t->array.holds == HOLDS_STATUS)
+        array[at] = fault_in(p, l) % FAULT_INPUT;
+    else if (t->array.holds == HOLDS_CYCLES && iterated)
+        array[at] = INT_SCALAR(p, p->source, S_CYCLES, l);
+    else
+        array[at] = t->array.literal;
+}
+
 __kernel void store_per_line(WORKSPACE, const transfer t, GLOBAL int *array, const int iterated) {
     const i64 slot = get_global_id(0);
-    if (slot >= part.lines)
-        return;
     const pack p = PACK_OF_SLOT(slot);
-    const int l = slot % LANES;
-    const i64 at = slot_offset(&part, &t.array, slot);
-    if (t.array.holds == HOLDS_FACTOR)
-        ((GLOBAL real *)array)[at] = iterated ? SCALAR(&p, p.source, S_FACTOR, l) : 0;
-    else if (t.array.holds == HOLDS_STATUS)
-        array[at] = fault_in(&p, l) % FAULT_INPUT;
-    else if (t.array.holds == HOLDS_CYCLES && iterated)
-        array[at] = INT_SCALAR(&p, p.source, S_CYCLES, l);
-    else
-        array[at] = t.array.literal;
+    if (slot < part.lines)
+        store_line_result(&p, &part, &t, slot, array, iterated);
+}
+
+INLINE line_state state_of(const pack *p, int l, int iterating) {
+    line_state state = {0, fault_in(p, l), 0, range_in(p, l).start, 0};
+    if (state.code != 0) {
+        state.value = INT_SCALAR(p, p->source, S_FAULT_VALUE, l);
+        state.entry = INT_SCALAR(p, p->source, S_FAULT_ENTRY, l);
+    }
+    if (iterating)
+        state.live = INT_SCALAR(p, p->source, S_LIVE, l) != 0;
+    return state;
 }
 
 __kernel void read_states(WORKSPACE, GLOBAL line_state *states, const int iterating) {
     const i64 slot = get_global_id(0);
-    if (slot >= part.lines)
-        return;
     const pack p = PACK_OF_SLOT(slot);
-    const int l = slot % LANES;
-    line_state state = {0, fault_in(&p, l), 0, range_in(&p, l).start, 0};
-    if (state.code != 0) {
-        state.value = INT_SCALAR(&p, p.source, S_FAULT_VALUE, l);
-        state.entry = INT_SCALAR(&p, p.source, S_FAULT_ENTRY, l);
-    }
-    if (iterating)
-        state.live = INT_SCALAR(&p, p.source, S_LIVE, l) != 0;
-    states[slot] = state;
+    if (slot < part.lines)
+        states[slot] = state_of(&p, slot % LANES, iterating);
 }
