@@ -148,7 +148,7 @@ bool find_header(header *h, const char *file, const char *text) {
     }
     if (chosen)
         return try_header(h, chosen, separator) && check_headings(h);
-    return complain("%s: no header row has %s: a layer table needs the columns 'thickness' and 'gamma'",
-                    file, has_one[THICKNESS] == has_one[GAMMA] ? "them both"
-                          : has_one[GAMMA] ? "a column for thickness" : "a column for gamma");
+    return complain("%s: %s: a layer table needs a header row with the columns 'thickness' and 'gamma'",
+                    file, has_one[THICKNESS] == has_one[GAMMA] ? "there is no header"
+                          : has_one[GAMMA] ? "there is no column for thickness" : "there is no column for gamma");
 }

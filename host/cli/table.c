@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "numbers.h"
 
@@ -20,7 +21,7 @@ typedef struct reader {
     int64_t *slots;   /* a hash table from labels to 1 + their lines */
     uint64_t slot_mask;
     stack *current;
-    bool warned;
+    bool warned, warned_of_case;
 } reader;
 
 static int64_t line_ends(const char *from, const char *to) {
@@ -35,12 +36,22 @@ static bool is_layer(const reader *r) {
            read_number(cell_of(r->h, &r->cells, GAMMA)).marks;
 }
 
+/* Whether a row starts with what a spreadsheet shows for an error: #DIV/0!, #N/A or ####. */
+static bool starts_with_error(const cells *row) {
+    const cell *first = row->at;
+    if (row->defect || row->count < 2 || first->length < 3 || memchr(first->text, ' ', (size_t)first->length))
+        return false;
+    const bool shouted = isupper((unsigned char)first->text[1]) || first->text[1] == '#';
+    return strchr("!?", first->text[first->length - 1]) || (shouted && read_number(row->at[1]).marks) ||
+           strncmp(first->text, "#N/A", 4) == 0;
+}
+
 /* Moves on to the next row that is neither empty nor a comment. */
 static bool advance(reader *r) {
     while (*r->next) {
         const char *text = r->next;
-        const int mark = comment_mark(text);
         split_under(r->h, text, &r->cells);
+        const int mark = !is_layer(r) && starts_with_error(&r->cells) ? 0 : comment_mark(text);
         /* "#1" is a label. "#brick" could be a name, or a layer taken out. */
         const bool comment = mark && (text[mark] == ' ' || !is_layer(r));
         if (mark && !comment && !isdigit((unsigned char)text[mark]))
@@ -148,21 +159,33 @@ static stack *line_of_row(reader *r) {
     }
     uint64_t hash = 14695981039346656037U; /* FNV-1a */
     for (const char *c = label; *c; c++)
-        hash = (hash ^ (unsigned char)*c) * 1099511628211U;
+        hash = (hash ^ (uint64_t)tolower((unsigned char)*c)) * 1099511628211U;
     for (hash ^= hash >> 32;; hash++) {
         int64_t *slot = r->slots + (hash & r->slot_mask);
         if (*slot == 0) {
             r->t->lines[r->t->line_count].label = label;
             *slot = ++r->t->line_count;
         }
-        if (strcmp(r->t->lines[*slot - 1].label, label) == 0)
-            return r->t->lines + *slot - 1;
+        stack *line = r->t->lines + *slot - 1;
+        if (strcmp(line->label, label) == 0)
+            return line;
+        if (!r->warned_of_case && (r->warned_of_case = strcasecmp(line->label, label) == 0))
+            warning("%s, row %lld: the labels '%.60s' and '%.60s' differ in case, and so are two lines",
+                    r->h->file, (long long)r->row, line->label, label);
     }
 }
 
 static bool check_row(const reader *r) {
     if (r->cells.defect)
         return complain("%s, row %lld: %s", r->h->file, (long long)r->row, r->cells.defect);
+    for (int kind = LINE_LABEL; kind <= LAYER_NAME; kind++) {
+        const cell c = cell_of(r->h, &r->cells, kind);
+        const int length = c.length - (c.length > 0 && c.text[c.length - 1] == ':');
+        if ((length == 5 && !strncasecmp(c.text, "total", 5)) || (length == 3 && !strncasecmp(c.text, "sum", 3))) {
+            blame(r->h, r->row, kind, "this looks like a row of totals: delete it, or rename the layer");
+            return false;
+        }
+    }
     const int columns = r->h->headings.count;
     if (r->cells.count <= columns)
         return true;
