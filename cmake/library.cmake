@@ -35,7 +35,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS
      host/core/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
-set(headers include/seamline.h)
+set(headers include/seamline.h include/seamline_grid.h)
 
 # Only the headers are needed to build: the loader is found at run time.
 seamline_find(SEAMLINE_OPENCL OpenCL)

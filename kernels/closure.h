@@ -50,7 +50,7 @@ ROUTINE void choose_pins(const pack *p) {
  * an imbalance of order h^2 in a well-posed interface problem; the other forms have only rounding. */
 INLINE vreal allowed_imbalance(const pack *p) {
     if (!(p->work->traits & HAS_CELLS))
-        return splat(REAL_BITS == 64 ? REAL(1e-6) : REAL(1e-3));
+        return splat(1 / (real)(REAL_BITS == 64 ? BALANCED_TO_64 : BALANCED_TO_32));
     return clamped(1 / to_vreal(MATRIX_INT(p, M_LAST)), splat(REAL(1e-3)), splat(REAL(0.1)));
 }
 

@@ -157,6 +157,9 @@ enum {
     CS_ROWS
 };
 
+/* Without a grid, the sources of a line with no anchor must balance to one part in this many. */
+enum { BALANCED_TO_64 = 1000000, BALANCED_TO_32 = 1000 };
+
 enum { FLUX_SCRATCH = 2, PIVOT_SCRATCH = 6 }; /* runs of rows in R_SCRATCH */
 
 /* The statuses of seam_line_status. */

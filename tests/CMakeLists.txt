@@ -43,3 +43,45 @@ seamline_test(opencl.no_platform COMMAND suite_f64 opencl device no_platform
               ENVIRONMENT SEAMLINE_TEST_NO_PLATFORM=1 OCL_ICD_VENDORS=${CMAKE_CURRENT_BINARY_DIR}/none)
 seamline_test(opencl.largest_allocation COMMAND suite_f64 opencl device a_batch_above*
               ENVIRONMENT POCL_MEMORY_LIMIT=1)
+
+find_program(OCLGRIND oclgrind REQUIRED)
+# Oclgrind has its own compiler, which cannot be loaded into a sanitized program.
+if(NOT CMAKE_C_FLAGS MATCHES sanitize)
+  foreach(bits IN ITEMS 64 32)
+    seamline_test(oclgrind.f${bits} COMMAND ${OCLGRIND} --data-races --uniform-writes --check-api
+                  $<TARGET_FILE:suite_f${bits}> opencl-gpu small)
+    set_tests_properties(oclgrind.f${bits} PROPERTIES FAIL_REGULAR_EXPRESSION
+                         "data race|Invalid |divergence|Oclgrind - |OCLGRIND FATAL|Unaligned")
+  endforeach()
+endif()
+
+find_package(MPI REQUIRED COMPONENTS C)
+function(seamline_mpi_test name ranks program)
+  # Open MPI does not free all that it takes.
+  seamline_test(${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${ARGN}
+                ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=1
+                OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+                OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_btl=^tcp,openib,ofi,uct ASAN_OPTIONS=detect_leaks=0)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 RESOURCE_LOCK mpi)
+endfunction()
+
+foreach(bits IN ITEMS 64 32)
+  add_executable(split_lines_f${bits} mpi/split_lines.c support.c)
+  target_compile_definitions(split_lines_f${bits} PRIVATE TEST_BITS=${bits})
+  target_link_libraries(split_lines_f${bits} PRIVATE seamline_mpi ${CMOCKA_LIBRARY} m)
+  foreach(ranks RANGE 1 4)
+    seamline_mpi_test(mpi.f${bits}.ranks_${ranks} ${ranks} split_lines_f${bits})
+  endforeach()
+endforeach()
+
+if(TARGET seamline_fortran)
+  add_executable(test_module fortran/test_module.f90)
+  target_link_libraries(test_module PRIVATE seamline_fortran)
+  seamline_test(fortran.module COMMAND test_module)
+endif()
+
+seamline_test(command.demo COMMAND seamline_cli demo)
+seamline_test(command.verify.cpu COMMAND seamline_cli verify)
+seamline_test(command.verify.opencl COMMAND seamline_cli verify --backend opencl)
+
+add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)

@@ -1,4 +1,5 @@
-/* Allocation: none where it is promised, and each one failing in turn. And fork(). */
+/* Allocation: none where it is promised, and each one failing in turn. And fork() and traps. */
+#include <fenv.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -120,6 +121,24 @@ TEST(a_forked_child_solves_or_says_why_not) {
     assert_int_equal(status, 0);
 }
 
-GROUP(faults, CASE(each_allocation_fails_in_turn), CASE(solving_on_a_plan_allocates_nothing),
+TEST(a_model_that_traps_floating_point_exceptions_runs_on) {
+    work w = new_work(601, 100, SEAM_METHOD_DIRECT);
+    ((real *)w.problem.gamma.data)[60010] = 0;
+    ((real *)w.problem.f.data)[60011] = INFINITY;
+    w.options.threads = 2;
+    w.problem.start = seam_constant(2);
+    const int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+    feclearexcept(FE_ALL_EXCEPT);
+#pragma omp parallel num_threads(2)
+    feenableexcept(traps);
+    const seam_status status = solve_once(&w);
+    const int raised = fetestexcept(traps);
+#pragma omp parallel num_threads(2)
+    fedisableexcept(traps);
+    assert_fails(status, SEAM_LINES_FAILED, "line 600");
+    assert_int_equal(raised, 0);
+}
+
+GROUP(faults, CASE(a_model_that_traps_floating_point_exceptions_runs_on), CASE(each_allocation_fails_in_turn), CASE(solving_on_a_plan_allocates_nothing),
       CASE(a_handful_of_columns_needs_no_plan_to_allocate_nothing),
       CASE(a_forked_child_solves_or_says_why_not))

@@ -4,6 +4,8 @@
 
 #include <seamline.h>
 
+#include "../schedule/traps.h"
+
 /* Starts a call's report. Everything inside the library takes a whole, non-NULL one. */
 void report_begin(seam_report *report);
 
@@ -29,7 +31,10 @@ const void *adopt_struct(const void *given, void *copy, size_t size, size_t firs
 #define DELIVER(callers, call)                                                                     \
     seam_report whole;                                                                             \
     report_begin(&whole);                                                                          \
-    return report_deliver(&whole, call, callers)
+    const float_state traps = mask_traps(); \
+    const seam_status outcome = (call); \
+    restore_traps(traps); \
+    return report_deliver(&whole, outcome, callers)
 
 #define TRY(call)                                                                                  \
     do {                                                                                           \

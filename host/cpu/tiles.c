@@ -112,7 +112,9 @@ seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, f
         const tile_range share = {tiles * me / team, tiles * (me + 1) / team, t.packs,
                                   (char *)room->data + me * thread_bytes(&t), e->factors.data};
         faults mine = {0};
-        kernel->run(b, &share, &mine);
+        const float_state traps = mask_traps();
+kernel->run(b, &share, &mine);
+restore_traps(traps);
         if (mine.count > 0) {
 #pragma omp critical(seam_faults)
             add_faults(found, &mine);

@@ -121,7 +121,8 @@ def _load() -> ctypes.CDLL:
         loaded = ctypes.CDLL(path)
     except OSError as error:
         raise ImportError(
-            f"cannot load Seamline's library ({error}): install the package with pip, or set SEAMLINE_LIBRARY to a built one"
+            f"cannot load Seamline's library ({error}): install the package with pip, "
+            "or set SEAMLINE_LIBRARY to a built one"
         ) from error
     loaded.seam_version.restype = ctypes.c_char_p
     return loaded

@@ -135,7 +135,8 @@ class Batch:
                 self.lines = np.broadcast_shapes(self.lines, shape[:-1])
             except ValueError:
                 raise ValueError(
-                    f"{self._name(name)} has lines of shape {shape[:-1]}, but the other inputs have {self.lines}"
+                    f"{self._name(name)} has lines of shape {shape[:-1]}, "
+                    f"but the other inputs have {self.lines}"
                 ) from None
         # An axis of one entry broadcasts, so it gives the count only if nothing else does.
         known = [n for n in (*nodal, "out") if n in shapes and ranks.get(n, 1) > 0]
@@ -196,7 +197,8 @@ class Batch:
                 array.shape[-1] != 1 or name == "x" or (what == "layers" and np.ndim(value.values))
             ):
                 raise ValueError(
-                    f"{self._name(name)} has {array.shape[-1]} entries along the line, but there are {entries} {what}"
+                    f"{self._name(name)} has {array.shape[-1]} entries along the line, "
+                    f"but there are {entries} {what}"
                 )
             array = readable(array, np.dtype(np.int64) if counts else self.dtype)
             self._show(

@@ -30,7 +30,7 @@ class Plan:
         for surface in forcing:
             plan.solve(left=surface, out=u)
 
-    The coefficients are copied. The sources are read anew by each solve, from the arrays last given.
+    The coefficients are copied. Each solve reads the sources anew, from the arrays last given.
     Threads may share a plan, and take turns.
     """
 
@@ -95,8 +95,8 @@ class Plan:
     def solve(self, *, out: Array | None = None, **changes: Any) -> Solution:
         """Solves, after replacing the inputs that are named, such as `f=...` or `source=...`.
 
-        `left` and `right` take an end's new value, and `left_h` and `right_h` a Robin end's h. A new
-        coefficient, or the same array again after changing it, has the matrices factored afresh.
+        `left` and `right` take an end's new value, and `left_h` and `right_h` a Robin end's h.
+        Naming a coefficient, even with the same array as before, has the matrices factored afresh.
         """
         with self._lock:
             if not self._free.alive:

@@ -79,8 +79,8 @@ def solve(
 ) -> Solution:
     """Solves -(gamma u')' + sigma u = f along `axis`, for every line of the arrays.
 
-    Arrays broadcast as in NumPy, and are read where they are. The result is float32 if all of gamma,
-    sigma and f that are arrays are float32.
+    Arrays broadcast as in NumPy, and are read where they are. The result is float32 if all of
+    gamma, sigma and f that are arrays are float32.
 
     Args:
         gamma, f, sigma: a number, an array on the nodes, or `Layers`.

@@ -1,0 +1,149 @@
+!> The Fortran module, against exact solutions and residuals.
+program test_module
+  use, intrinsic :: ieee_arithmetic
+  use, intrinsic :: iso_fortran_env, only: real32, real64
+  use seamline
+  implicit none
+  integer, parameter :: dp = real64
+  character(200) :: message
+  integer :: stat
+
+  call layered_lines()
+  call sections_along_every_dimension()
+  call ranges_and_failed_lines()
+  call plans_in_single_precision()
+  call bad_arguments()
+  call grids()
+
+contains
+
+  subroutine check(holds, what)
+    logical, intent(in) :: holds
+    character(*), intent(in) :: what
+    if (.not. holds) error stop what
+  end subroutine
+
+  subroutine check_refused(words)
+    character(*), intent(in) :: words
+    call check(stat == SEAM_BAD_ARGUMENT .and. index(message, words) > 0, trim(message))
+  end subroutine
+
+  subroutine layered_lines()
+    real(dp) :: u(3, 11), flux(3, 11), alpha(3, 1), before(3, 1), after(3, 1), q(3)
+    integer :: cycles(3)
+    alpha(:, 1) = [0.25_dp, 0.5_dp, 0.77_dp]
+    q = (2 - 0.5_dp) / (alpha(:, 1) + 0.1_dp + (1 - alpha(:, 1)) / 1000 + 1 / 4.0_dp)
+    call seam_solve(u, [1.0_dp, 1000.0_dp], gamma_per_layer=.true., interfaces=alpha, jump=0.5_dp, &
+                    resistance=0.1_dp, right=2.0_dp, right_h=4.0_dp, flux=flux, u_left=before, u_right=after)
+    call check(all(abs(flux - spread(q, 2, 11)) < 1e-13_dp), "flux")
+    call check(all(abs(before(:, 1) - q * alpha(:, 1)) < 1e-13_dp), "u_left")
+    call check(all(abs(after(:, 1) - before(:, 1) - 0.5_dp - 0.1_dp * q) < 1e-13_dp), "u_right")
+    call seam_solve(u, 2.0_dp, f=4.0_dp, length=[1.0_dp, 2.0_dp, 3.0_dp], left_flux=0.0_dp, cycles=cycles, &
+                    options=seam_options(method=SEAM_METHOD_MULTIGRID, coarsest_cells=2))
+    call check(all(abs(u(:, 1) - [1, 4, 9]) < 1e-9_dp) .and. all(cycles > 0), "multigrid")
+  end subroutine
+
+  subroutine sections_along_every_dimension()
+    real(dp) :: padded(0:6, 0:8, 0:4, 2), dl(5, 7, 3), du(5, 7, 3), b(5, 7, 3)
+    integer :: dim
+    call random_number(dl)
+    call random_number(du)
+    call random_number(b)
+    do dim = 1, 3
+      padded = -77
+      associate (u => padded(5:1:-1, 1:7, 1:3, 2))
+        u = b
+        call seam_solve_tridiagonal(u, dl, 3.0_dp, du, dim=dim)
+        call check(all(abs(dl * eoshift(u, -1, dim=dim) + 3 * u + du * eoshift(u, 1, dim=dim) - b) < 1e-14_dp), &
+                   "tridiagonal")
+        call seam_solve_conductance(u, du, b, s=dl, dim=dim, periodic=.true.)
+        call check(all(abs(dl * u + du * (u - cshift(u, 1, dim)) + cshift(du, -1, dim) * (u - cshift(u, -1, dim)) &
+                           - b) < 1e-13_dp), "ring")
+      end associate
+      call check(count(padded > -77) == size(b), "halo")
+    end do
+  end subroutine
+
+  subroutine ranges_and_failed_lines()
+    real(dp) :: u(20, 10, 6), k(20, 10, 5)
+    integer :: last(20, 10), status(20, 10), j
+    k = 1
+    last = 4
+    last(2, 3) = 0
+    k(:, :, 4:) = ieee_value(1.0_dp, ieee_quiet_nan)
+    k(7, 2, 3) = -1
+    u = 9
+    call seam_solve_conductance(u, k, 0.0_dp, left=0.0_dp, right=2.0_dp, first=1 + 0 * last + min(last, 1), &
+                                last=last, line_status=status, stat=stat, errmsg=message)
+    call check(stat == SEAM_LINES_FAILED .and. index(message, "line (6, 1), node 2: k is -1") == 1, message)
+    call check(count(status /= 0) == 1 .and. status(7, 2) == SEAM_LINE_BAD_SIGN, "line_status")
+    call check(all(abs(u(20, 10, :) - [9, (j, j=0, 2), 9, 9]) < 1e-14_dp) .and. all(u(2, 3, :) > 8), "range")
+  end subroutine
+
+  !> A single node with mass m and a Robin end moves a share h / (m + h) of the way in each step.
+  subroutine plans_in_single_precision()
+    real(real32) :: u(4, 1), k(4, 0), mass(4, 1)
+    type(seam_plan) :: plan
+    u = 0
+    mass = 1
+    call seam_step(u, k, mass, left=8.0, left_h=1.0, plan=plan, same_matrix=.true.)
+    mass = 3
+    call seam_step(u, k, mass, left=8.0, left_h=1.0, plan=plan, same_matrix=.true.)
+    call check(all(abs(u - 6) < 1e-6), "stored factors")
+    call seam_step(u, k, mass, left=10.0, left_h=1.0, plan=plan, same_matrix=.false.)
+    call seam_step(u, k, mass, left=11.0, left_h=1.0, plan=plan, same_matrix=.true.)
+    call check(all(abs(u - 8) < 1e-6), "new factors")
+    call seam_destroy(plan)
+  end subroutine
+
+  subroutine bad_arguments()
+    real(dp) :: u(3, 5), k(3, 5)
+    k = 1
+    call seam_solve_conductance(u, k, stat=stat, errmsg=message)
+    call check_refused("k has shape (3, 5), which does not fit (3, 4)")
+    call seam_solve(u, k, left=k(1, :), stat=stat, errmsg=message)
+    call check_refused("left has shape (5), which does not fit (3)")
+    call seam_solve(u, k, dim=3, stat=stat, errmsg=message)
+    call check_refused("dim is not")
+    call seam_solve(u, k, left=1.0_dp, left_flux=1.0_dp, stat=stat, errmsg=message)
+    call check_refused("left_flux cannot")
+    call seam_solve(u, k, jump=1.0_dp, stat=stat, errmsg=message)
+    call check_refused("no interfaces")
+    call seam_solve(u, k, same_matrix=.true., stat=stat, errmsg=message)
+    call check_refused("needs a plan")
+    call seam_solve(u(:0, :), k(:0, :), stat=stat)
+    call check(stat == SEAM_OK, "no lines")
+  end subroutine
+
+  !> Two slabs, with u linear in each.
+  subroutine grids()
+    real(dp), parameter :: h(2) = [0.1_dp, 0.2_dp]
+    real(dp), target :: phi(11, 6), exact(11, 6), s(9, 4), k1(8, 4), k2(9, 3), u(9, 4), b(9, 4), r(9, 4)
+    real(dp), target :: minus(9, 4), alpha(1, 6)
+    type(seam_stencil) :: stencil
+    type(seam_relaxer) :: relaxer
+    integer :: i, most
+    phi = spread([(0.1_dp * i - 0.43_dp, i=0, 10)], 2, 6)
+    exact = merge(phi / 5, phi + 1, phi < 0)
+    call seam_find_interfaces(phi, 1, h, alpha, most)
+    call check(most == 1 .and. all(abs(alpha - 0.43_dp) < 1e-14_dp), "interfaces")
+    call seam_discretize(phi, 5.0_dp, 1.0_dp, h, b, s, k1, k2, jump=1.0_dp, boundary=exact)
+    call seam_set_stencil(stencil, s, k1, k2)
+    call seam_relaxer_create(relaxer, stencil)
+    u = 0
+    call seam_relax(relaxer, u, b, sweeps=60, order=SEAM_SWEEP_SYMMETRIC)
+    call check(all(abs(u - exact(2:10, 2:5)) < 1e-12_dp), "relaxation")
+
+    minus = -1
+    s = 5
+    call seam_set_stencil(stencil, s, minus, minus, lower1=minus, lower2=minus)
+    call seam_relaxer_create(relaxer, stencil, dims=[2])
+    call seam_relax(relaxer, u, b, dims=[2], sweeps=60)
+    call seam_stencil_apply(stencil, u, r)
+    call check(all(abs(r - b) < 1e-10_dp) .and. &
+               abs(5 * u(1, 1) - u(2, 1) - u(1, 2) - b(1, 1)) < 1e-10_dp, "own stencil")
+    call seam_relax(relaxer, k1, b, stat=stat, errmsg=message)
+    call check_refused("u has shape (8, 4)")
+    call seam_destroy(relaxer)
+  end subroutine
+end program

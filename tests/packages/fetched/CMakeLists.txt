@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.21)
+project(FetchesSeamline C)
+include(FetchContent)
+FetchContent_Declare(Seamline GIT_REPOSITORY ${REPOSITORY} GIT_TAG HEAD)
+FetchContent_MakeAvailable(Seamline)
+
+add_executable(two_layers ${EXAMPLES}/two_layers.c)
+target_link_libraries(two_layers Seamline::seamline)
+add_executable(no_opencl no_opencl.c)
+target_link_libraries(no_opencl Seamline::seamline)
