@@ -48,8 +48,9 @@ void run_peer(const workload *w, int peer);
 
 /* resident.c: the workload in an OpenCL device's buffers. */
 typedef struct resident resident;
-seam_status open_resident(resident **r, const workload *w, const seam_options *options, seam_plan **plan,
-                          seam_problem *problem, seam_result *result, seam_report *report);
+seam_status open_resident(resident **r, const workload *w, const seam_options *options,
+                          seam_plan **plan, seam_problem *problem, seam_result *result,
+                          seam_report *report);
 void fetch_resident(resident *r, const workload *w);
 void close_resident(resident *r);
 

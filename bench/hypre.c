@@ -49,7 +49,8 @@ static bool make_slab(slab *g, int n, int axis, pool *memory) {
         const double before = at / step % n ? g->k[at - step] : 0;
         g->rows[2 * at] = -before;
         g->rows[2 * at + 1] = g->s[at] + before + g->k[at];
-        g->b[at] = g->rows[2 * at + 1] * g->exact[at] - (before > 0 ? before * g->exact[at - step] : 0) -
+        g->b[at] = g->rows[2 * at + 1] * g->exact[at] -
+                   (before > 0 ? before * g->exact[at - step] : 0) -
                    (g->k[at] > 0 ? g->k[at] * g->exact[at + step] : 0);
     }
     return true;
@@ -99,7 +100,8 @@ static void close_peer(peer *p) {
 }
 
 static seam_array lines_of(const slab *g, double *data, int axis) {
-    return (seam_array){.data = data, .stride = g->stride[axis],
+    return (seam_array){.data = data,
+                        .stride = g->stride[axis],
                         .line_stride = {g->stride[(axis + 1) % 3], g->stride[(axis + 2) % 3]}};
 }
 
@@ -115,12 +117,18 @@ static double check_and_spoil(const slab *g) {
 
 /* Returns the largest error of any solve. */
 static double time_axis(slab *g, int axis, double seconds[SOLVERS][ROUNDS]) {
-    const seam_problem problem = {.size = sizeof problem, .form = SEAM_FORM_CONDUCTANCE, .nodes = g->size[axis],
-                                  .line_axes = 2, .lines = {g->size[(axis + 1) % 3], g->size[(axis + 2) % 3]},
-                                  .k = lines_of(g, g->k, axis), .s = lines_of(g, g->s, axis), .b = lines_of(g, g->b, axis)};
+    const seam_problem problem = {.size = sizeof problem,
+                                  .form = SEAM_FORM_CONDUCTANCE,
+                                  .nodes = g->size[axis],
+                                  .line_axes = 2,
+                                  .lines = {g->size[(axis + 1) % 3], g->size[(axis + 2) % 3]},
+                                  .k = lines_of(g, g->k, axis),
+                                  .s = lines_of(g, g->s, axis),
+                                  .b = lines_of(g, g->b, axis)};
     const seam_result result = {.size = sizeof result, .u = lines_of(g, g->u, axis)};
     seam_plan *plan = NULL;
-    seam_plan_create(&plan, &problem, &result, &(seam_options){sizeof(seam_options), .threads = 1}, NULL);
+    seam_plan_create(&plan, &problem, &result, &(seam_options){sizeof(seam_options), .threads = 1},
+                     NULL);
     seam_plan_factor(plan, &problem, NULL);
     peer p;
     open_peer(&p, g, axis);
@@ -132,7 +140,8 @@ static double time_axis(slab *g, int axis, double seconds[SOLVERS][ROUNDS]) {
         if (solver == HYPRE)
             HYPRE_StructCycRedSolve(p.solver, p.matrix, p.vectors[0], p.vectors[1]);
         else
-            (solver == STORED ? seam_plan_solve_factored : seam_plan_solve)(plan, &problem, &result, NULL);
+            (solver == STORED ? seam_plan_solve_factored : seam_plan_solve)(plan, &problem, &result,
+                                                                            NULL);
         MPI_Barrier(MPI_COMM_WORLD);
         seconds[solver][turn / SOLVERS] = MPI_Wtime() - start;
         if (solver == HYPRE)
@@ -148,10 +157,12 @@ static void print_axis(int axis, double seconds[SOLVERS][ROUNDS], double error) 
     double ratios[2][ROUNDS];
     for (int at = 0; at < 2 * ROUNDS; at++)
         ratios[at % 2][at / 2] = seconds[HYPRE][at / 2] / seconds[at % 2][at / 2];
-    printf("%-8s %8.1f", (const char *[]){"fastest", "middle", "slowest"}[axis], 1e3 * median(seconds[HYPRE], ROUNDS));
+    printf("%-8s %8.1f", (const char *[]){"fastest", "middle", "slowest"}[axis],
+           1e3 * median(seconds[HYPRE], ROUNDS));
     for (int solver = FRESH; solver <= STORED; solver++) {
         const double middle = median(ratios[solver], ROUNDS);
-        printf(" %11.1f %5.2f (%.2f-%.2f)", 1e3 * median(seconds[solver], ROUNDS), middle, ratios[solver][0], ratios[solver][ROUNDS - 1]);
+        printf(" %11.1f %5.2f (%.2f-%.2f)", 1e3 * median(seconds[solver], ROUNDS), middle,
+               ratios[solver][0], ratios[solver][ROUNDS - 1]);
     }
     printf(" %7.0e\n", error);
 }
@@ -167,7 +178,8 @@ int main(int argc, char **argv) {
     HYPRE_Init();
     if (rank == 0)
         printf("# %lld^3 unknowns on %d ranks; medians of %d rounds, and each ratio's range\n"
-               "axis     hypre ms    fresh ms ratio             factored ms ratio               error\n",
+               "axis     hypre ms    fresh ms ratio             factored ms ratio               "
+               "error\n",
                (long long)n, ranks, ROUNDS);
     for (int axis = 0; axis < 3; axis++) {
         pool memory = {0};

@@ -9,8 +9,10 @@ const knob knobs[KNOBS] = {
     {"--layout", "contiguous|interleaved", "contiguous|interleaved"},
     {"--precision", PRECISIONS, PRECISIONS},
     {"--interfaces", NULL, "in each line; default 1"},
-    {"--method", "auto|direct|red-black|gauss-seidel|jacobi", "auto|direct|red-black|gauss-seidel|jacobi"},
-    {"--backend", "auto|cpu|opencl|resident", "auto|cpu|opencl|resident (OpenCL, data on the device)"},
+    {"--method", "auto|direct|red-black|gauss-seidel|jacobi",
+     "auto|direct|red-black|gauss-seidel|jacobi"},
+    {"--backend", "auto|cpu|opencl|resident",
+     "auto|cpu|opencl|resident (OpenCL, data on the device)"},
     {"--threads", NULL, "default: all"},
     {"--factored", "no|yes", "no|yes: solve with stored factors"},
 };
@@ -19,7 +21,8 @@ static bool read_value(int which, const char *text, int64_t *value) {
     static const int64_t lowest[KNOBS] = {[NODES] = 4, [LINES] = 1, [THREADS] = 1};
     int32_t choice = 0;
     if (!knobs[which].choices)
-        return read_count(knobs[which].option, text, lowest[which], which <= LINES ? 1000000000 : 999, value);
+        return read_count(knobs[which].option, text, lowest[which],
+                          which <= LINES ? 1000000000 : 999, value);
     NEED(read_choice(knobs[which].option, text, knobs[which].choices, &choice));
     *value = choice;
     return true;
@@ -47,7 +50,8 @@ static bool multiply_rows(setting *rows, int *count, int which, const char *list
 static bool settle(setting *s) {
     int64_t *is = s->is;
     if (is[NODES] <= 3 * is[INTERFACES])
-        return complain("%lld interfaces need more than %lld nodes", (long long)is[INTERFACES], (long long)is[NODES]);
+        return complain("%lld interfaces need more than %lld nodes", (long long)is[INTERFACES],
+                        (long long)is[NODES]);
     is[LINES] = is[LINES] ? is[LINES] : (STANDARD_UNKNOWNS - 1) / is[NODES] + 1;
     is[THREADS] = is[THREADS] ? is[THREADS] : omp_get_max_threads();
     return true;
@@ -83,10 +87,13 @@ int main(int argc, char **argv) {
         {"--csv", NULL, "the same as --format csv", &csv}};
     for (int which = 0; which < KNOBS; which++)
         options[which] = (option){knobs[which].option, "LIST", knobs[which].help, lists + which};
-    const command c = {"Usage: seamline bench [OPTIONS]\n\nMeasures throughput beside the memory limit and other "
-                       "solvers. Lists give a row for each\ncombination of their values; with none, it runs a named sweep.",
-                       "  seamline bench\n  seamline bench --nodes 64,300,4096 --layout contiguous,interleaved\n"
-                       "  seamline bench --sweep full --json\n", options, COUNT(options)};
+    const command c = {
+        "Usage: seamline bench [OPTIONS]\n\nMeasures throughput beside the memory limit and other "
+        "solvers. Lists give a row for each\ncombination of their values; with none, it runs a "
+        "named sweep.",
+        "  seamline bench\n  seamline bench --nodes 64,300,4096 --layout contiguous,interleaved\n"
+        "  seamline bench --sweep full --json\n",
+        options, COUNT(options)};
     const int code = parse_options(&c, argc, argv);
     if (code >= 0)
         return code;

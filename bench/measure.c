@@ -22,19 +22,22 @@ static seam_status open_trial(trial *t, const setting *s, seam_report *report) {
     static const int methods[] = {SEAM_METHOD_AUTO, SEAM_METHOD_DIRECT, SEAM_METHOD_MULTIGRID,
                                   SEAM_METHOD_MULTIGRID, SEAM_METHOD_JACOBI};
     const seam_options options = {.size = sizeof options,
-        .method = methods[s->is[METHOD]],
-        .smoother = s->is[METHOD] == GAUSS_SEIDEL,
- /* It is slow where an interface lies just past a coarse node. */
- .max_cycles = s->is[METHOD] == GAUSS_SEIDEL ? 2000 : 0,
-        .backend = s->is[BACKEND] == RESIDENT ? SEAM_BACKEND_OPENCL : (int32_t)s->is[BACKEND],
-        .threads = (int32_t)s->is[THREADS]};
+                                  .method = methods[s->is[METHOD]],
+                                  .smoother = s->is[METHOD] == GAUSS_SEIDEL,
+                                  /* It is slow where an interface lies just past a coarse node. */
+                                  .max_cycles = s->is[METHOD] == GAUSS_SEIDEL ? 2000 : 0,
+                                  .backend = s->is[BACKEND] == RESIDENT ? SEAM_BACKEND_OPENCL
+                                                                        : (int32_t)s->is[BACKEND],
+                                  .threads = (int32_t)s->is[THREADS]};
     t->problem = t->w.problem;
     t->result = t->w.result;
     t->factored = s->is[FACTORED] != 0;
-    const seam_status status = s->is[BACKEND] == RESIDENT
-        ? open_resident(&t->device, &t->w, &options, &t->plan, &t->problem, &t->result, report)
-        : seam_plan_create(&t->plan, &t->problem, &t->result, &options, report);
-    return status == SEAM_OK && t->factored ? seam_plan_factor(t->plan, &t->problem, report) : status;
+    const seam_status status =
+        s->is[BACKEND] == RESIDENT
+            ? open_resident(&t->device, &t->w, &options, &t->plan, &t->problem, &t->result, report)
+            : seam_plan_create(&t->plan, &t->problem, &t->result, &options, report);
+    return status == SEAM_OK && t->factored ? seam_plan_factor(t->plan, &t->problem, report)
+                                            : status;
 }
 
 /* Seconds for one call of a peer, or of Seamline if `peer` is PEERS. */
@@ -46,7 +49,8 @@ static double time_call(const trial *t, int peer, seam_report *report) {
             if (peer < PEERS)
                 run_peer(&t->w, peer);
             else
-                (t->factored ? seam_plan_solve_factored : seam_plan_solve)(t->plan, &t->problem, &t->result, report);
+                (t->factored ? seam_plan_solve_factored : seam_plan_solve)(t->plan, &t->problem,
+                                                                           &t->result, report);
         }
     } while (seconds_now() - start < SHORTEST_TIMING);
     return (seconds_now() - start) / (double)calls;
@@ -54,7 +58,9 @@ static double time_call(const trial *t, int peer, seam_report *report) {
 
 static figure summarise(double *values, int count) {
     const double middle = median(values, count);
-    return (figure){middle, middle > 0 ? (values[count - 1 - count / 4] - values[count / 4]) / (2 * middle) : 0};
+    return (figure){middle, middle > 0
+                                ? (values[count - 1 - count / 4] - values[count / 4]) / (2 * middle)
+                                : 0};
 }
 
 static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_peers) {
@@ -87,9 +93,11 @@ bool measure(measurement *m, const setting *s, int repeats, bool with_peers) {
     if (done) {
         const double start = seconds_now();
         done = open_trial(&t, s, &m->report) == SEAM_OK &&
-               (t.factored ? seam_plan_solve_factored : seam_plan_solve)(t.plan, &t.problem, &t.result, &m->report) == SEAM_OK;
+               (t.factored ? seam_plan_solve_factored
+                           : seam_plan_solve)(t.plan, &t.problem, &t.result, &m->report) == SEAM_OK;
         m->first_seconds = seconds_now() - start;
-        done = (done && run_rounds(m, &t, repeats, with_peers)) || complain("%s", m->report.message);
+        done =
+            (done && run_rounds(m, &t, repeats, with_peers)) || complain("%s", m->report.message);
     }
     seam_plan_destroy(t.plan);
     close_resident(t.device);

@@ -1,18 +1,23 @@
 /* The peers in one precision: peers.c includes this with `real` and NAMED() set for each.
  * They solve the same system as Seamline, for the inner nodes, with each row multiplied by h. */
 
-void NAMED(ptsv_)(const int *n, const int *rhs, real *d, real *e, real *b, const int *ldb, int *info);
-void NAMED(gtsv_)(const int *n, const int *rhs, real *dl, real *d, real *du, real *b, const int *ldb, int *info);
+void NAMED(ptsv_)(const int *n, const int *rhs, real *d, real *e, real *b, const int *ldb,
+                  int *info);
+void NAMED(gtsv_)(const int *n, const int *rhs, real *dl, real *d, real *du, real *b,
+                  const int *ldb, int *info);
 
 /* Puts the cut cells into a line's faces k and sources b, whose entries are `apart`. */
 static void NAMED(cut_cells)(const workload *w, int64_t line, real *k, real *b, int64_t apart) {
-    const real *gamma = (real *)w->gamma + line * w->line_stride, *f = (real *)w->f + line * w->line_stride;
+    const real *gamma = (real *)w->gamma + line * w->line_stride,
+               *f = (real *)w->f + line * w->line_stride;
     const double cells = (double)(w->nodes - 1);
     for (int i = 0; i < w->interfaces; i++) {
         const double place = ((real *)w->alpha)[line * w->interfaces + i] * cells;
         const int64_t j = (int64_t)place, at = j * w->stride;
-        const double theta = place - (double)j, left = theta / gamma[at], right = (1 - theta) / gamma[at + w->stride];
-        const double face = 1 / (left + right), excess = (theta - 0.5) * (f[at] - f[at + w->stride]) / (cells * cells);
+        const double theta = place - (double)j, left = theta / gamma[at],
+                     right = (1 - theta) / gamma[at + w->stride];
+        const double face = 1 / (left + right),
+                     excess = (theta - 0.5) * (f[at] - f[at + w->stride]) / (cells * cells);
         k[j * apart] = (real)face;
         b[j * apart] += (real)(excess * right * face);
         b[(j + 1) * apart] += (real)(excess * left * face);
@@ -20,8 +25,9 @@ static void NAMED(cut_cells)(const workload *w, int64_t line, real *k, real *b, 
 }
 
 /* Assembles and solves one line whose gamma, f and u are contiguous. */
-WIDEST_VECTORS static void NAMED(lapack_line)(const workload *w, int peer, int64_t line, const real *restrict gamma,
-                                              const real *restrict f, real *restrict u, real *restrict k) {
+WIDEST_VECTORS static void NAMED(lapack_line)(const workload *w, int peer, int64_t line,
+                                              const real *restrict gamma, const real *restrict f,
+                                              real *restrict u, real *restrict k) {
     const int n = (int)w->nodes, inner = n - 2, one = 1;
     const real h2 = (real)(1 / ((double)(n - 1) * (n - 1)));
     real *d = k + n, *lower = d + n;
@@ -46,7 +52,8 @@ WIDEST_VECTORS static void NAMED(lapack_line)(const workload *w, int peer, int64
     u[n - 1] = 1;
 }
 
-static void NAMED(lapack_group)(const workload *w, int peer, int64_t first, int64_t count, real *scratch) {
+static void NAMED(lapack_group)(const workload *w, int peer, int64_t first, int64_t count,
+                                real *scratch) {
     const int64_t pitch = w->nodes + 8;
     real *gamma = scratch + 3 * pitch, *f = gamma + count * pitch, *u = f + count * pitch;
     for (int64_t j = 0; j < w->nodes; j++) {
@@ -56,18 +63,21 @@ static void NAMED(lapack_group)(const workload *w, int peer, int64_t first, int6
         }
     }
     for (int64_t l = 0; l < count; l++)
-        NAMED(lapack_line)(w, peer, first + l, gamma + l * pitch, f + l * pitch, u + l * pitch, scratch);
+        NAMED(lapack_line)
+    (w, peer, first + l, gamma + l * pitch, f + l * pitch, u + l * pitch, scratch);
     for (int64_t j = 0; j < w->nodes; j++)
         for (int64_t l = 0; l < count; l++)
             ((real *)w->u)[j * w->stride + first + l] = u[l * pitch + j];
 }
 
 /* The textbook algorithm, with the inner loops across `count` interleaved lines. */
-WIDEST_VECTORS static void NAMED(thomas)(const workload *w, int64_t first, int64_t count, real *scratch) {
+WIDEST_VECTORS static void NAMED(thomas)(const workload *w, int64_t first, int64_t count,
+                                         real *scratch) {
     const int64_t n = w->nodes, stride = w->stride;
     const real h2 = (real)(1 / ((double)(n - 1) * (double)(n - 1)));
     const real *restrict gamma = (real *)w->gamma + first, *restrict f = (real *)w->f + first;
-    real *restrict u = (real *)w->u + first, *restrict k = scratch, *restrict b = scratch + n * count;
+    real *restrict u = (real *)w->u + first, *restrict k = scratch,
+                   *restrict b = scratch + n * count;
     real before[MOST_ACROSS];
     for (int64_t j = 0; j + 1 < n; j++) {
         for (int64_t l = 0; l < count; l++) {
@@ -84,7 +94,8 @@ WIDEST_VECTORS static void NAMED(thomas)(const workload *w, int64_t first, int64
     for (int64_t at = count; at < (n - 1) * count; at += count) {
 #pragma omp simd
         for (int64_t l = 0; l < count; l++) {
-            const real after = k[at + l], inverse = 1 / (before[l] + after - before[l] * k[at - count + l]);
+            const real after = k[at + l],
+                       inverse = 1 / (before[l] + after - before[l] * k[at - count + l]);
             b[at + l] = (b[at + l] + before[l] * b[at - count + l]) * inverse;
             k[at + l] = after * inverse;
             before[l] = after;
@@ -97,7 +108,8 @@ WIDEST_VECTORS static void NAMED(thomas)(const workload *w, int64_t first, int64
     }
 }
 
-WIDEST_VECTORS static void NAMED(stream)(real *restrict u, const real *restrict gamma, const real *restrict f, int64_t count) {
+WIDEST_VECTORS static void NAMED(stream)(real *restrict u, const real *restrict gamma,
+                                         const real *restrict f, int64_t count) {
     for (int64_t at = 0; at < count; at++)
         u[at] = gamma[at] + f[at];
 }

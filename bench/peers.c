@@ -20,7 +20,9 @@ static int64_t thomas_lines(const workload *w) {
 }
 
 int64_t scratch_reals(const workload *w) {
-    return (w->stride == 1 ? 4 : 3 + 3 * at_most(GROUP, w->lines) + 2 * thomas_lines(w)) * (w->nodes + 8) + 1024;
+    return (w->stride == 1 ? 4 : 3 + 3 * at_most(GROUP, w->lines) + 2 * thomas_lines(w)) *
+               (w->nodes + 8) +
+           1024;
 }
 
 bool peer_applies(const workload *w, int peer) {
@@ -47,6 +49,7 @@ void run_peer(const workload *w, int peer) {
 #pragma omp parallel num_threads(w->threads) if (w->threads > 1 && w->lines * w->nodes > 8192)
     {
         const int64_t me = omp_get_thread_num(), team = omp_get_num_threads();
-        (w->precision == SEAM_F32 ? sshare : dshare)(w, peer, count * me / team, count * (me + 1) / team, me);
+        (w->precision == SEAM_F32 ? sshare : dshare)(w, peer, count * me / team,
+                                                     count * (me + 1) / team, me);
     }
 }

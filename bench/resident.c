@@ -22,8 +22,9 @@ static cl_device_id find_device(void) {
     cl_uint count = 0;
     clGetPlatformIDs(MOST, platforms, &count);
     for (cl_uint p = 0; p < 2 * count && count <= MOST; p++)
-        if (clGetDeviceIDs(platforms[p % count], p < count ? CL_DEVICE_TYPE_GPU : CL_DEVICE_TYPE_ALL, 1,
-                           &device, NULL) == CL_SUCCESS)
+        if (clGetDeviceIDs(platforms[p % count],
+                           p < count ? CL_DEVICE_TYPE_GPU : CL_DEVICE_TYPE_ALL, 1, &device,
+                           NULL) == CL_SUCCESS)
             return device;
     return NULL;
 }
@@ -32,27 +33,33 @@ static size_t bytes_of(const workload *w, int64_t entries) {
     return (size_t)(w->lines * entries) * real_size(w->precision);
 }
 
-seam_status open_resident(resident **made, const workload *w, const seam_options *options, seam_plan **plan,
-                          seam_problem *problem, seam_result *result, seam_report *report) {
+seam_status open_resident(resident **made, const workload *w, const seam_options *options,
+                          seam_plan **plan, seam_problem *problem, seam_result *result,
+                          seam_report *report) {
     resident *r = *made = calloc(1, sizeof *r);
     cl_device_id device = find_device();
     (void)snprintf(report->message, sizeof report->message, "cannot put the batch on a device");
     if (!r || !device || !(r->context = clCreateContext(NULL, 1, &device, NULL, NULL, NULL)))
         return SEAM_NO_DEVICE;
     r->queue = clCreateCommandQueue(r->context, device, CL_QUEUE_PROFILING_ENABLE, NULL);
-    seam_array *const arrays[ARRAYS] = {&result->u, &problem->gamma, &problem->f, &problem->interfaces};
+    seam_array *const arrays[ARRAYS] = {&result->u, &problem->gamma, &problem->f,
+                                        &problem->interfaces};
     for (int a = 0; a < ARRAYS && arrays[a]->data; a++) {
-        arrays[a]->data = r->buffers[a] = clCreateBuffer(r->context, CL_MEM_COPY_HOST_PTR,
+        arrays[a]->data = r->buffers[a] = clCreateBuffer(
+            r->context, CL_MEM_COPY_HOST_PTR,
             bytes_of(w, a == ARRAYS - 1 ? w->interfaces : w->nodes), arrays[a]->data, NULL);
         if (!r->buffers[a])
             return SEAM_NO_MEMORY;
     }
     const seam_status status = seam_opencl_context_create(&r->shared, r->context, device, report);
-    return status ? status : seam_opencl_plan_create(plan, r->shared, r->queue, problem, result, options, report);
+    return status ? status
+                  : seam_opencl_plan_create(plan, r->shared, r->queue, problem, result, options,
+                                            report);
 }
 
 void fetch_resident(resident *r, const workload *w) {
-    clEnqueueReadBuffer(r->queue, r->buffers[0], CL_TRUE, 0, bytes_of(w, w->nodes), w->u, 0, NULL, NULL);
+    clEnqueueReadBuffer(r->queue, r->buffers[0], CL_TRUE, 0, bytes_of(w, w->nodes), w->u, 0, NULL,
+                        NULL);
 }
 
 void close_resident(resident *r) {
@@ -67,8 +74,9 @@ void close_resident(resident *r) {
 }
 
 #else
-seam_status open_resident(resident **made, const workload *w, const seam_options *options, seam_plan **plan,
-                          seam_problem *problem, seam_result *result, seam_report *report) {
+seam_status open_resident(resident **made, const workload *w, const seam_options *options,
+                          seam_plan **plan, seam_problem *problem, seam_result *result,
+                          seam_report *report) {
     (void)made, (void)w;
     return seam_plan_create(plan, problem, result, options, report); /* which says why it cannot */
 }

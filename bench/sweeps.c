@@ -12,7 +12,8 @@ static setting *add_row(setting *next, const int64_t *changes, int count) {
         next->is[changes[c]] = changes[c + 1];
     return next + (next->is[BACKEND] < OPENCL || seam_device_count() > 0);
 }
-#define ROW(...) (next = add_row(next, (const int64_t[]){__VA_ARGS__}, COUNT(((const int64_t[]){__VA_ARGS__}))))
+#define ROW(...) \
+    (next = add_row(next, (const int64_t[]){__VA_ARGS__}, COUNT(((const int64_t[]){__VA_ARGS__}))))
 
 static setting *add_quick(setting *next) {
     ROW(LAYOUT, CONTIGUOUS);
@@ -56,10 +57,12 @@ static setting *add_full(setting *next) {
         const int nodes = lines > 100000 ? 64 : 256;
         ROW(LINES, lines, NODES, nodes, METHOD, AUTO, BACKEND, AUTO);
         for (int variant = 0; variant < 4; variant++)
-            ROW(LINES, lines, NODES, nodes, METHOD, DIRECT + variant % 2, BACKEND, CPU + variant / 2);
+            ROW(LINES, lines, NODES, nodes, METHOD, DIRECT + variant % 2, BACKEND,
+                CPU + variant / 2);
     }
     for (int variant = 0; variant < 3 * 4; variant++)
-        ROW(INTERFACES, (int[]){0, 1, 8}[variant / 4], LAYOUT, variant % 2, PRECISION, variant / 2 % 2);
+        ROW(INTERFACES, (int[]){0, 1, 8}[variant / 4], LAYOUT, variant % 2, PRECISION,
+            variant / 2 % 2);
     ROW(THREADS, 1);
     ROW(THREADS, 1, LAYOUT, INTERLEAVED);
     ROW(FACTORED, 1, LAYOUT, INTERLEAVED);
@@ -67,7 +70,8 @@ static setting *add_full(setting *next) {
 }
 
 int list_sweep(int sweep, setting *rows) {
-    static const int nodes[] = {16, 32, 65, 128, 256, 300, 512, 1025, 2048, 4096, 8191, 16384, 65536};
+    static const int nodes[] = {16,   32,   65,   128,  256,   300,  512,
+                                1025, 2048, 4096, 8191, 16384, 65536};
     setting *next = rows;
     if (sweep == QUICK) {
         next = add_quick(next);

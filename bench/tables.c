@@ -11,7 +11,8 @@ static void read_cpu_name(char *name, size_t room) {
     (void)snprintf(name, room, "unknown");
     while (file && fgets(row, sizeof row, file))
         if (strncmp(row, "model name", 10) == 0 && strchr(row, ':'))
-            (void)snprintf(name, room, "%.*s", (int)strcspn(strchr(row, ':') + 2, "\n"), strchr(row, ':') + 2);
+            (void)snprintf(name, room, "%.*s", (int)strcspn(strchr(row, ':') + 2, "\n"),
+                           strchr(row, ':') + 2);
     if (file)
         (void)fclose(file);
 }
@@ -35,7 +36,8 @@ static field *add_number(field *next, const char *key, const char *suffix, doubl
     *next = (field){.quoted = false};
     (void)snprintf(next->key, sizeof next->key, "%s%s", key, suffix);
     if (isfinite(value))
-        (void)snprintf(next->text, sizeof next->text, value == floor(value) ? "%.15g" : "%.4g", value);
+        (void)snprintf(next->text, sizeof next->text, value == floor(value) ? "%.15g" : "%.4g",
+                       value);
     return next + 1;
 }
 
@@ -87,41 +89,50 @@ void begin_output(int format) {
     describe(format, "cpu", text);
     seam_report report = {.size = sizeof report};
     seam_solve(&(seam_problem){sizeof(seam_problem), .nodes = 2, .lines = {1}, .gamma.value = 1},
-               &(seam_result){sizeof(seam_result), .u = seam_strided((double[2]){0}, 1, 0)}, NULL, &report);
+               &(seam_result){sizeof(seam_result), .u = seam_strided((double[2]){0}, 1, 0)}, NULL,
+               &report);
     describe(format, "isa", seam_isa_name(report.isa));
     seam_device_info info = {.size = sizeof info};
     for (int index = 0; seam_device_describe(index, &info, NULL) == SEAM_OK; index++) {
         char key[32];
         (void)snprintf(key, sizeof key, "opencl_%d", index);
-        (void)snprintf(text, sizeof text, "%s (%s)", info.name, info.is_cpu ? "a CPU" : "not a CPU");
+        (void)snprintf(text, sizeof text, "%s (%s)", info.name,
+                       info.is_cpu ? "a CPU" : "not a CPU");
         describe(format, key, text);
     }
-    printf(format == JSON ? "    \"threads\": %d\n  },\n  \"rows\": [" : "# threads: %d\n", omp_get_max_threads());
+    printf(format == JSON ? "    \"threads\": %d\n  },\n  \"rows\": [" : "# threads: %d\n",
+           omp_get_max_threads());
     if (format == TABLE)
-        printf("# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
-               "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
-               "# first: seconds to make the plan, compile and solve once.\n"
-               "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s\n", "nodes", "lines",
-               "layout", "", "K", "method", "backend", "thr", "Munknowns/s", "GB/s", "limit", "ptsv", "gtsv",
-               "thomas", "error", "first", "work KiB");
+        printf(
+            "# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
+            "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
+            "# first: seconds to make the plan, compile and solve once.\n"
+            "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s\n",
+            "nodes", "lines", "layout", "", "K", "method", "backend", "thr", "Munknowns/s", "GB/s",
+            "limit", "ptsv", "gtsv", "thomas", "error", "first", "work KiB");
 }
 
 static void print_table_row(const measurement *m, const field *f) {
-    printf("%8s %8s %-11s %3s %2s %-*s%s %-8s %3s %8.4g ±%-2.0f %5.1f", f[NODES].text, f[LINES].text, f[LAYOUT].text,
-           f[PRECISION].text, f[INTERFACES].text, m->of.is[FACTORED] ? 7 : 16, f[METHOD].text,
-           m->of.is[FACTORED] ? "factored " : "", f[BACKEND].text, f[THREADS].text, 1e-6 * m->rate.median,
-           100 * m->rate.spread, gigabytes_per_second(m));
+    printf("%8s %8s %-11s %3s %2s %-*s%s %-8s %3s %8.4g ±%-2.0f %5.1f", f[NODES].text,
+           f[LINES].text, f[LAYOUT].text, f[PRECISION].text, f[INTERFACES].text,
+           m->of.is[FACTORED] ? 7 : 16, f[METHOD].text, m->of.is[FACTORED] ? "factored " : "",
+           f[BACKEND].text, f[THREADS].text, 1e-6 * m->rate.median, 100 * m->rate.spread,
+           gigabytes_per_second(m));
     for (int peer = 0; peer < PEERS; peer++) {
         const figure ratio = m->versus[peer];
         if (ratio.median > 0)
-            printf(peer == LIMIT ? " %4.0f%% ±%-2.0f" : " %5.3g ±%-2.0f", (peer == LIMIT ? 100 : 1) * ratio.median, 100 * ratio.spread);
+            printf(peer == LIMIT ? " %4.0f%% ±%-2.0f" : " %5.3g ±%-2.0f",
+                   (peer == LIMIT ? 100 : 1) * ratio.median, 100 * ratio.spread);
         else
             printf(" %5s    ", "-");
     }
-    printf(" %7.0e %6.2f %8.0f\n", m->error, m->first_seconds, (double)m->report.workspace_bytes / 1024);
+    printf(" %7.0e %6.2f %8.0f\n", m->error, m->first_seconds,
+           (double)m->report.workspace_bytes / 1024);
     if (m->report.host_seconds > 0)
-        printf("#%17s the host's coarse solves took %.1f ms, %.0f %% of it while the device worked\n", "",
-               1e3 * m->report.host_seconds, 100 * m->report.overlap_seconds / m->report.host_seconds);
+        printf(
+            "#%17s the host's coarse solves took %.1f ms, %.0f %% of it while the device worked\n",
+            "", 1e3 * m->report.host_seconds,
+            100 * m->report.overlap_seconds / m->report.host_seconds);
 }
 
 void print_row(int format, const measurement *m, bool first) {
@@ -131,9 +142,13 @@ void print_row(int format, const measurement *m, bool first) {
     if (format == TABLE)
         print_table_row(m, fields);
     for (int at = first ? 0 : count; format == CSV && at < 2 * count; at++)
-        printf("%s%c", at < count ? fields[at].key : fields[at - count].text, at % count == count - 1 ? '\n' : ',');
+        printf("%s%c", at < count ? fields[at].key : fields[at - count].text,
+               at % count == count - 1 ? '\n' : ',');
     for (const field *f = fields; format == JSON && f < fields + count; f++)
-        printf(f->quoted ? "%s\"%s\": \"%s\"%s" : "%s\"%s\": %s%s", f > fields ? ", " : first ? "\n    {" : ",\n    {",
+        printf(f->quoted ? "%s\"%s\": \"%s\"%s" : "%s\"%s\": %s%s",
+               f > fields ? ", "
+               : first    ? "\n    {"
+                          : ",\n    {",
                f->key, *f->text ? f->text : "null", f == fields + count - 1 ? "}" : "");
     (void)fflush(stdout);
 }

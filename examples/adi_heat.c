@@ -48,9 +48,14 @@ static void factor(cube *c, int a, double ratio) {
                               .offset = c->stride[0] + c->stride[1] + c->stride[2],
                               .stride = c->stride[a],
                               .line_stride = {c->stride[(a + 1) % 3], c->stride[(a + 2) % 3]}};
-    c->problem[a] = (seam_problem){.size = sizeof(seam_problem), .form = SEAM_FORM_CONDUCTANCE,
-                                   .nodes = c->n, .lines = {c->n, c->n}, .line_axes = 2,
-                                   .k = seam_constant(ratio / 2), .s = seam_constant(1), .b = lines};
+    c->problem[a] = (seam_problem){.size = sizeof(seam_problem),
+                                   .form = SEAM_FORM_CONDUCTANCE,
+                                   .nodes = c->n,
+                                   .lines = {c->n, c->n},
+                                   .line_axes = 2,
+                                   .k = seam_constant(ratio / 2),
+                                   .s = seam_constant(1),
+                                   .b = lines};
     c->result[a] = (seam_result){.size = sizeof(seam_result), .u = lines};
     check(seam_plan_create(c->plan + a, c->problem + a, c->result + a, NULL, &report));
     check(seam_plan_factor(c->plan[a], c->problem + a, &report));

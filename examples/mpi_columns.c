@@ -18,11 +18,16 @@ int main(int argc, char **argv) {
     for (int c = 0; c < mine; c++)
         snow_depth[c] = 0.5 * (first + c) / COLUMNS;
 
-    const seam_problem problem = {.size = sizeof problem, .nodes = NODES, .lines = {mine},
-                                  .length = seam_constant(2), .gamma = seam_layers(gamma, 1, 0),
-                                  .max_interfaces = 1, .interfaces = seam_per_line(snow_depth),
+    const seam_problem problem = {.size = sizeof problem,
+                                  .nodes = NODES,
+                                  .lines = {mine},
+                                  .length = seam_constant(2),
+                                  .gamma = seam_layers(gamma, 1, 0),
+                                  .max_interfaces = 1,
+                                  .interfaces = seam_per_line(snow_depth),
                                   .left = {.value = seam_constant(-20)}};
-    const seam_result result = {.size = sizeof result, .u = seam_strided(u, 1, NODES),
+    const seam_result result = {.size = sizeof result,
+                                .u = seam_strided(u, 1, NODES),
                                 .interface_flux = {seam_per_line(surface_flux)}};
     seam_report report = {.size = sizeof report};
     if (seam_solve(&problem, &result, NULL, &report) != SEAM_OK) {

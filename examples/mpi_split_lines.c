@@ -13,9 +13,14 @@ int main(int argc, char **argv) {
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     const double h = 1.0 / (NODES * ranks - 1);
 
-    const seam_problem piece = {.size = sizeof piece, .form = SEAM_FORM_CONDUCTANCE, .nodes = NODES,
-                                .lines = {LINES}, .k = seam_constant(1 / h), .b = seam_constant(2 * h),
-                                .left = {.kind = SEAM_END_DIRICHLET}, .right = {.kind = SEAM_END_DIRICHLET}};
+    const seam_problem piece = {.size = sizeof piece,
+                                .form = SEAM_FORM_CONDUCTANCE,
+                                .nodes = NODES,
+                                .lines = {LINES},
+                                .k = seam_constant(1 / h),
+                                .b = seam_constant(2 * h),
+                                .left = {.kind = SEAM_END_DIRICHLET},
+                                .right = {.kind = SEAM_END_DIRICHLET}};
     const seam_result result = {.size = sizeof result, .u = seam_strided(u, 1, NODES)};
     seam_report report = {.size = sizeof report};
     const seam_status status = seam_mpi_solve(MPI_COMM_WORLD, &piece, &result, NULL, &report);

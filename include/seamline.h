@@ -51,19 +51,19 @@ typedef enum seam_status {
 /* The outcome of one line. */
 typedef enum seam_line_status {
     SEAM_LINE_OK = 0,
-    SEAM_LINE_NOT_FINITE = 1,     /* an input is NaN or infinite */
-    SEAM_LINE_BAD_SIGN = 2,       /* gamma or length <= 0; sigma, k, s, h or resistance < 0 */
-    SEAM_LINE_BAD_GRID = 3,       /* x does not increase */
-    SEAM_LINE_UNSORTED = 4,       /* interfaces are not in ascending order */
-    SEAM_LINE_OUTSIDE = 5,        /* an interface lies outside the line */
-    SEAM_LINE_EMPTY_LAYER = 6,    /* gamma is per node, and a layer holds no node */
-    SEAM_LINE_BAD_RANGE = 7,      /* the active range does not fit the line */
-    SEAM_LINE_UNBALANCED = 8,     /* nothing anchors u, and the sources do not sum to zero */
-    SEAM_LINE_SINGULAR = 9,       /* the matrix is singular to working precision */
-    SEAM_LINE_OVERFLOW = 10,      /* the solution exceeds the range of the precision */
-    SEAM_LINE_STALLED = 11,       /* the iteration stopped gaining */
-    SEAM_LINE_DIVERGED = 12,      /* the iteration grew */
-    SEAM_LINE_NOT_CONVERGED = 13, /* max_cycles ran out */
+    SEAM_LINE_NOT_FINITE = 1,      /* an input is NaN or infinite */
+    SEAM_LINE_BAD_SIGN = 2,        /* gamma or length <= 0; sigma, k, s, h or resistance < 0 */
+    SEAM_LINE_BAD_GRID = 3,        /* x does not increase */
+    SEAM_LINE_UNSORTED = 4,        /* interfaces are not in ascending order */
+    SEAM_LINE_OUTSIDE = 5,         /* an interface lies outside the line */
+    SEAM_LINE_EMPTY_LAYER = 6,     /* gamma is per node, and a layer holds no node */
+    SEAM_LINE_BAD_RANGE = 7,       /* the active range does not fit the line */
+    SEAM_LINE_UNBALANCED = 8,      /* nothing anchors u, and the sources do not sum to zero */
+    SEAM_LINE_SINGULAR = 9,        /* the matrix is singular to working precision */
+    SEAM_LINE_OVERFLOW = 10,       /* the solution exceeds the range of the precision */
+    SEAM_LINE_STALLED = 11,        /* the iteration stopped gaining */
+    SEAM_LINE_DIVERGED = 12,       /* the iteration grew */
+    SEAM_LINE_NOT_CONVERGED = 13,  /* max_cycles ran out */
     SEAM_LINE_NEEDS_PIVOTING = 14, /* seam_reduce() and lines split over ranks cannot pivot */
     SEAM_LINE_ONE_INTERFACE = 15   /* the Gauss-Seidel smoother takes one interface a line */
 } seam_line_status;
@@ -153,9 +153,9 @@ typedef struct seam_problem {
     /* Interface form. */
     seam_array gamma, sigma, f; /* n entries each, or K + 1 with per_layer */
     seam_array x;               /* n nodes; without it the grid is uniform, */
-    seam_array origin, length;  /* from `origin` over `length`. The constant length 0 stands for 1 */
-    int64_t max_interfaces;     /* K */
-    seam_array interfaces;      /* K positions in ascending order; NaN pads a shorter line */
+    seam_array origin, length; /* from `origin` over `length`. The constant length 0 stands for 1 */
+    int64_t max_interfaces;    /* K */
+    seam_array interfaces;     /* K positions in ascending order; NaN pads a shorter line */
     /* K entries each: [u] = jump + resistance * <gamma u'> and [gamma u'] = flux_jump, where [w] is
      * right minus left and <w> the mean of the two sides. */
     seam_array jump, flux_jump, resistance;
@@ -181,7 +181,7 @@ typedef struct seam_result {
     seam_array status; /* int32_t seam_line_status, one for each line */
 
     /* Interface form. A node on an interface reports the left side. */
-    seam_array du, flux;                           /* u' and gamma u' at the n nodes */
+    seam_array du, flux;                          /* u' and gamma u' at the n nodes */
     seam_array interface_u[2], interface_flux[2]; /* K entries each: [0] left side, [1] right */
 
     /* Iterative methods, one for each line. The direct method writes 0, 1 and 0. */

@@ -38,8 +38,8 @@ ROUTINE void choose_pins(const pack *p) {
     if (work->right == END_ROBIN)
         require(p, every_lane(1), MATRIX(p, M_H_RIGHT), NOT_NEGATIVE, IN_H_RIGHT, -1);
     /* A tridiagonal matrix with no anchor is just singular. */
-    const int may_float = (work->periodic || !(left || right)) && !work->windows && !work->anchored &&
-                          !(work->traits & IS_TRIDIAGONAL);
+    const int may_float = (work->periodic || !(left || right)) && !work->windows &&
+                          !work->anchored && !(work->traits & IS_TRIDIAGONAL);
     const vint floating = may_float ? find_floating(p) : every_lane(0);
     MATRIX(p, M_FLOATING) = as_vreal(floating);
     MATRIX(p, M_PIN_LEFT) = as_vreal(every_lane(left));
@@ -47,7 +47,8 @@ ROUTINE void choose_pins(const pack *p) {
 }
 
 /* The share of the sources by which a line with no anchor may fail to balance. Quadrature leaves
- * an imbalance of order h^2 in a well-posed interface problem; the other forms have only rounding. */
+ * an imbalance of order h^2 in a well-posed interface problem; the other forms have only rounding.
+ */
 INLINE vreal allowed_imbalance(const pack *p) {
     if (!(p->work->traits & HAS_CELLS))
         return splat(1 / (real)(REAL_BITS == 64 ? BALANCED_TO_64 : BALANCED_TO_32));

@@ -17,8 +17,8 @@
 #include "materials.h"
 
 /* Fills one side's fields of record i. `reach` is the distance from the side's node to alpha. */
-INLINE void measure_side(const pack *p, int traits, int i, int side, vint j, vint has_far, vreal reach,
-                         vreal width) {
+INLINE void measure_side(const pack *p, int traits, int i, int side, vint j, vint has_far,
+                         vreal reach, vreal width) {
     const job *work = p->work;
     const vint node = j + side, far_node = pick_int(has_far, node + (2 * side - 1), node);
     const vreal gamma = gather(p, region(p, R_FACE), node), one = splat(1);
@@ -113,7 +113,8 @@ INLINE void condense_cells(const pack *p, int traits) {
     for (int i = 0; i < p->work->interfaces; i++) {
         const vint cell = cut_cell(p, i), previous = cut_cell(p, i - 1), j = safe_row(cell);
         const vint opens = cell != previous, cut = is_cut(cell);
-        const vreal width = traits & HAS_NODES ? cell_width(p, j) : MATRIX(p, M_SPACING), offset = CUT(p, i, C_OFFSET);
+        const vreal width = traits & HAS_NODES ? cell_width(p, j) : MATRIX(p, M_SPACING),
+                    offset = CUT(p, i, C_OFFSET);
         require(p, cut, ROW(p, R_RESISTANCE, i), NOT_NEGATIVE, IN_RESISTANCE, i);
 
         measure_side(p, traits, i, LEFT, j, cut & (previous < j - 1), offset, width);
@@ -188,7 +189,7 @@ ROUTINE void condense_sources(const pack *p) {
         vreal produced = zero;
         if (any_lane(thin))
             produced = only(thin, CUT(p, i, C_THIN_L) * thin_layer_value(p, p->work->f_given,
-                                                                       R_LAYER_F, R_RHS, i, j));
+                                                                         R_LAYER_F, R_RHS, i, j));
         const vreal source = produced - CUT(p, i, C_THIN_M) * gap;
         rightward += source * (unit.u + CUT(p, i, C_THIN_R) * (1 + unit.flux));
         driven = cross_layer(p, i, driven, 0, 0, source);

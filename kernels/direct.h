@@ -78,8 +78,9 @@ ROUTINE void finish_line(const pack *p, vint unsafe) {
 
 ROUTINE void solve_packs(const pack *packs) {
     vint unsafe[FLIGHT];
- clear_index(packs);
- for (int f = 0; f < FLIGHT; f++) { prepare_matrix(packs + f);
+    clear_index(packs);
+    for (int f = 0; f < FLIGHT; f++) {
+        prepare_matrix(packs + f);
         unsafe[f] = prepare_sources(packs + f);
     }
     factor_and_forward(packs);
@@ -89,7 +90,7 @@ ROUTINE void solve_packs(const pack *packs) {
 }
 
 ROUTINE void factor_packs(const pack *packs) {
- clear_index(packs);
+    clear_index(packs);
     for (int f = 0; f < FLIGHT; f++)
         prepare_matrix(packs + f);
     factor_only(packs);
@@ -113,7 +114,7 @@ ROUTINE void solve_factored_packs(const pack *packs) {
 }
 
 ROUTINE void reduce_packs(const pack *packs) {
- clear_index(packs);
+    clear_index(packs);
     for (int f = 0; f < FLIGHT; f++) {
         prepare_matrix(packs + f);
         MATRIX(packs + f, M_FLOATING) = splat(0);

@@ -47,16 +47,16 @@ INLINE void set_stage(stage *s, const pack *fine, const pack *coarse, const cont
 }
 
 /* Runs `body` with `i`, `j` and `lane` set, for each cut cell of each lane. */
-#define FOR_EACH_CUT(p, body)                                                                      \
-    for (int i = 0; i < (p)->work->interfaces; i++) {                                              \
-        vint closing = closes_cell(p, i), cells = cut_cell(p, i);                                  \
-        EACH_LANE (l) {                                                                            \
-            if (!INT_LANE(closing, l))                                                             \
-                continue;                                                                          \
-            const int j = (int)INT_LANE(cells, l);                                                 \
-            const vint lane = lane_numbers() == l;                                                 \
-            body;                                                                                  \
-        }                                                                                          \
+#define FOR_EACH_CUT(p, body)                                     \
+    for (int i = 0; i < (p)->work->interfaces; i++) {             \
+        vint closing = closes_cell(p, i), cells = cut_cell(p, i); \
+        EACH_LANE (l) {                                           \
+            if (!INT_LANE(closing, l))                            \
+                continue;                                         \
+            const int j = (int)INT_LANE(cells, l);                \
+            const vint lane = lane_numbers() == l;                \
+            body;                                                 \
+        }                                                         \
     }
 
 INLINE vreal conductance_of(const stage *s, vreal gamma, int j) {
@@ -79,7 +79,8 @@ INLINE void find_peak(const stage *s, int unused) {
 
 /* The flux through a ghost face of cell j, from the ghost value as it stands. */
 INLINE vreal current_flux(const stage *s, int i, int side, int j) {
-    const vreal ghost = CUT_SOURCE(s->fine, i, CS_GHOST_L + side), u = AT(s->fine, s->f.u, j + side);
+    const vreal ghost = CUT_SOURCE(s->fine, i, CS_GHOST_L + side),
+                u = AT(s->fine, s->f.u, j + side);
     return ghost_conductance(s, i, side, j) * (side == LEFT ? ghost - u : u - ghost);
 }
 
@@ -106,7 +107,8 @@ INLINE node_equation equation_with(const stage *s, int traits, int j, int conden
     const pack *p = s->fine;
     const vreal u = AT(p, s->f.u, j);
     row r = plain_row(p, &s->f.in, traits, WITH_BOTH, j);
-    const int head = *entry_from(p, s->heads, j), head_before = j > 0 ? *entry_from(p, s->heads, j - 1) : 0;
+    const int head = *entry_from(p, s->heads, j),
+              head_before = j > 0 ? *entry_from(p, s->heads, j - 1) : 0;
     const int ends = is_end_row(p, head);
     if (ends)
         add_ends(p, &s->f.in, traits, WITH_BOTH, j, &r);
@@ -135,7 +137,8 @@ INLINE node_equation equation_with(const stage *s, int traits, int j, int conden
 }
 
 ROUTINE node_equation equation_at(const stage *s, int j, int condensed) {
-    return SPECIALISE && s->traits == HAS_CELLS ? equation_with(s, HAS_CELLS, j, condensed) : equation_with(s, s->traits, j, condensed);
+    return SPECIALISE && s->traits == HAS_CELLS ? equation_with(s, HAS_CELLS, j, condensed)
+                                                : equation_with(s, s->traits, j, condensed);
 }
 
 INLINE void ghosted_diagonal(const stage *s, int j) {
@@ -144,14 +147,13 @@ INLINE void ghosted_diagonal(const stage *s, int j) {
 }
 
 INLINE void smooth_ghosted(const stage *s, int j) {
-    AT(s->fine, s->f.u, j) += equation_with(s, s->traits, j, 0).defect * AT(s->fine, s->f.per_diagonal, j);
+    AT(s->fine, s->f.u, j) +=
+        equation_with(s, s->traits, j, 0).defect * AT(s->fine, s->f.per_diagonal, j);
 }
 
 INLINE void defect_ghosted(const stage *s, int j) {
     AT(s->fine, s->f.defect, j) = equation_with(s, s->traits, j, 0).defect;
 }
-
-
 
 /* By how much a side's flux at the interface falls short of meeting the conditions. */
 INLINE vreal shortfall(const stage *s, int i, int side, int j) {
@@ -187,7 +189,8 @@ ROUTINE void relax_ghosts(const stage *s, int i, int j, vint lane, int together)
     const conditions defect = condition_defects(s, i, j, splat(0));
     const vreal k_left = ghost_conductance(s, i, LEFT, j);
     const vreal change = -from_bits(s->options->mu_n) * defect.flux_jump /
-                         larger(larger(k_left, ghost_conductance(s, i, RIGHT, j)), conductance_of(s, MATRIX(p, M_PEAK), j));
+                         larger(larger(k_left, ghost_conductance(s, i, RIGHT, j)),
+                                conductance_of(s, MATRIX(p, M_PEAK), j));
     vreal jump = defect.jump;
     if (!together)
         jump += CUT(p, i, C_RHO_L) * k_left / CUT(p, i, C_PER_A_L) * change;
@@ -243,11 +246,12 @@ INLINE void start_ghosts(const stage *s, int unused) {
     for (int i = 0; i < p->work->interfaces; i++) {
         for (int side = LEFT; side <= RIGHT; side++) {
             const vint cell = cut_cell(p, i), node = safe_row(cell) + side;
-            const vint has_far =
-                is_cut(cell) & (CUT(p, i, C_EXCESS_L + side) != 0) & every_lane(s->options->has_guess);
+            const vint has_far = is_cut(cell) & (CUT(p, i, C_EXCESS_L + side) != 0) &
+                                 every_lane(s->options->has_guess);
             const vint far = clamped_int(node + (2 * side - 1), splat_int(0), s->f.in.last);
             const vreal near = gather(p, s->f.u, node);
-            CUT_SOURCE(p, i, CS_GHOST_L + side) = near + only(has_far, near - gather(p, s->f.u, far));
+            CUT_SOURCE(p, i, CS_GHOST_L + side) =
+                near + only(has_far, near - gather(p, s->f.u, far));
         }
     }
 }

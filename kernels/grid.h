@@ -12,8 +12,8 @@ ROUTINE void measure_lines(const pack *p) {
     const job *work = p->work;
     const vint count = MATRIX_INT(p, M_COUNT);
     flag(p, count < 0, FAULT_BAD_RANGE, IN_NONE, -1, splat(0));
-    const vint last = pick_int(count > 0, count - 1 + (work->rows > work->nodes),
-                               splat_int(work->rows - 1));
+    const vint last =
+        pick_int(count > 0, count - 1 + (work->rows > work->nodes), splat_int(work->rows - 1));
     MATRIX(p, M_LAST) = as_vreal(last);
     if (!work->windows) {
         MATRIX(p, M_FIRST) = splat(0);
@@ -124,7 +124,7 @@ ROUTINE void locate_interfaces(const pack *p) {
     for (int i = 0; i < work->interfaces; i++) {
         const vreal alpha = ROW(p, R_INTERFACES, i);
         const vint given = is_number(alpha), sorted = alpha >= before;
-        const vint early = alpha < left_end - slack, late = alpha > right_end + slack;
+        const vint early = alpha<left_end - slack, late = alpha> right_end + slack;
         const vint outside = (early & negate(open_left)) | (late & negate(open_right));
         flag(p, outside, FAULT_OUTSIDE, IN_INTERFACES, i, alpha);
         flag(p, given & negate(sorted), FAULT_UNSORTED, IN_INTERFACES, i, alpha);
@@ -149,8 +149,8 @@ ROUTINE void locate_interfaces(const pack *p) {
         vreal thickness = only(shared, alpha - before);
         if (work->gamma_given == GIVEN_PER_NODE) {
             /* A node on the interface may hold either side's value, so it does not count. */
-            const vint bare = (thickness > near) | (is_cut(cell) & on_node & (cell > 0) &
-                                                    (previous == cell - 1));
+            const vint bare =
+                (thickness > near) | (is_cut(cell) & on_node & (cell > 0) & (previous == cell - 1));
             flag(p, bare, FAULT_EMPTY_LAYER, IN_LAYER_GAMMA, i, alpha);
             thickness = splat(0);
         }

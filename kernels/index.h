@@ -24,7 +24,8 @@ INLINE GLOBAL index_entry *entry_from(const pack *p, GLOBAL index_entry *first, 
 }
 
 INLINE GLOBAL index_entry *index_slot(const pack *p, int name, i64 k) {
-    return entry_from(p, (GLOBAL index_entry *)(region(p, name) - PLACE_IN_FLIGHT(p)) + PLACE_IN_FLIGHT(p), k);
+    return entry_from(
+        p, (GLOBAL index_entry *)(region(p, name) - PLACE_IN_FLIGHT(p)) + PLACE_IN_FLIGHT(p), k);
 }
 
 #define HEAD(p, j) (*index_slot(p, R_HEADS, j))

@@ -11,13 +11,13 @@ INLINE void begin_iteration(const stage *s, int unused) {
     const pack *p = s->fine;
     (void)unused;
     clear_index(p);
- prepare_matrix(p);
+    prepare_matrix(p);
     prepare_sources(p);
- mark_padding(p);
+    mark_padding(p);
     if (s->traits & HAS_OWN)
- check_rows(p, HAS_CELLS | HAS_OWN);
- else
- check_rows(p, HAS_CELLS);
+        check_rows(p, HAS_CELLS | HAS_OWN);
+    else
+        check_rows(p, HAS_CELLS);
     for (int j = 0; j < s->f.rows && s->options->has_guess; j++)
         require(p, every_lane(1), ROW(p, R_PREVIOUS, j), ANY_SIGN, IN_PREVIOUS, j);
     if (s->options->one_interface)
@@ -25,8 +25,8 @@ INLINE void begin_iteration(const stage *s, int unused) {
     SOURCE(p, S_LIVE) = as_vreal((SOURCE_INT(p, S_FAULT) == 0) & (MATRIX_INT(p, M_COUNT) > 0));
     SOURCE(p, S_CYCLES) = SOURCE(p, S_STRIKES) = SOURCE(p, S_FACTOR) = splat(0);
     SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_FIRST_UPDATE) = splat(0);
- SOURCE(p, S_SECOND_UPDATE) = splat(0);
- SOURCE(p, S_BOUND) = splat(INFINITY);
+    SOURCE(p, S_SECOND_UPDATE) = splat(0);
+    SOURCE(p, S_BOUND) = splat(INFINITY);
     MATRIX(p, M_PEAK) = U(s->f, s->f.rows) = splat(0);
 }
 
@@ -45,7 +45,7 @@ INLINE void norms(const stage *s, int block) {
     const int first = block * NORM_BLOCK;
     const int stop = s->f.rows - first < NORM_BLOCK ? s->f.rows : first + NORM_BLOCK;
     vreal update = splat(0), size = splat(0), sum = splat(0);
- GLOBAL vreal *values = s->f.u, *kept = s->f.in.previous;
+    GLOBAL vreal *values = s->f.u, *kept = s->f.in.previous;
     for (i64 j = first; j < stop; j++) {
         const vreal u = AT(p, values, j), before = AT(p, kept, j);
         update = larger(magnitude(u - before), update);
@@ -59,9 +59,9 @@ INLINE void norms(const stage *s, int block) {
 
 /* Bounds the error from the defects, which spares most lines a second cycle to confirm the first.
  *
- * The running sum of the defects is a false flux through each face. By the maximum principle, a false
- * flux q through a conductance k moves no value by more than q / k. What is left at the last node
- * flows to a fixed end; with none, there is no bound. */
+ * The running sum of the defects is a false flux through each face. By the maximum principle, a
+ * false flux q through a conductance k moves no value by more than q / k. What is left at the last
+ * node flows to a fixed end; with none, there is no bound. */
 INLINE void bound_error(const stage *s, int unused) {
     const pack *p = s->fine;
     vreal flux = splat(0), bound = flux, resistance = flux;
@@ -101,12 +101,14 @@ INLINE void judge(const stage *s, int unused) {
     const vreal rho = larger(factor, SOURCE(p, S_FACTOR)), rounding = EPSILON * size;
     const vreal to_come = pick(rho < 1, rho / (1 - rho), splat(LARGEST));
     const vreal least_amplification = from_bits(options->least_amplification);
-    const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)), least_amplification);
-    const vreal error = larger(update * amplification, rounding * larger(least_amplification, splat(1)));
+    const vreal amplification =
+        larger(pick(first, splat(1), only(update > 16 * rounding, to_come)), least_amplification);
+    const vreal error =
+        larger(update * amplification, rounding * larger(least_amplification, splat(1)));
     const vreal allowed = from_bits(options->tolerance) * size;
     const vint bounded = first & (SOURCE(p, S_BOUND) + rounding <= allowed);
-    const vint converged = bounded | ((error <= allowed) &
-        ((cycle >= options->trusted_cycle) | (update == 0)));
+    const vint converged =
+        bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0)));
 
     const vreal least = SOURCE(p, S_LEAST_UPDATE);
     const vint gained = first | (update < from_bits(options->least_gain) * least);
@@ -121,9 +123,10 @@ INLINE void judge(const stage *s, int unused) {
     flag(p, failed, FAULT_NOT_CONVERGED, IN_NONE, -1, factor);
 
     ABSORB(live, SOURCE(p, S_CYCLES), as_vreal(cycle));
-    ABSORB(live, SOURCE(p, S_FACTOR), pick(bounded & (update > 0), SOURCE(p, S_BOUND) / update, factor));
+    ABSORB(live, SOURCE(p, S_FACTOR),
+           pick(bounded & (update > 0), SOURCE(p, S_BOUND) / update, factor));
     ABSORB(live, SOURCE(p, S_UPDATE), update);
- ABSORB(cycle == 2, SOURCE(p, S_SECOND_UPDATE), update);
+    ABSORB(cycle == 2, SOURCE(p, S_SECOND_UPDATE), update);
     SOURCE(p, S_LEAST_UPDATE) = pick(gained, update, least);
     SOURCE(p, S_STRIKES) = as_vreal(strikes);
     SOURCE(p, S_LIVE) = as_vreal(live & negate(done));
@@ -136,11 +139,13 @@ INLINE void take_mean_factor(const pack *p) {
     vreal gain = SOURCE(p, S_UPDATE) / SOURCE(p, S_SECOND_UPDATE);
     EACH_LANE (l)
         if (INT_LANE(steps, l) > 1 && LANE(gain, l) >= 0)
-            SCALAR(p, p->source, S_FACTOR, l) = (real)pow(LANE(gain, l), 1 / (real)INT_LANE(steps, l));
+            SCALAR(p, p->source, S_FACTOR, l) =
+                (real)pow(LANE(gain, l), 1 / (real)INT_LANE(steps, l));
 }
 
-INLINE void end_iteration(const stage *s, int unused) { (void)unused;
-take_mean_factor(s->fine);
+INLINE void end_iteration(const stage *s, int unused) {
+    (void)unused;
+    take_mean_factor(s->fine);
     for (int j = 0; j < s->f.rows; j++)
         U(s->f, j) = AT(s->fine, s->f.in.previous, j);
     finish_line(s->fine, every_lane(0));

@@ -26,8 +26,9 @@ enum {
     IS_TRIDIAGONAL = 8,  /* rows are dl, d, du */
     IS_STEP = 16,        /* the unknown is the change from R_PREVIOUS */
     HAS_BACK_FACES = 32, /* faces have a conductance each way, and a gap */
- HAS_SIGNED_ROWS = IS_TRIDIAGONAL | HAS_BACK_FACES,
- HAS_UNEVEN_ROWS = HAS_SIGNED_ROWS | IS_STEP /* even a plain row has a gap, or two conductances */
+    HAS_SIGNED_ROWS = IS_TRIDIAGONAL | HAS_BACK_FACES,
+    HAS_UNEVEN_ROWS =
+        HAS_SIGNED_ROWS | IS_STEP /* even a plain row has a gap, or two conductances */
 };
 
 /* How a material property is given. */
@@ -53,8 +54,8 @@ enum {
     M_PIN_LEFT, /* masks: the end's value is fixed */
     M_PIN_RIGHT,
     M_FLOATING, /* mask: nothing anchors the line */
-    M_PEAK, /* iterative methods: the largest gamma, or 0 to go by each cut cell's own */
- M_UNSAFE,   /* mask: the line needs pivoting */
+    M_PEAK,     /* iterative methods: the largest gamma, or 0 to go by each cut cell's own */
+    M_UNSAFE,   /* mask: the line needs pivoting */
     M_FAULT,    /* the three rows from S_FAULT, as factoring left them */
     M_ROWS = M_FAULT + 3
 };
@@ -64,16 +65,16 @@ enum {
     S_FAULT, /* integers: the line's status plus FAULT_INPUT times the input at fault, its entry */
     S_FAULT_ENTRY,
     S_FAULT_VALUE,
-    S_CYCLES, /* integer */
- S_FACTOR, /* the last update over the one before it; at the end, the mean of those */
-    S_LIVE,   /* mask: still iterating */
+    S_CYCLES,  /* integer */
+    S_FACTOR,  /* the last update over the one before it; at the end, the mean of those */
+    S_LIVE,    /* mask: still iterating */
     S_STRIKES, /* integer: cycles in a row that gained nothing */
-    S_UPDATE, /* sizes of the last cycle's update, the smallest so far, the first and the second */
- S_LEAST_UPDATE,
- S_FIRST_UPDATE,
- S_SECOND_UPDATE,
- S_BOUND, /* on the error after the first cycle */
-    S_LEFT,   /* the ends' values */
+    S_UPDATE,  /* sizes of the last cycle's update, the smallest so far, the first and the second */
+    S_LEAST_UPDATE,
+    S_FIRST_UPDATE,
+    S_SECOND_UPDATE,
+    S_BOUND, /* on the error after the first cycle */
+    S_LEFT,  /* the ends' values */
     S_RIGHT,
     S_PORTS,
     S_ROWS = S_PORTS + 7
@@ -217,12 +218,12 @@ typedef struct job {
     i32 gamma_given, sigma_given, f_given;
     i32 left, right;
     i32 periodic;
-    i32 windows;     /* a lane is a stretch of a longer line, and the host sets M_FIRST, M_FINAL */
-    i32 derivatives; /* R_DU, R_FLUX and R_SIDES are wanted */
+    i32 windows;      /* a lane is a stretch of a longer line, and the host sets M_FIRST, M_FINAL */
+    i32 derivatives;  /* R_DU, R_FLUX and R_SIDES are wanted */
     i32 keep_iterate; /* a line that has not converged keeps its values */
     i32 anchored;     /* a line with no anchor is singular, not one to give a mean of zero */
- i32 summed; /* a tridiagonal line's R_OWN holds the row sums, not the diagonal */
- i32 reserved;
+    i32 summed;       /* a tridiagonal line's R_OWN holds the row sums, not the diagonal */
+    i32 reserved;
 } job;
 
 /* Which entries of a caller's array belong to a line. */

@@ -34,12 +34,14 @@ ROUTINE void spread_layers(const pack *p, int layers, int nodes, int sign, int i
                 const vint record = pick_int(layer < count, layer * C_ROWS + C_CELL, splat_int(0));
                 ends = pick_int(layer < count, as_vint(gather(p, cuts, record)), last);
             }
-            ends = pick_int(last < (sint)j, splat_int(work->rows), pick_int(ends > last, last, ends));
+            ends =
+                pick_int(last < (sint)j, splat_int(work->rows), pick_int(ends > last, last, ends));
         }
-        const vreal value = pick(last >= (sint)j, gather(p, values, pick_int(layer < count, layer, count)), splat(sign == POSITIVE));
+        const vreal value =
+            pick(last >= (sint)j, gather(p, values, pick_int(layer < count, layer, count)),
+                 splat(sign == POSITIVE));
         i64 stop = work->rows;
-        UNROLL EACH_LANE (l)
-            stop = INT_LANE(ends, l) < stop ? INT_LANE(ends, l) : stop;
+        UNROLL EACH_LANE (l) stop = INT_LANE(ends, l) < stop ? INT_LANE(ends, l) : stop;
         for (; j <= stop; j++)
             AT(p, rows, j) = value;
     }
@@ -56,13 +58,15 @@ ROUTINE void repair_nodes(const pack *p, int nodes, int sign) {
             continue;
         const vint node = pick_int(mend, cell, zero), near = pick_int(mend, cell - 1, zero);
         vreal value = gather(p, values, near);
-            const vint has_far = mend & (previous < near - 1);
-            const vint far = pick_int(has_far, near - 1, near);
-            const vreal ratio = cell_width(p, near) / cell_width(p, far);
-            const vreal before = gather(p, values, far);
+        const vint has_far = mend & (previous < near - 1);
+        const vint far = pick_int(has_far, near - 1, near);
+        const vreal ratio = cell_width(p, near) / cell_width(p, far);
+        const vreal before = gather(p, values, far);
         /* A source has no sign to keep, and the solution must stay linear in it. */
-        value += sign == ANY_SIGN ? only(has_far, (value - before) * ratio) : trusted_change(value, before, ratio, has_far);
-        scatter(p, values, node, mend & is_valid(gather(p, values, node), sign) & is_valid(before, sign), value);
+        value += sign == ANY_SIGN ? only(has_far, (value - before) * ratio)
+                                  : trusted_change(value, before, ratio, has_far);
+        scatter(p, values, node,
+                mend & is_valid(gather(p, values, node), sign) & is_valid(before, sign), value);
     }
 }
 

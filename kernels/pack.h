@@ -59,7 +59,7 @@ INLINE vreal from_bits(i64 bits) {
 }
 
 INLINE vint negate(vint mask) {
-    #if LANES == 1
+#if LANES == 1
     return mask == 0;
 #else
     return ~mask;
@@ -72,13 +72,12 @@ INLINE vint every_lane(int condition) {
 
 INLINE vint lane_numbers(void) {
     vint numbers = ZEROS;
- UNROLL EACH_LANE (l)
-        INT_LANE(numbers, l) = l;
+    UNROLL EACH_LANE (l) INT_LANE(numbers, l) = l;
     return numbers;
 }
 
 INLINE vint lane_mask(int l) {
- return lane_numbers() == l;
+    return lane_numbers() == l;
 }
 
 #define UNLIKELY(condition) __builtin_expect((condition) != 0, 0)
@@ -93,8 +92,6 @@ INLINE vreal only(vint mask, vreal value) {
 INLINE vreal magnitude(vreal value) {
     return as_vreal(as_vint(value) & MAGNITUDE_BITS);
 }
-
-
 
 /* NaN becomes `low`. */
 INLINE vreal clamped(vreal value, vreal low, vreal high) {
@@ -119,8 +116,7 @@ INLINE vint is_number(vreal value) {
 INLINE vreal gather(const pack *p, GLOBAL vreal *rows, vint row) {
     vreal values = ZEROS;
     (void)p;
-    UNROLL EACH_LANE (l)
-        LANE(values, l) = SCALAR(p, rows, INT_LANE(row, l), l);
+    UNROLL EACH_LANE (l) LANE(values, l) = SCALAR(p, rows, INT_LANE(row, l), l);
     return values;
 }
 
@@ -141,7 +137,8 @@ ROUTINE void note_fault(const pack *p, vint mask, int fault, int input, vint ent
 }
 
 INLINE void flag(const pack *p, vint mask, int fault, int input, int entry, vreal value) {
-    if (UNLIKELY(any_lane(mask))) note_fault(p, mask, fault, input, splat_int(entry), value);
+    if (UNLIKELY(any_lane(mask)))
+        note_fault(p, mask, fault, input, splat_int(entry), value);
 }
 
 enum { ANY_SIGN, NOT_NEGATIVE, POSITIVE };

@@ -36,8 +36,8 @@ INLINE band_row band_equation(const pack *p, int l, int count, int place, int co
     real terms[3] = {SCALAR(p, region(p, R_X), j, l), SCALAR(p, region(p, R_OWN), j, l),
                      SCALAR(p, region(p, R_FACE), j, l)};
     if (p->work->summed)
- terms[1] -= terms[0] + terms[2];
- b.rhs = SCALAR(p, region(p, R_RHS), j, l);
+        terms[1] -= terms[0] + terms[2];
+    b.rhs = SCALAR(p, region(p, R_RHS), j, l);
     for (int side = RIGHT; side >= LEFT; side--) {
         const int kind = side == LEFT ? p->work->left : p->work->right;
         const real value = SCALAR(p, p->source, S_LEFT + side, l);

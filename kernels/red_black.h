@@ -18,12 +18,12 @@
 #define DEFECT(g, j) AT(s->fine, (g).defect, j)
 #define PER_DIAGONAL(g, j) AT(s->fine, (g).per_diagonal, j)
 
-INLINE void store_matrix_row(const stage *s, i64 j, vreal own, vreal lo_before, vreal up, vreal lo) {
+INLINE void store_matrix_row(const stage *s, i64 j, vreal own, vreal lo_before, vreal up,
+                             vreal lo) {
     OWN(s->c, j) = own;
     UP(s->c, j) = up;
     LO(s->c, j) = lo;
     PER_DIAGONAL(s->c, j) = 1 / (own + (lo_before + up));
-    
 }
 
 /* A fixed row becomes u = 0. */
@@ -35,7 +35,7 @@ ROUTINE void assemble_special(const stage *s, int j) {
         j > 0 ? assemble_row(p, &s->f.in, s->traits, WITH_MATRIX, j - 1).lo : splat(0);
     store_matrix_row(s, j, pick(loose, r.own, splat(1)), only(loose, lo_before), only(loose, r.up),
                      only(negate(is_fixed(p, j + 1)), r.lo));
-    }
+}
 
 /* Makes special the rows before a line's end and after it, so that a plain row has neighbours that
  * are unknowns. */
@@ -47,7 +47,8 @@ INLINE void mark_padding(const pack *p) {
 
 /* Whether no line ends at row j or the one before, or has a ghost beside it. */
 INLINE int is_plain(const stage *s, i64 j) {
-    return (s->inner || j > 0) && (*entry_from(s->fine, s->heads, j) | *entry_from(s->fine, s->heads, j - 1)) == 0;
+    return (s->inner || j > 0) &&
+           (*entry_from(s->fine, s->heads, j) | *entry_from(s->fine, s->heads, j - 1)) == 0;
 }
 
 /* Writes out the condensed rows of a ghosted grid. */
@@ -57,7 +58,8 @@ INLINE void assemble(const stage *s, i64 j) {
         return;
     }
     const row r = plain_row(s->fine, &s->f.in, s->traits, WITH_BOTH, j);
-    store_matrix_row(s, j, r.own, plain_row(s->fine, &s->f.in, s->traits, WITH_MATRIX, j - 1).lo, r.up, r.lo);
+    store_matrix_row(s, j, r.own, plain_row(s->fine, &s->f.in, s->traits, WITH_MATRIX, j - 1).lo,
+                     r.up, r.lo);
     RHS(s->c, j) = r.rhs;
 }
 
@@ -82,9 +84,9 @@ INLINE vreal collect(const stage *s, GLOBAL vreal *rows, i64 j) {
 
 INLINE void coarsen(const stage *s, i64 i) {
     const i64 j = 2 * i;
- if (s->coarse_traits & HAS_BACK_FACES)
- AT(s->fine, s->c.in.previous, i) = splat(0);
- const int joined = s->inner || j + 2 < s->f.rows;
+    if (s->coarse_traits & HAS_BACK_FACES)
+        AT(s->fine, s->c.in.previous, i) = splat(0);
+    const int joined = s->inner || j + 2 < s->f.rows;
     store_matrix_row(s, i, collect(s, s->f.in.own, j),
                      s->inner || j > 0 ? share_from_before(s, j) * LO(s->f, j - 2) : splat(0),
                      joined ? share_from_after(s, j) * UP(s->f, j + 1) : splat(0),
@@ -95,10 +97,11 @@ INLINE void coarsen(const stage *s, i64 i) {
 INLINE vreal plain_defect(const stage *s, const grid_rows *g, i64 j, int inner) {
     const vreal u = U(*g, j);
     vreal net = inner || j + 1 < g->rows ? UP(*g, j) * (U(*g, j + 1) - u) : splat(0);
-    
+
     if (inner || j > 0)
         net -= LO(*g, j - 1) * (u - U(*g, j - 1));
-    return g == &s->f || (s->traits & HAS_OWN) ? RHS(*g, j) + net - OWN(*g, j) * u : RHS(*g, j) + net;
+    return g == &s->f || (s->traits & HAS_OWN) ? RHS(*g, j) + net - OWN(*g, j) * u
+                                               : RHS(*g, j) + net;
 }
 
 INLINE void smooth(const stage *s, i64 j) {
@@ -109,9 +112,8 @@ INLINE void defect(const stage *s, i64 j) {
     DEFECT(s->f, j) = plain_defect(s, &s->f, j, s->inner);
 }
 
-/* The same two on the finest grid, whose condensed rows are s->c. They hold away from the ghosts. */
-
-
+/* The same two on the finest grid, whose condensed rows are s->c. They hold away from the ghosts.
+ */
 
 INLINE void smooth_finest(const stage *s, i64 j) {
     if (UNLIKELY(!is_plain(s, j))) {
@@ -123,7 +125,8 @@ INLINE void smooth_finest(const stage *s, i64 j) {
 }
 
 INLINE void defect_finest(const stage *s, i64 j) {
-    DEFECT(s->f, j) = UNLIKELY(!is_plain(s, j)) ? equation_at(s->copy, (int)j, 1).defect : plain_defect(s, &s->c, j, 1);
+    DEFECT(s->f, j) = UNLIKELY(!is_plain(s, j)) ? equation_at(s->copy, (int)j, 1).defect
+                                                : plain_defect(s, &s->c, j, 1);
 }
 
 /* After a black sweep the black defects are only rounding, but in a stiff layer that rounding is
@@ -133,8 +136,8 @@ INLINE void restrict_by_resistance(const stage *s, i64 i) {
     U(s->c, i) = splat(0);
 }
 
-/* Corrects red node 2i and the black one after it, and leaves the corrections in the defects' place.
- * The black one is linear in resistance, and written so that a constant stays one. */
+/* Corrects red node 2i and the black one after it, and leaves the corrections in the defects'
+ * place. The black one is linear in resistance, and written so that a constant stays one. */
 INLINE void interpolate_by_resistance(const stage *s, i64 i) {
     const i64 j = 2 * i;
     const vreal red = U(s->c, i);

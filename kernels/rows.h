@@ -27,9 +27,14 @@ typedef struct inputs {
 } inputs;
 
 INLINE inputs inputs_of(const pack *p) {
-    const inputs in = {region(p, R_FACE),    region(p, R_OWN),        region(p, R_X),
-                       region(p, R_RHS),     region(p, R_PREVIOUS),   MATRIX(p, M_SPACING),
-                       HALF * MATRIX(p, M_PER_SPACING), MATRIX_INT(p, M_LAST)};
+    const inputs in = {region(p, R_FACE),
+                       region(p, R_OWN),
+                       region(p, R_X),
+                       region(p, R_RHS),
+                       region(p, R_PREVIOUS),
+                       MATRIX(p, M_SPACING),
+                       HALF * MATRIX(p, M_PER_SPACING),
+                       MATRIX_INT(p, M_LAST)};
     return in;
 }
 
@@ -86,7 +91,7 @@ INLINE row plain_row(const pack *p, const inputs *in, int traits, int parts, i64
             const vreal below = AT(p, in->x, j), above = r.up;
             const vint below_first = magnitude(below) > magnitude(above);
             if (!p->work->summed)
- r.own = r.own + pick(below_first, below, above) + pick(below_first, above, below);
+                r.own = r.own + pick(below_first, below, above) + pick(below_first, above, below);
             r.up = -above;
             r.lo = -AT(p, in->x, j + 1);
         }
@@ -139,13 +144,14 @@ INLINE void add_ends(const pack *p, const inputs *in, int traits, int parts, i64
 
 /* Adds the cut cells that start at a special row. */
 INLINE void add_cuts(const pack *p, int traits, int parts, int head, row *r) {
- const int damped = traits & HAS_OWN;
- for (; (traits & HAS_CELLS) && head > 0; head = LINK(p, head)) {
+    const int damped = traits & HAS_OWN;
+    for (; (traits & HAS_CELLS) && head > 0; head = LINK(p, head)) {
         const int i = entry_interface(head);
         const vint lane = entry_lane(head);
         r->up = pick(lane, CUT(p, i, C_UP), r->up);
         r->lo = pick(lane, CUT(p, i, C_LO), r->lo);
-        if ((parts & WITH_MATRIX) && damped) { r->own += only(lane, CUT(p, i, C_OWN_L));
+        if ((parts & WITH_MATRIX) && damped) {
+            r->own += only(lane, CUT(p, i, C_OWN_L));
             r->own_next = pick(lane, CUT(p, i, C_OWN_R), r->own_next);
         }
         if (parts & WITH_SOURCE) {
@@ -251,11 +257,13 @@ INLINE int is_suspect(screen s, int traits, int parts) {
         return !all_lanes(zero == 0);
     if (!(traits & HAS_CELLS))
         return !all_lanes(smaller(s.least_face, s.least_own) >= zero);
-    return !all_lanes(traits & HAS_OWN ? (s.least_face > zero) & (s.least_own >= 0) : s.least_face > zero);
+    return !all_lanes(traits & HAS_OWN ? (s.least_face > zero) & (s.least_own >= 0)
+                                       : s.least_face > zero);
 }
 
 INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, i64 j) {
- if (UNLIKELY(is_suspect(screen_row(p, in, traits, parts, j), traits, parts))) report_row(p, parts, (int)j);
+    if (UNLIKELY(is_suspect(screen_row(p, in, traits, parts, j), traits, parts)))
+        report_row(p, parts, (int)j);
 }
 
 /* The same test for row j of a whole flight. */
@@ -274,6 +282,7 @@ INLINE int is_any_suspect(const pack *packs, const inputs *in, int traits, int p
 INLINE void check_rows(const pack *p, int traits) {
     const inputs in = inputs_of(p);
     for (i64 j = 0, rows = p->work->rows; j < rows; j++)
-        check_row(p, &in, traits, WITH_BOTH, j); }
+        check_row(p, &in, traits, WITH_BOTH, j);
+}
 
 #endif

@@ -45,8 +45,8 @@ INLINE void rediscretize(const stage *s, int unused) {
         SOURCE(coarse, S_LEFT + side) = splat(0);
     }
     clear_index(coarse);
- prepare_matrix(coarse);
- mark_padding(coarse);
+    prepare_matrix(coarse);
+    mark_padding(coarse);
     MATRIX(coarse, M_PIN_RIGHT) = MATRIX(fine, M_PIN_RIGHT);
 }
 

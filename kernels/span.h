@@ -1,4 +1,5 @@
-/* From a line's number to its entries in the caller's arrays. Integers only: the host uses it too. */
+/* From a line's number to its entries in the caller's arrays. Integers only: the host uses it too.
+ */
 #ifndef SEAM_SPAN_H
 #define SEAM_SPAN_H
 

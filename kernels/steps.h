@@ -5,40 +5,40 @@
 #include "job.h"
 
 /* Each name is a function in the kernels. These act on a whole pack, and run for j = 0 only. */
-#define EACH_PACK_STEP(X) \
-    X(begin_iteration) \
-    X(start_ghosts) \
-    X(find_peak) \
-    X(rediscretize) \
-    X(smooth_ghosts) \
-    X(smooth_in_order) \
-    X(jacobi_ghosts) \
-    X(defect_ghosts) \
-    X(restrict_conditions) \
-    X(import_solution) \
-    X(interpolate_ghosts) \
+#define EACH_PACK_STEP(X)      \
+    X(begin_iteration)         \
+    X(start_ghosts)            \
+    X(find_peak)               \
+    X(rediscretize)            \
+    X(smooth_ghosts)           \
+    X(smooth_in_order)         \
+    X(jacobi_ghosts)           \
+    X(defect_ghosts)           \
+    X(restrict_conditions)     \
+    X(import_solution)         \
+    X(interpolate_ghosts)      \
     X(interpolate_side_ghosts) \
-    X(bound_error) \
- X(judge) \
+    X(bound_error)             \
+    X(judge)                   \
     X(end_iteration)
 
 /* These run for a range of rows j that do not depend on each other. */
-#define EACH_ROW_STEP(X) \
-    X(start_values) \
-    X(ghosted_diagonal) \
-    X(assemble) \
-    X(coarsen) \
-    X(smooth_finest) \
-    X(smooth) \
-    X(jacobi_nodes) \
-    X(defect_finest) \
-    X(defect_ghosted) \
-    X(defect) \
-    X(restrict_by_resistance) \
-    X(restrict_sides) \
-    X(export_sources) \
+#define EACH_ROW_STEP(X)         \
+    X(start_values)              \
+    X(ghosted_diagonal)          \
+    X(assemble)                  \
+    X(coarsen)                   \
+    X(smooth_finest)             \
+    X(smooth)                    \
+    X(jacobi_nodes)              \
+    X(defect_finest)             \
+    X(defect_ghosted)            \
+    X(defect)                    \
+    X(restrict_by_resistance)    \
+    X(restrict_sides)            \
+    X(export_sources)            \
     X(interpolate_by_resistance) \
-    X(interpolate_sides) \
+    X(interpolate_sides)         \
     X(norms)
 
 #define EACH_STEP(X) EACH_PACK_STEP(X) EACH_ROW_STEP(X)
@@ -64,7 +64,7 @@ typedef struct control {
     i64 least_amplification; /* the error is taken to be at least this many updates */
     i64 least_gain;          /* an update counts as progress below this share of the smallest */
     i32 max_cycles;
-    i32 patience; /* cycles without progress before a line is given up */
+    i32 patience;      /* cycles without progress before a line is given up */
     i32 trusted_cycle; /* the first cycle whose update may declare convergence */
     i32 has_guess;
     i32 one_interface;

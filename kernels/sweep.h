@@ -26,7 +26,8 @@ INLINE pivot make_pivot(int traits, vreal total, vreal up) {
     const vint stiff = (traits & HAS_SIGNED_ROWS ? magnitude(total) : total) < up;
     pivot v;
     v.inverse = 1 / (total + up);
-    const vreal part = (traits & HAS_SIGNED_ROWS ? pick(stiff, total, up) : smaller(total, up)) * v.inverse;
+    const vreal part =
+        (traits & HAS_SIGNED_ROWS ? pick(stiff, total, up) : smaller(total, up)) * v.inverse;
     v.weight = pick(stiff, 1 - part, part);
     return v;
 }
@@ -75,7 +76,8 @@ typedef struct factors {
 } factors;
 
 /* The pivot of pack f's row j, made and stored or else read. */
-INLINE pivot row_pivot(const pack *p, factors at, int f, int traits, int task, i64 j, vreal total, vreal up) {
+INLINE pivot row_pivot(const pack *p, factors at, int f, int traits, int task, i64 j, vreal total,
+                       vreal up) {
     (void)p;
     if (task == REPLAY) {
         const pivot stored = {AT(p, at.inverse + f, j), AT(p, at.weight + f, j)};
@@ -93,10 +95,11 @@ INLINE int parts_read(int traits, int task) {
     return task == REPLAY && (traits & HAS_UNEVEN_ROWS) ? WITH_BOTH : task;
 }
 
-INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, int traits, int task, i64 j,
-                          carry *behind, vint *unsafe) {
+INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, int traits, int task,
+                          i64 j, carry *behind, vint *unsafe) {
     const row r = plain_row(p, in, traits, parts_read(traits, task), j);
-    const vreal total = traits & HAS_OWN ? behind->own + r.own : behind->own, load = behind->rhs + r.rhs;
+    const vreal total = traits & HAS_OWN ? behind->own + r.own : behind->own,
+                load = behind->rhs + r.rhs;
     const pivot v = row_pivot(p, at, f, traits, task, j, total, r.up);
     const vreal own = behind->own;
     const vreal value = traits & HAS_UNEVEN_ROWS ? eliminate(&r, v, total, load, behind)
@@ -110,10 +113,12 @@ INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, in
 }
 
 /* A row where a line ends or a cell is cut. */
-INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, int traits, int task, i64 j, int head, carry *behind, vint *unsafe) {
+INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, int traits,
+                            int task, i64 j, int head, carry *behind, vint *unsafe) {
     const int ends = is_end_row(p, head);
     row r = plain_row(p, in, traits, parts_read(traits, task), j);
-    if (UNLIKELY(ends)) { r = plain_row(p, in, traits, task | WITH_MATRIX, j);
+    if (UNLIKELY(ends)) {
+        r = plain_row(p, in, traits, task | WITH_MATRIX, j);
         add_ends(p, in, traits, task | WITH_MATRIX, j, &r);
     }
     add_cuts(p, traits, task, head, &r);
@@ -129,7 +134,7 @@ INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, 
             ABSORB(entry_lane(entry), *stored, pick(pinned(p, j), splat(1), total));
     }
     if (UNLIKELY(ends)) {
- /* The padding after a line has no ground of its own. */
+        /* The padding after a line has no ground of its own. */
         total = pick(in->last < (sint)j, splat(1), total);
         pin_row(p, task, j, &r, &total, &load);
         r.own = pick(pinned(p, j), total, r.own);
@@ -159,7 +164,9 @@ INLINE void forward_sweep(const pack *packs, int traits, int task) {
     OPEN_LOOKAHEAD(packs);
     for (i64 j = 0; j < rows; j++) {
         int suspect = 0;
-        for (; !(suspect = is_any_suspect(packs, in, traits, task, j)) && !is_special(packs, heads, j); j++) {
+        for (; !(suspect = is_any_suspect(packs, in, traits, task, j)) &&
+               !is_special(packs, heads, j);
+             j++) {
             LOOK_AHEAD();
             EACH_IN_FLIGHT (f)
                 forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
@@ -172,7 +179,8 @@ INLINE void forward_sweep(const pack *packs, int traits, int task) {
             if (head == 0)
                 forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
             else
-                forward_special(packs + f, in + f, at, f, traits, task, j, head, behind + f, unsafe + f);
+                forward_special(packs + f, in + f, at, f, traits, task, j, head, behind + f,
+                                unsafe + f);
         }
     }
     CLOSE_LOOKAHEAD();
@@ -181,7 +189,8 @@ INLINE void forward_sweep(const pack *packs, int traits, int task) {
             MATRIX(packs + f, M_UNSAFE) = as_vreal(unsafe[f]);
 }
 
-INLINE void backward_row(const pack *packs, GLOBAL vreal *weights, GLOBAL vreal *u, i64 j, vreal *ahead) {
+INLINE void backward_row(const pack *packs, GLOBAL vreal *weights, GLOBAL vreal *u, i64 j,
+                         vreal *ahead) {
     (void)packs;
     EACH_IN_FLIGHT (f) {
         ahead[f] = AT(packs, u + f, j) + AT(packs, weights + f, j) * ahead[f];
@@ -211,32 +220,32 @@ ROUTINE void backward_sweep(const pack *packs) {
 /* Calls `sweep` with the traits as a constant, so that each common form gets a loop of its own. */
 #if !SPECIALISE
 #define WITH_TRAITS(traits, sweep) \
-    if ((traits) == HAS_CELLS) \
-        sweep(HAS_CELLS); \
-    else \
+    if ((traits) == HAS_CELLS)     \
+        sweep(HAS_CELLS);          \
+    else                           \
         sweep(traits);
 #else
-#define WITH_TRAITS(traits, sweep)                                                                 \
-    switch (traits) {                                                                              \
-    case HAS_CELLS:                                                                                \
-        sweep(HAS_CELLS);                                                                          \
-        break;                                                                                     \
-    case HAS_CELLS | HAS_OWN:                                                                      \
-        sweep(HAS_CELLS | HAS_OWN);                                                                \
-        break;                                                                                     \
-    case HAS_OWN:                                                                                  \
-        sweep(HAS_OWN);                                                                            \
-        break;                                                                                     \
-    case IS_TRIDIAGONAL | HAS_OWN:                                                                 \
-        sweep(IS_TRIDIAGONAL | HAS_OWN);                                                           \
-        break;                                                                                     \
-    default:                                                                                       \
-        sweep(traits);                                                                             \
+#define WITH_TRAITS(traits, sweep)       \
+    switch (traits) {                    \
+    case HAS_CELLS:                      \
+        sweep(HAS_CELLS);                \
+        break;                           \
+    case HAS_CELLS | HAS_OWN:            \
+        sweep(HAS_CELLS | HAS_OWN);      \
+        break;                           \
+    case HAS_OWN:                        \
+        sweep(HAS_OWN);                  \
+        break;                           \
+    case IS_TRIDIAGONAL | HAS_OWN:       \
+        sweep(IS_TRIDIAGONAL | HAS_OWN); \
+        break;                           \
+    default:                             \
+        sweep(traits);                   \
     }
 
 #endif
 
-ROUTINE void factor_and_forward(const pack *packs) {
+ROUTINE void factor_and_forward(const pack *packs){
 #define SWEEP(traits) forward_sweep(packs, traits, FACTOR_AND_SOLVE)
     WITH_TRAITS(packs->work->traits, SWEEP)
 #undef SWEEP

@@ -26,7 +26,8 @@ typedef struct reduction {
 } reduction;
 
 /* Eliminates a row between the two ends. Without `weighed`, the weights and `sources` are left. */
-INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, vint inside, vreal own, vreal given) {
+INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, vint inside,
+                         vreal own, vreal given) {
     const two_port *t = &s->t;
     const vreal total = t->own_right + own, load = t->rhs_right + (given - own * t->gap);
     const pivot v = make_pivot(traits, total + t->lo, r->up);
@@ -46,8 +47,9 @@ INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, vi
     }
     if (traits & IS_TRIDIAGONAL) {
         ABSORB(inside, s->reach, s->reach * v.weight);
-        s->t.unsafe |= inside & (is_unsafe(own, total + t->lo, r->up) |
-                              (larger(magnitude(s->reach), magnitude(t->lo * v.inverse)) > MOST_GROWTH));
+        s->t.unsafe |=
+            inside & (is_unsafe(own, total + t->lo, r->up) |
+                      (larger(magnitude(s->reach), magnitude(t->lo * v.inverse)) > MOST_GROWTH));
         inner.unsafe = t->unsafe;
     }
     return inner;
@@ -76,7 +78,8 @@ ROUTINE void reduce_special(const pack *p, reduction *s, int j) {
     const vint owns_end = ends & (in.last == j);
     ABSORB(inside | owns_end, t->own_right, pick(ends, t->own_right + own, inner.own_right));
     ABSORB(inside | owns_end, t->rhs_right, pick(ends, t->rhs_right + rhs, inner.rhs_right));
-    ABSORB(inside | owns_end, t->weight_right, pick(ends, t->weight_right + r.volume, inner.weight_right));
+    ABSORB(inside | owns_end, t->weight_right,
+           pick(ends, t->weight_right + r.volume, inner.weight_right));
 }
 
 INLINE two_port reduce_rows(const pack *p, int traits, int weighed) {
@@ -84,12 +87,18 @@ INLINE two_port reduce_rows(const pack *p, int traits, int weighed) {
     const vint first = MATRIX_INT(p, M_FIRST), final = MATRIX_INT(p, M_FINAL);
     const vreal zero = splat(0);
     GLOBAL index_entry *heads = &HEAD(p, 0);
-    reduction s = {{zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, splat_int(0)}, splat(1), zero, zero};
+    reduction s = {{zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, splat_int(0)},
+                   splat(1),
+                   zero,
+                   zero};
     OPEN_LOOKAHEAD(p);
     for (i64 j = 0, rows = p->work->rows; j < rows; j++) {
-        if (j > 0 && *entry_from(p, heads, j - 1) == 0 && all_lanes((first < (sint)j) & (final > (sint)j))) {
+        if (j > 0 && *entry_from(p, heads, j - 1) == 0 &&
+            all_lanes((first < (sint)j) & (final > (sint)j))) {
             reduction run = s;
-            for (; *entry_from(p, heads, j) == 0 && !is_suspect(screen_row(p, &in, traits, WITH_BOTH, j), traits, WITH_BOTH); j++) {
+            for (; *entry_from(p, heads, j) == 0 &&
+                   !is_suspect(screen_row(p, &in, traits, WITH_BOTH, j), traits, WITH_BOTH);
+                 j++) {
                 const row r = plain_row(p, &in, traits, WITH_BOTH, j);
                 if (j % 2 == 0)
                     LOOK_AHEAD();

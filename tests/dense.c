@@ -15,7 +15,8 @@ void dense_solve(double *matrix, double *b, int n) {
 static double entry(const seam_array *array, int64_t line, int64_t j) {
     if (!array->data)
         return (real)array->value;
-    return ((const real *)array->data)[array->offset + line * array->line_stride[0] + j * array->stride];
+    return ((const real *)
+                array->data)[array->offset + line * array->line_stride[0] + j * array->stride];
 }
 
 static void apply_end(const seam_end *end, int64_t line, double *row, int n, int j, double *b) {

@@ -36,21 +36,21 @@ void __wrap_free(void *data) {
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
-#define REAL_FUNCTION(name)                                                                        \
-    __typeof__(name) *next = NULL;                                                                 \
-    void *found = dlsym(RTLD_NEXT, #name);                                                         \
+#define REAL_FUNCTION(name)                \
+    __typeof__(name) *next = NULL;         \
+    void *found = dlsym(RTLD_NEXT, #name); \
     memcpy((void *)&next, (void *)&found, sizeof found)
 
-#define MAKE_OR_FAIL(name, ...)                                                                    \
-    REAL_FUNCTION(name);                                                                           \
-    if (may_allocate())                                                                            \
-        return next(__VA_ARGS__, errcode_ret);                                                     \
-    *errcode_ret = CL_OUT_OF_HOST_MEMORY;                                                          \
+#define MAKE_OR_FAIL(name, ...)                \
+    REAL_FUNCTION(name);                       \
+    if (may_allocate())                        \
+        return next(__VA_ARGS__, errcode_ret); \
+    *errcode_ret = CL_OUT_OF_HOST_MEMORY;      \
     return NULL
 
-#define RELEASE(name, object)                                                                      \
-    REAL_FUNCTION(name);                                                                           \
-    watch.held -= watch.watching;                                                                  \
+#define RELEASE(name, object)     \
+    REAL_FUNCTION(name);          \
+    watch.held -= watch.watching; \
     return next(object)
 
 cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t size, void *host_ptr,

@@ -1,12 +1,14 @@
-/* Usage: suite TARGET [GROUP [PATTERN]]. TARGET is an instruction set, "opencl", or "opencl-gpu" for
- * the kernels as a GPU runs them, with a work item for each line. */
+/* Usage: suite TARGET [GROUP [PATTERN]]. TARGET is an instruction set, "opencl", or "opencl-gpu"
+ * for the kernels as a GPU runs them, with a work item for each line. */
 #include <stdio.h>
 
 #include "support.h"
 
-#define EACH_GROUP(X)                                                                              \
-    X(interfaces) X(order) X(stacks) X(batches) X(sizes) X(forms) X(plans) X(multigrid)            \
-    X(properties) X(arguments) X(grids) X(faults) X(device) X(small)
+#define EACH_GROUP(X)                                                                       \
+    X(interfaces)                                                                           \
+    X(order)                                                                                \
+    X(stacks) X(batches) X(sizes) X(forms) X(plans) X(multigrid) X(properties) X(arguments) \
+        X(grids) X(faults) X(device) X(small)
 
 #define DECLARE(name) int run_##name(void);
 EACH_GROUP(DECLARE)
@@ -31,10 +33,10 @@ int main(int argc, char **argv) {
     if (argc > 3)
         cmocka_set_test_filter(argv[3]);
     int failed = 0, groups = 0;
-#define RUN(name)                                                                                  \
-    if (argc < 3 || strcmp(argv[2], #name) == 0) {                                                 \
-        groups++;                                                                                  \
-        failed += run_##name();                                                                    \
+#define RUN(name)                                  \
+    if (argc < 3 || strcmp(argv[2], #name) == 0) { \
+        groups++;                                  \
+        failed += run_##name();                    \
     }
     EACH_GROUP(RUN)
     return failed > 0 || groups == 0;

@@ -8,9 +8,9 @@ real *entry_of(const seam_field *f, const int *index) {
 static seam_field random_field(const test_grid *g, double low, double high, int axis, int way) {
     const int64_t *shape = g->stencil.shape, last = shape[2] + 2, plane = (shape[1] + 2) * last;
     const seam_field f = {filled(g->padded, NAN), 0, plane + last + 1, {plane, last, 1}};
-    EACH_NODE (at, shape)
-        if (at[axis] + way >= 0 && at[axis] + way < shape[axis])
-            *entry_of(&f, at) = (real)uniform(low, high);
+    EACH_NODE(at, shape)
+    if (at[axis] + way >= 0 && at[axis] + way < shape[axis])
+        *entry_of(&f, at) = (real)uniform(low, high);
     return f;
 }
 
@@ -72,9 +72,9 @@ static void dense_line_solve(const test_grid *g, int axis, const int *first) {
 }
 
 void dense_sweep(const test_grid *g, int axis, int colour) {
-    EACH_NODE (at, g->stencil.shape)
-        if (at[axis] == 0 && (at[0] + at[1] + at[2]) % 2 == colour)
-            dense_line_solve(g, axis, at);
+    EACH_NODE(at, g->stencil.shape)
+    if (at[axis] == 0 && (at[0] + at[1] + at[2]) % 2 == colour)
+        dense_line_solve(g, axis, at);
 }
 
 void assert_same_field(const real *got, const real *wanted, int count) {

@@ -20,9 +20,9 @@ void dense_sweep(const test_grid *g, int axis, int colour);
 /* The halos must be NaN in both. */
 void assert_same_field(const real *got, const real *wanted, int count);
 
-#define EACH_NODE(index, shape)                                                                    \
-    for (int(index)[3] = {0}; (index)[0] < (shape)[0];                                             \
-         (void)(++(index)[2] >= (shape)[2] && ((index)[2] = 0, ++(index)[1] >= (shape)[1]) &&      \
+#define EACH_NODE(index, shape)                                                               \
+    for (int(index)[3] = {0}; (index)[0] < (shape)[0];                                        \
+         (void)(++(index)[2] >= (shape)[2] && ((index)[2] = 0, ++(index)[1] >= (shape)[1]) && \
                 ((index)[1] = 0, ++(index)[0])))
 
 #endif

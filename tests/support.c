@@ -67,8 +67,11 @@ real *random_reals(int64_t count, double low, double high) {
 }
 
 seam_problem new_problem(int form, int64_t lines, int64_t nodes) {
-    return (seam_problem){.size = sizeof(seam_problem), .form = form, .precision = PRECISION,
-                          .nodes = nodes, .lines = {lines}};
+    return (seam_problem){.size = sizeof(seam_problem),
+                          .form = form,
+                          .precision = PRECISION,
+                          .nodes = nodes,
+                          .lines = {lines}};
 }
 
 seam_end dirichlet(double value) {
@@ -80,7 +83,8 @@ seam_end neumann(double inflow) {
 }
 
 seam_end robin(double h, double ambient) {
-    return (seam_end){.kind = SEAM_END_ROBIN, .value = seam_constant(ambient), .h = seam_constant(h)};
+    return (seam_end){
+        .kind = SEAM_END_ROBIN, .value = seam_constant(ambient), .h = seam_constant(h)};
 }
 
 static real *output(seam_array *array, int64_t lines, int64_t entries) {
@@ -126,7 +130,7 @@ solution solved(const seam_problem *p, int wanted) {
 
 seam_problem random_problem(int form, int64_t lines, int64_t nodes) {
     seam_problem p = new_problem(form, lines, nodes);
-#define RANDOM(low, high) seam_strided(random_reals(lines * nodes, low, high), 1, nodes)
+#define RANDOM(low, high) seam_strided(random_reals(lines *nodes, low, high), 1, nodes)
     *source_of(&p) = RANDOM(-1, 1);
     if (form == SEAM_FORM_INTERFACE) {
         p.gamma = RANDOM(1, 2);
@@ -149,8 +153,8 @@ seam_problem random_problem(int form, int64_t lines, int64_t nodes) {
 }
 
 int node_arrays(seam_problem *p, seam_array **arrays) {
-    seam_array *const all[] = {&p->gamma, &p->sigma, &p->f, &p->x, &p->k, &p->s,
-                               &p->dl, &p->d, &p->du, &p->b, &p->previous};
+    seam_array *const all[] = {&p->gamma, &p->sigma, &p->f,  &p->x, &p->k,       &p->s,
+                               &p->dl,    &p->d,     &p->du, &p->b, &p->previous};
     int count = 0;
     for (int a = 0; a < COUNT(all); a++)
         if (all[a]->data && !all[a]->per_layer)

@@ -31,11 +31,11 @@ typedef float real;
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define TEST(name) static void name(void **state __attribute__((unused)))
 #define CASE(name) cmocka_unit_test_teardown(name, end_test)
-#define GROUP(name, ...)                                                                           \
-    int run_##name(void);                                                                          \
-    int run_##name(void) {                                                                         \
-        const struct CMUnitTest tests[] = {__VA_ARGS__};                                           \
-        return cmocka_run_group_tests_name(#name, tests, NULL, NULL);                              \
+#define GROUP(name, ...)                                              \
+    int run_##name(void);                                             \
+    int run_##name(void) {                                            \
+        const struct CMUnitTest tests[] = {__VA_ARGS__};              \
+        return cmocka_run_group_tests_name(#name, tests, NULL, NULL); \
     }
 
 extern seam_options target; /* the back end under test */
@@ -90,11 +90,13 @@ double distance(const real *a, const real *b, int64_t count);
 void check_below(double value, double bound, const char *text, const char *file, int line);
 void check_status(int got, int wanted, const char *words, const char *file, int line);
 #define assert_below(value, bound) check_below(value, bound, #value, __FILE__, __LINE__)
-#define assert_near(value, wanted, bound)                                                          \
-    check_below(fabs((double)(value) - (double)(wanted)), bound, #value " - " #wanted, __FILE__, __LINE__)
+#define assert_near(value, wanted, bound)                                                        \
+    check_below(fabs((double)(value) - (double)(wanted)), bound, #value " - " #wanted, __FILE__, \
+                __LINE__)
 #define assert_ok(status) check_status(status, SEAM_OK, "", __FILE__, __LINE__)
 /* The report's message must hold `words`. */
 #define assert_fails(status, wanted, words) check_status(status, wanted, words, __FILE__, __LINE__)
-#define assert_same_bits(a, b, count) assert_true(memcmp((const char *)(a), (const char *)(b), (size_t)(count) * sizeof(real)) == 0)
+#define assert_same_bits(a, b, count) \
+    assert_true(memcmp((const char *)(a), (const char *)(b), (size_t)(count) * sizeof(real)) == 0)
 
 #endif

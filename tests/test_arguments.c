@@ -2,15 +2,15 @@
 #include "support.h"
 
 /* Makes `change` to a good call, whose parts are p, r and o. */
-#define REFUSED(outcome, words, change)                                                             \
-    do {                                                                                           \
-        seam_problem p = random_problem(SEAM_FORM_INTERFACE, 3, 9);                                \
-        const solution s = new_solution(&p, VALUES);                                               \
-        seam_result r = s.result;                                                                  \
-        seam_options o = target;                                                                   \
-        change;                                                                                    \
-        assert_fails(seam_solve(&p, &r, &o, &report), outcome, words);                              \
-        assert_true(s.u[0] == -77 && s.status[0] == -1);                                           \
+#define REFUSED(outcome, words, change)                                \
+    do {                                                               \
+        seam_problem p = random_problem(SEAM_FORM_INTERFACE, 3, 9);    \
+        const solution s = new_solution(&p, VALUES);                   \
+        seam_result r = s.result;                                      \
+        seam_options o = target;                                       \
+        change;                                                        \
+        assert_fails(seam_solve(&p, &r, &o, &report), outcome, words); \
+        assert_true(s.u[0] == -77 && s.status[0] == -1);               \
     } while (0)
 #define BAD(words, change) REFUSED(SEAM_BAD_ARGUMENT, words, change)
 
@@ -49,7 +49,8 @@ TEST(bad_options) {
     REFUSED(SEAM_UNSUPPORTED, "interface form only",
             (p = random_problem(SEAM_FORM_CONDUCTANCE, 3, 9), o.method = SEAM_METHOD_MULTIGRID));
     REFUSED(SEAM_UNSUPPORTED, "use red-black",
-            (p.periodic = 1, o.method = SEAM_METHOD_MULTIGRID, o.smoother = SEAM_SMOOTHER_GAUSS_SEIDEL));
+            (p.periodic = 1, o.method = SEAM_METHOD_MULTIGRID,
+             o.smoother = SEAM_SMOOTHER_GAUSS_SEIDEL));
     REFUSED(SEAM_NO_DEVICE, "OpenCL device", (o.backend = SEAM_BACKEND_OPENCL, o.device = 99));
 }
 
@@ -91,5 +92,6 @@ TEST(the_report_says_what_ran) {
     assert_fails(status, SEAM_BAD_ARGUMENT, "SEAMLINE_ISA is 'mmx'");
 }
 
-GROUP(arguments, CASE(bad_shapes), CASE(sizes_that_overflow), CASE(bad_options), CASE(missing_structs),
-      CASE(a_struct_from_a_later_release_works_unless_it_asks_for_more), CASE(the_report_says_what_ran))
+GROUP(arguments, CASE(bad_shapes), CASE(sizes_that_overflow), CASE(bad_options),
+      CASE(missing_structs), CASE(a_struct_from_a_later_release_works_unless_it_asks_for_more),
+      CASE(the_report_says_what_ran))

@@ -3,7 +3,8 @@
 
 #include "support.h"
 
-static void assert_only_line_fails(const seam_problem *p, const solution *clean, int bad, int status) {
+static void assert_only_line_fails(const seam_problem *p, const solution *clean, int bad,
+                                   int status) {
     const int n = (int)p->nodes;
     const solution s = try_solve(p, VALUES, &target);
     assert_int_equal(s.outcome, SEAM_LINES_FAILED);
@@ -29,7 +30,8 @@ static void spoil_each_array(int form, int n) {
             const int line = below(17), node = 1 + below(n - 2);
             real *entry = (real *)arrays[a]->data + (ptrdiff_t)line * n + node, kept = *entry;
             *entry = poisons[poison];
-            assert_only_line_fails(&p, &clean, line, poison < 3 ? SEAM_LINE_NOT_FINITE : SEAM_LINE_BAD_SIGN);
+            assert_only_line_fails(&p, &clean, line,
+                                   poison < 3 ? SEAM_LINE_NOT_FINITE : SEAM_LINE_BAD_SIGN);
             assert_int_equal(report.node, node);
             *entry = kept;
         }
@@ -37,7 +39,7 @@ static void spoil_each_array(int form, int n) {
 }
 
 TEST(one_bad_line) {
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         spoil_each_array(form, 40);
         spoil_each_array(form, 8500);
     }
@@ -73,7 +75,8 @@ static void solve_ragged(int form, int periodic) {
     const int count = node_arrays(&p, arrays), fewest = form == SEAM_FORM_INTERFACE ? 2 : 1;
     for (int line = 0; line < LINES; line++) {
         start[line] = below(N - 1);
-        stop[line] = start[line] + (line % 5 ? fewest + below(N + 1 - fewest - (int)start[line]) : 0);
+        stop[line] =
+            start[line] + (line % 5 ? fewest + below(N + 1 - fewest - (int)start[line]) : 0);
         for (int j = 0; j < N; j++) {
             x[line * N + j] = (real)(j - start[line]) / (real)(stop[line] - start[line] - 1);
             for (int a = 0; a < count && (j < start[line] || j >= stop[line]); a++)
@@ -93,14 +96,17 @@ static void solve_ragged(int form, int periodic) {
         if (stop[line] == start[line])
             continue;
         const seam_problem part = part_of(p, line, start[line], stop[line]);
-        assert_below(distance(solved(&part, VALUES).u, s.u + (ptrdiff_t)line * N + start[line], part.nodes), 0);
+        assert_below(
+            distance(solved(&part, VALUES).u, s.u + (ptrdiff_t)line * N + start[line], part.nodes),
+            0);
     }
     stop[1] = N + 1;
-    assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_LINES_FAILED, "line 1: the active range");
+    assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_LINES_FAILED,
+                 "line 1: the active range");
 }
 
 TEST(land_and_sea_floor) {
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         solve_ragged(form, 0);
         solve_ragged(form, 1);
     }
@@ -118,9 +124,10 @@ TEST(large_offsets) {
     enum { N = 33 };
     const int64_t apart = ((int64_t)1 << 31) + 4096;
     const size_t bytes = (size_t)(apart + 4096) * sizeof(real);
-    real *sparse = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    real *sparse = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     assert_true(sparse != MAP_FAILED);
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         seam_problem p = random_problem(form, 2, N);
         solution s = solved(&p, VALUES);
         seam_array *arrays[8];
@@ -144,7 +151,9 @@ enum { PADDED = 7 * 9 * 5 };
 /* The inside of a padded array as lines along `axis`, with every axis reversed if `way` is -1. */
 static seam_array inside_of(real *padded, int axis, int64_t way) {
     const int64_t strides[3] = {45 * way, 5 * way, way};
-    return (seam_array){.data = padded, .offset = way > 0 ? 51 : PADDED - 52, .stride = strides[axis],
+    return (seam_array){.data = padded,
+                        .offset = way > 0 ? 51 : PADDED - 52,
+                        .stride = strides[axis],
                         .line_stride = {strides[(axis + 1) % 3], strides[(axis + 2) % 3]}};
 }
 
@@ -152,8 +161,9 @@ static real *padded_copy(const real *lines, int axis, int way, double halo) {
     const seam_array view = inside_of(filled(PADDED, halo), axis, way);
     const int n = inner[axis], across = inner[(axis + 2) % 3];
     for (int at = 0; at < 105; at++)
-        ((real *)view.data)[view.offset + at % n * view.stride + at / n / across * view.line_stride[0] +
-                            at / n % across * view.line_stride[1]] = lines[at];
+        ((real *)
+             view.data)[view.offset + at % n * view.stride + at / n / across * view.line_stride[0] +
+                        at / n % across * view.line_stride[1]] = lines[at];
     return view.data;
 }
 

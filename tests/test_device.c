@@ -42,8 +42,9 @@ static void upload(void **data, int64_t bytes) {
 static void *download(void *buffer, int64_t bytes) {
     void *host = scratch(bytes, 1);
     assert_int_equal(clFinish(site.queue), CL_SUCCESS);
-    assert_int_equal(clEnqueueReadBuffer(site.queue, buffer, CL_TRUE, 0, (size_t)bytes, host, 0, NULL, NULL),
-                     CL_SUCCESS);
+    assert_int_equal(
+        clEnqueueReadBuffer(site.queue, buffer, CL_TRUE, 0, (size_t)bytes, host, 0, NULL, NULL),
+        CL_SUCCESS);
     return host;
 }
 
@@ -66,18 +67,20 @@ TEST(buffers_queues_and_events) {
     open_site(CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE);
     seam_options options = target;
     options.chunk_lines = 32;
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         seam_problem p = random_problem(form, LINES, N);
         const real *wanted = solved(&p, VALUES).u;
         const seam_result result = move_to_device(&p);
         seam_plan *plan = NULL;
-        assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options, &report));
+        assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options,
+                                          &report));
         assert_int_equal(report.compiles, form == 0);
         for (int action = 0; action <= SEAM_OPENCL_SOLVE_FACTORED; action++) {
             cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
             cl_int progress = CL_COMPLETE;
             assert_ok(seam_opencl_enqueue(plan, action, &p, &result, 1, &gate, &done, &report));
-            clGetEventInfo(done, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof progress, &progress, NULL);
+            clGetEventInfo(done, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof progress, &progress,
+                           NULL);
             assert_int_not_equal(progress, CL_COMPLETE);
             clSetUserEventStatus(gate, CL_COMPLETE);
             assert_int_equal(clWaitForEvents(1, &done), CL_SUCCESS);
@@ -102,11 +105,13 @@ TEST(multigrid_on_buffers_reports_its_lines_and_timings) {
     options.method = SEAM_METHOD_MULTIGRID;
     options.chunk_lines = 32;
     seam_plan *plan = NULL;
-    assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options, &report));
+    assert_ok(
+        seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options, &report));
     assert_fails(seam_plan_solve(plan, &p, &result, &report), SEAM_LINES_FAILED, "line 0, node 3");
     assert_int_equal(report.chunks, 3);
     assert_true(report.device_seconds > 0 && report.host_seconds > 0);
-    assert_below(distance((real *)download(result.u.data, BYTES) + N, wanted + N, (LINES - 1) * N), 10 * EXACT);
+    assert_below(distance((real *)download(result.u.data, BYTES) + N, wanted + N, (LINES - 1) * N),
+                 10 * EXACT);
     assert_int_equal(*(int32_t *)download(result.status.data, 4), SEAM_LINE_BAD_SIGN);
     seam_plan_destroy(plan);
     close_site();
@@ -124,7 +129,8 @@ TEST(relaxation_on_buffers_equals_dense_solves) {
         for (int a = 0; a < 6; a++)
             upload(a < 3 ? &d.stencil.upper[a].data : &d.stencil.lower[a - 3].data, bytes);
         seam_relaxer *relaxer = NULL;
-        assert_ok(seam_opencl_relaxer_create(&relaxer, site.shared, site.queue, &d.stencil, 0, &target, &report));
+        assert_ok(seam_opencl_relaxer_create(&relaxer, site.shared, site.queue, &d.stencil, 0,
+                                             &target, &report));
         for (int axis = 0; axis < 3; axis++) {
             assert_ok(seam_relax(relaxer, &d.u, &d.b, 1 << axis, SEAM_SWEEP_FORWARD, 1, &report));
             dense_sweep(&g, axis, 0);
@@ -143,8 +149,9 @@ TEST(a_device_without_f64) {
     seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
     const seam_result result = move_to_device(&p);
     seam_plan *plan = NULL;
-    assert_fails(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report),
-                 BY_PRECISION(SEAM_UNSUPPORTED, SEAM_OK), BY_PRECISION("has no f64", ""));
+    assert_fails(
+        seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report),
+        BY_PRECISION(SEAM_UNSUPPORTED, SEAM_OK), BY_PRECISION("has no f64", ""));
     seam_plan_destroy(plan);
     close_site();
 }
@@ -199,7 +206,8 @@ TEST(no_platform) {
         skip();
     assert_int_equal(seam_device_count(), 0);
     const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
-    assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_NO_DEVICE, "no OpenCL platform is installed");
+    assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_NO_DEVICE,
+                 "no OpenCL platform is installed");
     assert_ok(try_solve(&p, VALUES, NULL).outcome);
 }
 
@@ -218,7 +226,8 @@ TEST(a_batch_above_the_largest_allocation) {
         assert_near(s.u[line * 256 + 51], ((real *)p.right.value.data)[line] / 5, EXACT);
 }
 
-GROUP(device, CASE(buffers_queues_and_events), CASE(multigrid_on_buffers_reports_its_lines_and_timings),
+GROUP(device, CASE(buffers_queues_and_events),
+      CASE(multigrid_on_buffers_reports_its_lines_and_timings),
       CASE(relaxation_on_buffers_equals_dense_solves), CASE(a_device_without_f64),
       CASE(a_second_solve_does_not_compile), CASE(two_threads_with_two_plans), CASE(no_platform),
       CASE(a_batch_above_the_largest_allocation))

@@ -78,7 +78,8 @@ TEST(each_allocation_fails_in_turn) {
 
 TEST(solving_on_a_plan_allocates_nothing) {
     for (int variant = 0; variant < 3; variant++) {
-        const work w = new_work(70, variant == 2 ? 9000 : 100, variant == 1 ? SEAM_METHOD_MULTIGRID : 0);
+        const work w =
+            new_work(70, variant == 2 ? 9000 : 100, variant == 1 ? SEAM_METHOD_MULTIGRID : 0);
         seam_plan *plan = NULL;
         assert_ok(seam_plan_create(&plan, &w.problem, &w.out.result, &w.options, &report));
         if (variant != 1)
@@ -139,6 +140,7 @@ TEST(a_model_that_traps_floating_point_exceptions_runs_on) {
     assert_int_equal(raised, 0);
 }
 
-GROUP(faults, CASE(a_model_that_traps_floating_point_exceptions_runs_on), CASE(each_allocation_fails_in_turn), CASE(solving_on_a_plan_allocates_nothing),
+GROUP(faults, CASE(a_model_that_traps_floating_point_exceptions_runs_on),
+      CASE(each_allocation_fails_in_turn), CASE(solving_on_a_plan_allocates_nothing),
       CASE(a_handful_of_columns_needs_no_plan_to_allocate_nothing),
       CASE(a_forked_child_solves_or_says_why_not))

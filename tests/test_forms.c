@@ -60,7 +60,8 @@ static seam_problem indefinite_lines(int lines, int n) {
     seam_problem p = random_problem(SEAM_FORM_TRIDIAGONAL, lines, n);
     for (int at = 0; at < lines * n; at++) {
         const int zeros = at / n % 4;
-        ((real *)p.d.data)[at] = zeros > 1 && below(4 - zeros) == 0 ? 0 : (real)uniform(-1, 1) + 3 * (zeros == 0);
+        ((real *)p.d.data)[at] =
+            zeros > 1 && below(4 - zeros) == 0 ? 0 : (real)uniform(-1, 1) + 3 * (zeros == 0);
     }
     return p;
 }
@@ -173,7 +174,8 @@ static seam_problem take_steps(real *u, int steps) {
     assert_ok(seam_plan_create(&plan, &p, &result, &target, &report));
     assert_ok(seam_plan_factor(plan, &p, &report));
     for (int step = 0; step < steps; step++)
-        assert_ok((step % 2 ? seam_plan_solve : seam_plan_solve_factored)(plan, &p, &result, &report));
+        assert_ok(
+            (step % 2 ? seam_plan_solve : seam_plan_solve_factored)(plan, &p, &result, &report));
     seam_plan_destroy(plan);
     return p;
 }

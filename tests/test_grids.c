@@ -1,7 +1,8 @@
 /* Stencils, zebra relaxation and level sets. */
 #include "stencils.h"
 
-static const int shapes[][3] = {{9, 37, 0}, {40, 6, 0}, {1, 5, 0}, {5, 7, 3}, {4, 19, 34}, {2, 1, 6}};
+static const int shapes[][3] = {{9, 37, 0}, {40, 6, 0},  {1, 5, 0},
+                                {5, 7, 3},  {4, 19, 34}, {2, 1, 6}};
 
 static test_grid grid_number(int number) {
     const int *shape = shapes[number / 2];
@@ -35,10 +36,11 @@ TEST(sweeps_equal_dense_solves) {
 
 TEST(apply_equals_the_definition) {
     for (int number = 0; number <= 2 * COUNT(shapes); number++) {
-        const test_grid g = number ? grid_number(number - 1) : random_grid(SEAM_FORM_CONDUCTANCE, 40, 1100, 0);
+        const test_grid g =
+            number ? grid_number(number - 1) : random_grid(SEAM_FORM_CONDUCTANCE, 40, 1100, 0);
         assert_ok(seam_stencil_apply(&g.stencil, &g.u, &g.b, &report));
-        EACH_NODE (at, g.stencil.shape)
-            assert_near(*entry_of(&g.b, at), row_product(&g, at), 16 * EPS);
+        EACH_NODE(at, g.stencil.shape)
+        assert_near(*entry_of(&g.b, at), row_product(&g, at), 16 * EPS);
     }
 }
 
@@ -59,16 +61,19 @@ TEST(faults_name_their_place_in_the_grid) {
 
 TEST(interfaces_of_a_level_set) {
     real phi[3][5] = {{1, 1, 1, 1, 1}, {1, -1, -3, 1, 1}, {-1, 3, 3, 3, 3}}, found[3][3] = {{0}};
-    const seam_level_set grid = {sizeof grid, PRECISION, 2, {3, 5}, {1, 0.5}, {0, 10},
-                                 .phi = {phi, 0, 0, {5, 1}}};
+    const seam_level_set grid = {
+        sizeof grid, PRECISION, 2, {3, 5}, {1, 0.5}, {0, 10}, .phi = {phi, 0, 0, {5, 1}}};
     const seam_array out = seam_strided(found, 1, 3);
     int64_t most = 0;
-    assert_fails(seam_find_interfaces(&grid, 1, &out, 1, &most, &report), SEAM_BAD_ARGUMENT, "capacity");
+    assert_fails(seam_find_interfaces(&grid, 1, &out, 1, &most, &report), SEAM_BAD_ARGUMENT,
+                 "capacity");
     assert_ok(seam_find_interfaces(&grid, 1, &out, 3, &most, &report));
     assert_int_equal(most, 2);
-    assert_same_field((real *)found, (real[]){NAN, NAN, NAN, 10.25, 11.375, NAN, 10.125, NAN, NAN}, 9);
+    assert_same_field((real *)found, (real[]){NAN, NAN, NAN, 10.25, 11.375, NAN, 10.125, NAN, NAN},
+                      9);
     phi[1][2] = NAN;
-    assert_fails(seam_find_interfaces(&grid, 1, NULL, 0, &most, &report), SEAM_BAD_ARGUMENT, "phi[1, 2]");
+    assert_fails(seam_find_interfaces(&grid, 1, NULL, 0, &most, &report), SEAM_BAD_ARGUMENT,
+                 "phi[1, 2]");
 }
 
 TEST(a_flat_interface_with_linear_sides_is_exact) {
@@ -79,14 +84,21 @@ TEST(a_flat_interface_with_linear_sides_is_exact) {
         phi[i] = (real)(3.3 - i);
         exact[i] = phi[i] < 0 ? 2 * phi[i] : 1 + 5 * phi[i];
     }
-    const seam_level_set grid = {sizeof grid, PRECISION, 2, {N, N}, {1, 0.5},
-                                 .phi = {phi, 0, 0, {1}}, .gamma_inside.value = 4,
-                                 .gamma_outside.value = 3, .jump.value = 1, .flux_jump.value = 15 - 8,
+    const seam_level_set grid = {sizeof grid,
+                                 PRECISION,
+                                 2,
+                                 {N, N},
+                                 {1, 0.5},
+                                 .phi = {phi, 0, 0, {1}},
+                                 .gamma_inside.value = 4,
+                                 .gamma_outside.value = 3,
+                                 .jump.value = 1,
+                                 .flux_jump.value = 15 - 8,
                                  .boundary = {exact, 0, 0, {1}}};
     assert_ok(seam_discretize(&grid, &g.stencil, &g.b, &report));
     g.u = (seam_field){exact, 0, 1, {1}};
-    EACH_NODE (at, g.stencil.shape)
-        assert_near(row_product(&g, at), *entry_of(&g.b, at), 1000 * EPS);
+    EACH_NODE(at, g.stencil.shape)
+    assert_near(row_product(&g, at), *entry_of(&g.b, at), 1000 * EPS);
 }
 
 GROUP(grids, CASE(sweeps_equal_dense_solves), CASE(apply_equals_the_definition),

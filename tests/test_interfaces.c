@@ -111,10 +111,13 @@ TEST(interfaces_on_the_ends) {
 TEST(unsorted_or_outside_interfaces) {
     seam_problem p = one_line(11, 2, 0, 1);
     p.lines[0] = 5;
-    p.interfaces = seam_strided((real[]){0.3, 0.6, 0.6, 0.3, 1.2, NAN, NAN, 0.5, -INFINITY, 0.5}, 1, 2);
+    p.interfaces =
+        seam_strided((real[]){0.3, 0.6, 0.6, 0.3, 1.2, NAN, NAN, 0.5, -INFINITY, 0.5}, 1, 2);
     const solution s = try_solve(&p, VALUES, &target);
-    assert_fails(s.outcome, SEAM_LINES_FAILED, "line 1, interface 1: interfaces must be in ascending");
-    const int32_t wanted[] = {0, SEAM_LINE_UNSORTED, SEAM_LINE_OUTSIDE, SEAM_LINE_UNSORTED, SEAM_LINE_OUTSIDE};
+    assert_fails(s.outcome, SEAM_LINES_FAILED,
+                 "line 1, interface 1: interfaces must be in ascending");
+    const int32_t wanted[] = {0, SEAM_LINE_UNSORTED, SEAM_LINE_OUTSIDE, SEAM_LINE_UNSORTED,
+                              SEAM_LINE_OUTSIDE};
     assert_memory_equal(s.status, wanted, sizeof wanted);
     for (int j = 0; j < 55; j++)
         assert_int_equal(isnan(s.u[j]) != 0, j >= 11);

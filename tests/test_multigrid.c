@@ -20,7 +20,8 @@ static seam_problem layered(int lines, int n, int k, double contrast, double dev
         }
         for (int j = 0, layer = 0; j < n; j++) {
             layer += layer < count && j / (n - 1.0) > alpha[line * k + layer];
-            gamma[line * n + j] = (real)((layer % 2 == stiff ? contrast : 1) * exp(deviation * normal()));
+            gamma[line * n + j] =
+                (real)((layer % 2 == stiff ? contrast : 1) * exp(deviation * normal()));
         }
     }
     p.max_interfaces = k;
@@ -32,7 +33,8 @@ static seam_problem layered(int lines, int n, int k, double contrast, double dev
     return p;
 }
 
-static solution assert_like_direct(const seam_problem *p, const seam_options *options, double bound) {
+static solution assert_like_direct(const seam_problem *p, const seam_options *options,
+                                   double bound) {
     const solution direct = solved(p, VALUES), s = try_solve(p, VALUES, options);
     assert_ok(s.outcome);
     assert_int_equal(report.method, options->method);
@@ -49,7 +51,8 @@ TEST(red_black_needs_three_cycles) {
     options.max_cycles = 3;
     for (int variant = 0; variant < 24; variant++) {
         const int n = variant < 3 ? 200 + variant : 200 + below(variant % 4 ? 400 : 2800);
-        seam_problem p = layered(48, n, 4, variant % 3 ? BY_PRECISION(1e9, 100) : 10, variant / 2 % 3);
+        seam_problem p =
+            layered(48, n, 4, variant % 3 ? BY_PRECISION(1e9, 100) : 10, variant / 2 % 3);
         if (variant % 2)
             p.sigma = seam_constant(0);
         const solution s = assert_like_direct(&p, &options, CLOSE);
@@ -90,7 +93,8 @@ TEST(red_black_takes_every_kind_of_problem) {
             p.sigma = p.f = p.flux_jump = seam_constant(0);
         assert_like_direct(&p, &options, CLOSE);
         const solution direct = solved(&p, DERIVATIVES), s = try_solve(&p, DERIVATIVES, &options);
-        assert_below(distance(s.flux, direct.flux, 19 * n), 10 * CLOSE * largest(direct.flux, 19 * n));
+        assert_below(distance(s.flux, direct.flux, 19 * n),
+                     10 * CLOSE * largest(direct.flux, 19 * n));
     }
 }
 
@@ -103,7 +107,9 @@ TEST(every_cycle_with_both_smoothers) {
         options.post_sweeps = 1 + variant / 10;
         options.coarsest_cells = variant < 10 ? 0 : 8;
         const solution s = assert_like_direct(&p, &options, CLOSE);
-        assert_int_equal(s.levels[0], options.cycle == SEAM_CYCLE_TWO_GRID ? 2 : variant < 10 ? 4 : 5);
+        assert_int_equal(s.levels[0], options.cycle == SEAM_CYCLE_TWO_GRID ? 2
+                                      : variant < 10                       ? 4
+                                                                           : 5);
     }
 }
 

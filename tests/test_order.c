@@ -11,8 +11,12 @@ typedef struct point {
 static point exact_at(int layer, double x, double sigma) {
     static const double scales[] = {1, 30, 0.2, 1}, phases[] = {0.4, 2, 1, 0.4};
     const double w = 2 * M_PI, angle = w * x + phases[layer];
-    point at = {sin(angle) / scales[layer] + layer % 3, w * cos(angle) / scales[layer],
-                scales[layer] * (2 + 0.5 * cos(w * x)), 0, sigma * (1 + layer % 3), 0};
+    point at = {sin(angle) / scales[layer] + layer % 3,
+                w * cos(angle) / scales[layer],
+                scales[layer] * (2 + 0.5 * cos(w * x)),
+                0,
+                sigma * (1 + layer % 3),
+                0};
     at.flux = at.gamma * at.du;
     at.f = at.sigma * at.u + at.gamma * w * w * sin(angle) / scales[layer] +
            scales[layer] * 0.5 * w * sin(w * x) * at.du;
@@ -22,7 +26,8 @@ static point exact_at(int layer, double x, double sigma) {
 static seam_end exact_end(int kind, point at, double outward) {
     if (kind == SEAM_END_DIRICHLET)
         return dirichlet(at.u);
-    return kind == SEAM_END_NEUMANN ? neumann(outward * at.flux) : robin(3, at.u + outward * at.flux / 3);
+    return kind == SEAM_END_NEUMANN ? neumann(outward * at.flux)
+                                    : robin(3, at.u + outward * at.flux / 3);
 }
 
 typedef struct setting {
@@ -33,7 +38,8 @@ typedef struct setting {
 enum { U, DU, FLUX, SIDE_U, SIDE_FLUX, ERRORS };
 
 static void add_interfaces(seam_problem *p, double sigma) {
-    real *alpha = filled(LINES * K, 0), *jump = filled(LINES * K, 0), *flux_jump = filled(LINES * K, 0);
+    real *alpha = filled(LINES * K, 0), *jump = filled(LINES * K, 0),
+         *flux_jump = filled(LINES * K, 0);
     for (int at = 0; at < LINES * K; at++) {
         const int i = at % K;
         alpha[at] = (real)(0.2 + 0.25 * i + 0.1 * fmod(at * 0.6180339887, 1));
@@ -76,7 +82,8 @@ static void measure(setting how, int n, double *errors) {
         p.right = exact_end(how.right, exact[n - 1], 1);
     }
     const solution s = solved(&p, DERIVATIVES);
-#define NOTE(which, got, wanted) (errors[which] = isnan(got) ? INFINITY : fmax(errors[which], fabs((got) - (wanted))))
+#define NOTE(which, got, wanted) \
+    (errors[which] = isnan(got) ? INFINITY : fmax(errors[which], fabs((got) - (wanted))))
     for (int at = 0; at < all; at++) {
         NOTE(U, s.u[at], exact[at].u);
         NOTE(DU, s.du[at], exact[at].du);
@@ -91,13 +98,13 @@ static void measure(setting how, int n, double *errors) {
 
 static void assert_second_order(setting how) {
     /* In f32, rounding hides the error on grids fine enough to show the order as sharply. */
- const int cells = BY_PRECISION(128, 64), finer = BY_PRECISION(8, 4);
+    const int cells = BY_PRECISION(128, 64), finer = BY_PRECISION(8, 4);
     double coarse[ERRORS] = {0}, fine[ERRORS] = {0};
     measure(how, cells + 1, coarse);
     measure(how, finer * cells + 1, fine);
     for (int e = 0; e < ERRORS; e++) {
         const double order = log(coarse[e] / fine[e]) / log(finer);
-        if (!(order > BY_PRECISION(1.9, 1.7) ))
+        if (!(order > BY_PRECISION(1.9, 1.7)))
             fail_msg("ends %d %d, stretched %d, sigma %g: error %d is %g, of order %.2f", how.left,
                      how.right, how.stretched, how.sigma, e, fine[e], order);
     }

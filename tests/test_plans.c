@@ -8,7 +8,7 @@ static seam_plan *plan_for(const seam_problem *p, const solution *s) {
 }
 
 TEST(restart) {
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         const seam_problem a = random_problem(form, 37, 50), b = random_problem(form, 37, 50);
         ((real *)(form ? b.b : b.f).data)[60] = NAN;
         const solution first = new_solution(&a, VALUES), second = new_solution(&a, VALUES);
@@ -91,10 +91,11 @@ static int64_t solve_many_sources(int form, int matrices, int sources) {
 }
 
 TEST(several_right_hand_sides_share_a_matrix) {
-    EACH_FORM (form) {
+    EACH_FORM(form) {
         solve_many_sources(form, 5, 3);
         const int64_t few[] = {solve_many_sources(form, 1, 1000), solve_many_sources(form, 70, 20)};
-        const int64_t many[] = {solve_many_sources(form, 1, 4000), solve_many_sources(form, 70, 80)};
+        const int64_t many[] = {solve_many_sources(form, 1, 4000),
+                                solve_many_sources(form, 70, 80)};
         if (target.backend == SEAM_BACKEND_CPU)
             assert_memory_equal(few, many, sizeof few);
     }
@@ -107,7 +108,8 @@ TEST(in_place) {
         const solution apart = solved(&p, VALUES);
         const seam_result result = {sizeof result, .u = *source_of(&p)};
         assert_ok(seam_solve(&p, &result, &target, &report));
-        assert_below(distance(result.u.data, apart.u, 21 * n), n < 100 ? 0 : EXACT * largest(apart.u, 21 * n));
+        assert_below(distance(result.u.data, apart.u, 21 * n),
+                     n < 100 ? 0 : EXACT * largest(apart.u, 21 * n));
     }
 }
 
@@ -116,12 +118,15 @@ TEST(a_line_that_fails_to_factor_fails_in_each_solve) {
     ((real *)p.k.data)[34] = -1;
     const solution s = new_solution(&p, VALUES);
     seam_plan *plan = plan_for(&p, &s);
-    assert_fails(seam_plan_solve_factored(plan, &p, &s.result, &report), SEAM_BAD_ARGUMENT, "no factors");
+    assert_fails(seam_plan_solve_factored(plan, &p, &s.result, &report), SEAM_BAD_ARGUMENT,
+                 "no factors");
     assert_fails(seam_plan_factor(plan, &p, &report), SEAM_LINES_FAILED, "line 3, node 4: k is -1");
-    assert_fails(seam_plan_solve_factored(plan, &p, &s.result, &report), SEAM_LINES_FAILED, "k is -1");
+    assert_fails(seam_plan_solve_factored(plan, &p, &s.result, &report), SEAM_LINES_FAILED,
+                 "k is -1");
     assert_true(isnan(s.u[30]) && !isnan(s.u[29]));
     const seam_problem other = random_problem(SEAM_FORM_CONDUCTANCE, 20, 11);
-    assert_fails(seam_plan_solve(plan, &other, &s.result, &report), SEAM_BAD_ARGUMENT, "nodes is not");
+    assert_fails(seam_plan_solve(plan, &other, &s.result, &report), SEAM_BAD_ARGUMENT,
+                 "nodes is not");
     seam_plan_destroy(plan);
 }
 
@@ -163,5 +168,5 @@ TEST(reduced_lines_keep_their_ends) {
 
 GROUP(plans, CASE(restart), CASE(factors_serve_new_sources),
       CASE(several_right_hand_sides_share_a_matrix), CASE(in_place),
-      CASE(a_line_that_fails_to_factor_fails_in_each_solve), CASE(calls_from_inside_a_parallel_region),
-      CASE(reduced_lines_keep_their_ends))
+      CASE(a_line_that_fails_to_factor_fails_in_each_solve),
+      CASE(calls_from_inside_a_parallel_region), CASE(reduced_lines_keep_their_ends))

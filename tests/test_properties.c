@@ -9,7 +9,8 @@ TEST(linearity) {
         seam_problem a = random_problem(form, LINES, n);
         a.previous = a.jump = a.flux_jump = seam_constant(0);
         seam_problem b = a, both = a;
-        real *first = source_of(&a)->data, *second = random_reals(all, -1, 1), *sum = filled(all, 0);
+        real *first = source_of(&a)->data, *second = random_reals(all, -1, 1),
+             *sum = filled(all, 0);
         for (int at = 0; at < all; at++)
             sum[at] = first[at] - 3 * second[at];
         source_of(&b)->data = second;
@@ -22,7 +23,8 @@ TEST(linearity) {
             b.flux_jump = seam_constant(1);
             both.flux_jump = seam_constant(-3);
         }
-        const real *u = solved(&a, VALUES).u, *v = solved(&b, VALUES).u, *w = solved(&both, VALUES).u;
+        const real *u = solved(&a, VALUES).u, *v = solved(&b, VALUES).u,
+                   *w = solved(&both, VALUES).u;
         for (int at = 0; at < all; at++)
             assert_near(w[at], u[at] - 3 * v[at], 512 * EPS);
     }
@@ -32,7 +34,8 @@ TEST(mirror_symmetry) {
     for (int round = 0; round < ROUNDS; round++) {
         const int n = 2 * (4 + below(100));
         seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, n);
-        real *alpha = p.interfaces.data, *other_alpha = filled(LINES, 0), *other_jump = filled(LINES, 0);
+        real *alpha = p.interfaces.data, *other_alpha = filled(LINES, 0),
+             *other_jump = filled(LINES, 0);
         for (int line = 0; line < LINES; line++) {
             alpha[line] = (real)((1 + below(n - 3) + uniform(0.05, 0.95)) / (n - 1));
             other_alpha[line] = 1 - alpha[line];
@@ -85,7 +88,8 @@ TEST(maximum_principle) {
         p.left = dirichlet(1);
         const solution s = solved(&p, VALUES);
         for (int at = 0; at < LINES * n; at++)
-            assert_true(s.u[at] >= 0 && s.u[at] <= (at % n ? s.u[at - 1] * (1 + 4 * EPS) + FLT_MIN : 1));
+            assert_true(s.u[at] >= 0 &&
+                        s.u[at] <= (at % n ? s.u[at - 1] * (1 + 4 * EPS) + FLT_MIN : 1));
     }
 }
 
@@ -112,12 +116,14 @@ TEST(layouts_threads_and_instruction_sets_agree_bit_for_bit) {
         for (options.threads = 1; options.threads <= 5; options.threads += 2) {
             options.chunk_lines = (int64_t)100 * options.threads;
             assert_same_bits(try_solve(&p, VALUES, &options).u, wanted, lines * n);
-            const seam_result result = {sizeof result, .u = seam_strided(filled(lines * n, 0), lines, 1)};
+            const seam_result result = {sizeof result,
+                                        .u = seam_strided(filled(lines * n, 0), lines, 1)};
             assert_ok(seam_solve(&across, &result, &options, &report));
             assert_same_bits(transposed(result.u.data, n, lines), wanted, lines * n);
         }
     }
 }
 
-GROUP(properties, CASE(linearity), CASE(mirror_symmetry), CASE(scaling_by_a_power_of_two_changes_no_bit),
-      CASE(maximum_principle), CASE(layouts_threads_and_instruction_sets_agree_bit_for_bit))
+GROUP(properties, CASE(linearity), CASE(mirror_symmetry),
+      CASE(scaling_by_a_power_of_two_changes_no_bit), CASE(maximum_principle),
+      CASE(layouts_threads_and_instruction_sets_agree_bit_for_bit))

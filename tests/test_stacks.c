@@ -20,8 +20,8 @@ static void assert_series(seam_problem *p) {
     const int n = (int)p->nodes, k = (int)p->max_interfaces;
     const real *alpha = p->interfaces.data, *x = p->x.data;
     /* The sweep rounds once at each node, which shows in the flux of a long line. */
- const double flux_bound = n < 8192 ? EXACT : n * EPS;
- p->left = dirichlet(1);
+    const double flux_bound = n < 8192 ? EXACT : n * EPS;
+    p->left = dirichlet(1);
     p->right = dirichlet(2);
     const solution s = solved(p, DERIVATIVES), plain = solved(p, VALUES);
     for (int line = 0; line < p->lines[0]; line++) {
@@ -34,7 +34,8 @@ static void assert_series(seam_problem *p) {
         }
         for (int i = 0, at = line * k; i < k && !isnan(alpha[at]); i++, at++) {
             assert_near(s.side_u[0][at], 1 + resistance_to(p, line, alpha[at], i) / whole, EXACT);
-            assert_near(s.side_u[1][at], 1 + resistance_to(p, line, alpha[at], i + 1) / whole, EXACT);
+            assert_near(s.side_u[1][at], 1 + resistance_to(p, line, alpha[at], i + 1) / whole,
+                        EXACT);
             assert_near(s.side_flux[0][at] * whole, 1, flux_bound);
             assert_near(s.side_flux[1][at] * whole, 1, flux_bound);
         }
@@ -52,7 +53,8 @@ static seam_problem random_stacks(int lines, int n, int k, double decades) {
     for (int line = 0; line < lines; line++) {
         const int count = below(k + 1);
         for (int i = 0; i <= count; i++)
-            gamma[line * (k + 1) + i] = (real)pow(10, line % 2 ? uniform(0, decades) : decades * below(2));
+            gamma[line * (k + 1) + i] =
+                (real)pow(10, line % 2 ? uniform(0, decades) : decades * below(2));
         for (int i = 0; i < count; i++) {
             /* Clear of the nodes, where rounding would choose the side of a contact. */
             alpha[line * k + i] = (real)((below(n - 1) + uniform(0.02, 0.98)) / (n - 1));

@@ -9,7 +9,8 @@ int blank_length(const char *text) {
         return 1;
     if (*text == '\xC2')
         return text[1] == '\xA0' ? 2 : 0;
-    return *text == '\xE2' && text[1] == '\x80' && text[2] && strchr("\x89\x8B\xAF", text[2]) ? 3 : 0;
+    return *text == '\xE2' && text[1] == '\x80' && text[2] && strchr("\x89\x8B\xAF", text[2]) ? 3
+                                                                                              : 0;
 }
 
 cell trimmed(cell c) {
@@ -49,7 +50,8 @@ static const char *skip_blanks(const char *at, char separator) {
 }
 
 /* Reads a cell that opens with a quote, and returns what follows it. */
-static const char *read_quoted(const char *at, char separator, bool multiline, cell *c, cells *row) {
+static const char *read_quoted(const char *at, char separator, bool multiline, cell *c,
+                               cells *row) {
     const char quote = *at++;
     *c = (cell){.text = at, .quoted = true};
     for (; *at != quote || at[1] == quote; at += 1 + (*at == quote)) {
@@ -93,7 +95,8 @@ void split_row(const char *text, char separator, bool multiline, cells *row) {
         cell c;
         const int from = place + characters(at, start);
         const bool quoted = *start == '"' || (*start == '\'' && is_aligned(separator));
-        at = quoted ? read_quoted(start, separator, multiline, &c, row) : read_plain(start, separator, &c);
+        at = quoted ? read_quoted(start, separator, multiline, &c, row)
+                    : read_plain(start, separator, &c);
         if (at - text >= MAX_ROW_BYTES)
             row->defect = "the row is longer than the limit of 1 MiB";
         if (row->defect)

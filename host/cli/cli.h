@@ -12,10 +12,10 @@ enum { EXIT_SOLVED, EXIT_LINES_FAILED, EXIT_BAD_INPUT };
 #define PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
 /* Returns false from the caller if `step` failed. The step has said why. */
-#define NEED(step)                                                                                 \
-    do {                                                                                           \
-        if (!(step))                                                                               \
-            return false;                                                                          \
+#define NEED(step)        \
+    do {                  \
+        if (!(step))      \
+            return false; \
     } while (0)
 
 /* messages.c. Both print a line to standard error. */

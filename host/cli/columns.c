@@ -24,7 +24,8 @@ static int match(cell heading, const char *name) {
     for (; *name != '|'; name++) {
         if (*name == ' ')
             at += at < heading.length && strchr(" _-\n", heading.text[at]);
-        else if (at == heading.length || tolower((unsigned char)heading.text[at++]) != (unsigned char)*name)
+        else if (at == heading.length ||
+                 tolower((unsigned char)heading.text[at++]) != (unsigned char)*name)
             return 0;
     }
     return at;
@@ -103,20 +104,23 @@ static const struct {
 /* Writes a unit between bars, in lower case and with no punctuation that does not matter. */
 static void spell(cell unit, char *out, size_t room) {
     /* "MW" is not "mW", and in a heading of capitals it could be either. */
-    static const char *const changes[][2] = {
-        {"mW", "milliw"}, {"µ", "u"}, {"μ", "u"}, {"¹", "1"}, {"²", "2"}, {"³", "3"}, {"⁻", "-"},
-        {"°C", "k"}, {"°c", "k"}, {"°", ""}, {"·", ""}, {"⋅", ""}, {"\xC2\xA0", ""}};
+    static const char *const changes[][2] = {{"mW", "milliw"}, {"µ", "u"}, {"μ", "u"}, {"¹", "1"},
+                                             {"²", "2"},       {"³", "3"}, {"⁻", "-"}, {"°C", "k"},
+                                             {"°c", "k"},      {"°", ""},  {"·", ""},  {"⋅", ""},
+                                             {"\xC2\xA0", ""}};
     size_t used = 0;
     out[used++] = '|';
     for (int at = 0; at < unit.length && used + 10 < room; at++) {
         int c = 0;
-        while (c < COUNT(changes) && strncmp(unit.text + at, changes[c][0], strlen(changes[c][0])) != 0)
+        while (c < COUNT(changes) &&
+               strncmp(unit.text + at, changes[c][0], strlen(changes[c][0])) != 0)
             c++;
         if (c < COUNT(changes)) {
             used = (size_t)(stpcpy(out + used, changes[c][1]) - out);
             at += (int)strlen(changes[c][0]) - 1;
         } else if (!strchr(" ()*.^_", unit.text[at])) {
-            out[used++] = (char)(unit.text[at] == '|' ? '?' : tolower((unsigned char)unit.text[at]));
+            out[used++] =
+                (char)(unit.text[at] == '|' ? '?' : tolower((unsigned char)unit.text[at]));
         }
     }
     memcpy(out + used, "|", 2);
@@ -134,7 +138,12 @@ scale unit_scale(int kind, cell unit) {
 }
 
 const char *usual_units(int kind) {
-    static const char *const texts[NUMERIC] = {"m, cm, mm, um, km, in or ft", "W/(m K), m2/s or m/s",
-                                               "W/m3", "W/(m3 K) or 1/s", "m2 K/W", "K", "W/m2"};
+    static const char *const texts[NUMERIC] = {"m, cm, mm, um, km, in or ft",
+                                               "W/(m K), m2/s or m/s",
+                                               "W/m3",
+                                               "W/(m3 K) or 1/s",
+                                               "m2 K/W",
+                                               "K",
+                                               "W/m2"};
     return texts[kind];
 }

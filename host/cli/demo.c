@@ -24,14 +24,13 @@ static double largest_error(const columns *c) {
     for (int line = 0; line < LINES; line++) {
         const double flux = c->top[line] / resistance_to(c, line, 1);
         for (int j = 0; j < NODES; j++) {
-            const double error = fabs(c->u[line][j] - flux * resistance_to(c, line, j / (NODES - 1.0)));
+            const double error =
+                fabs(c->u[line][j] - flux * resistance_to(c, line, j / (NODES - 1.0)));
             most = error <= most ? most : error;
         }
     }
     return most;
 }
-
-
 
 static int solve_columns(columns *c) {
     uint64_t seed = 1;
@@ -43,7 +42,9 @@ static int solve_columns(columns *c) {
         qsort(c->interfaces[line], LAYERS - 1, sizeof(double), by_value);
         c->top[line] = 1 + random_unit(&seed);
     }
-    const seam_problem problem = {.size = sizeof problem, .nodes = NODES, .lines = {LINES},
+    const seam_problem problem = {.size = sizeof problem,
+                                  .nodes = NODES,
+                                  .lines = {LINES},
                                   .gamma = seam_layers(c->gamma, 1, LAYERS),
                                   .max_interfaces = LAYERS - 1,
                                   .interfaces = seam_strided(c->interfaces, 1, LAYERS - 1),
@@ -59,7 +60,7 @@ static int solve_columns(columns *c) {
         }
         seconds[repeat] = seconds_now() - start;
     }
-    
+
     const double error = largest_error(c);
     printf("Solved %d different columns of %d layers on %d nodes, at contrasts up to 1e12.\n"
            "  largest error against the exact solutions: %.1e\n"
@@ -71,8 +72,10 @@ static int solve_columns(columns *c) {
 }
 
 int demo_command(int argc, char **argv) {
-    const command c = {"Usage: seamline demo\n\nSolves a built-in batch of layered columns, and prints "
-                       "its error and throughput.", "  SEAMLINE_ISA=baseline seamline demo\n", NULL, 0};
+    const command c = {
+        "Usage: seamline demo\n\nSolves a built-in batch of layered columns, and prints "
+        "its error and throughput.",
+        "  SEAMLINE_ISA=baseline seamline demo\n", NULL, 0};
     int code = parse_options(&c, argc, argv);
     if (code >= 0)
         return code;

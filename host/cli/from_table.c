@@ -21,15 +21,17 @@ void adopt_table(batch *b, const table *t) {
         for (int kind = RESISTANCE; kind <= FLUX_JUMP && !warned; kind++) {
             warned = line->last->value[kind] != 0;
             if (warned)
-                warning("%s, row %lld, column %d: a line's last layer has no next one, so its "
-                        CELL_FORMAT " is ignored", t->head.file, (long long)line->last->row,
-                        t->head.place[kind] + 1, CELL_TEXT(t->head.headings.at[t->head.place[kind]]));
+                warning("%s, row %lld, column %d: a line's last layer has no next one, so "
+                        "its " CELL_FORMAT " is ignored",
+                        t->head.file, (long long)line->last->row, t->head.place[kind] + 1,
+                        CELL_TEXT(t->head.headings.at[t->head.place[kind]]));
         }
-}
+    }
 }
 
 bool fill_from_table(const batch *b, chunk *c) {
-    static const int inputs[NUMERIC] = {IN_INTERFACES, IN_GAMMA, IN_F, IN_SIGMA, IN_RESISTANCE, IN_JUMP, IN_FLUX_JUMP};
+    static const int inputs[NUMERIC] = {IN_INTERFACES, IN_GAMMA, IN_F,        IN_SIGMA,
+                                        IN_RESISTANCE, IN_JUMP,  IN_FLUX_JUMP};
     const int precision = b->model.precision;
     const int64_t width = c->problem.max_interfaces + 1;
     const stack *lines = b->layers->lines + c->first;
@@ -38,13 +40,17 @@ bool fill_from_table(const batch *b, chunk *c) {
             continue;
         void *values = take(&c->memory, c->lines * width, real_size(precision));
         NEED(values);
-        *input_array(&c->problem, inputs[kind]) = (inputs[kind] <= IN_F ? seam_layers : seam_strided)(values, 1, width);
+        *input_array(&c->problem, inputs[kind]) =
+            (inputs[kind] <= IN_F ? seam_layers : seam_strided)(values, 1, width);
         for (int64_t line = 0; line < c->lines; line++) {
             const layer *l = lines[line].first;
             double depth = 0;
             for (int64_t i = 0; i < width; i++, l = l ? l->next : NULL) {
                 depth = l && l->next ? depth + l->value[THICKNESS] : NAN;
-                put_real(values, precision, line * width + i, kind == THICKNESS ? depth : l ? l->value[kind] : 0);
+                put_real(values, precision, line * width + i,
+                         kind == THICKNESS ? depth
+                         : l               ? l->value[kind]
+                                           : 0);
             }
         }
     }

@@ -28,8 +28,10 @@ bool set_unit(header *h, int kind, cell unit, int64_t row) {
         h->scales[kind] = size;
         return true;
     }
-    blame(h, row, kind, "the unit '" CELL_FORMAT "' is not known: use %s, or convert the values and "
-          "leave the unit out", CELL_TEXT(unit), usual_units(kind));
+    blame(h, row, kind,
+          "the unit '" CELL_FORMAT "' is not known: use %s, or convert the values and "
+          "leave the unit out",
+          CELL_TEXT(unit), usual_units(kind));
     return false;
 }
 
@@ -101,8 +103,9 @@ void split_under(const header *h, const char *text, cells *row) {
             return;
     }
     if (row->count < h->headings.count)
-        row->defect = "it has fewer values than the header has columns, and they do not line up with "
-                      "the headings: fill the empty cells, or separate the cells by commas";
+        row->defect =
+            "it has fewer values than the header has columns, and they do not line up with "
+            "the headings: fill the empty cells, or separate the cells by commas";
 }
 
 static bool check_headings(header *h) {
@@ -115,8 +118,8 @@ static bool check_headings(header *h) {
             return false;
         }
         if (first != c && h->headings.at[c].length > 0)
-            warning("%s, row %lld, column %d: the unknown column '" CELL_FORMAT "' is ignored", h->file,
-                    (long long)h->row, c + 1, CELL_TEXT(h->headings.at[c]));
+            warning("%s, row %lld, column %d: the unknown column '" CELL_FORMAT "' is ignored",
+                    h->file, (long long)h->row, c + 1, CELL_TEXT(h->headings.at[c]));
         if (found.kind < NUMERIC)
             NEED(set_unit(h, found.kind, found.unit, h->row));
     }
@@ -148,7 +151,9 @@ bool find_header(header *h, const char *file, const char *text) {
     }
     if (chosen)
         return try_header(h, chosen, separator) && check_headings(h);
-    return complain("%s: %s: a layer table needs a header row with the columns 'thickness' and 'gamma'",
-                    file, has_one[THICKNESS] == has_one[GAMMA] ? "there is no header"
-                          : has_one[GAMMA] ? "there is no column for thickness" : "there is no column for gamma");
+    return complain(
+        "%s: %s: a layer table needs a header row with the columns 'thickness' and 'gamma'", file,
+        has_one[THICKNESS] == has_one[GAMMA] ? "there is no header"
+        : has_one[GAMMA]                     ? "there is no column for thickness"
+                                             : "there is no column for gamma");
 }

@@ -58,14 +58,16 @@ static const struct {
 
 static void print_usage(FILE *to) {
     (void)fputs("Usage: seamline COMMAND [OPTIONS]\n\n"
-                "Solves batches of 1D interface problems, -(gamma u')' + sigma u = f.\n\n", to);
+                "Solves batches of 1D interface problems, -(gamma u')' + sigma u = f.\n\n",
+                to);
     for (int c = 0; c < COUNT(commands); c++)
         (void)fprintf(to, "  %-9s%s\n", commands[c].name, commands[c].help);
     (void)fputs("\nExamples:\n"
                 "  seamline solve --layers wall.csv --left dirichlet:20 --right robin:25,-5\n"
                 "  seamline solve --gamma gamma.npy --f f.npy --interfaces alpha.npy -o u.npy\n"
                 "  seamline solve --help\n\n"
-                "Exit codes: 0 solved, 1 some line failed, 2 bad usage or input.\n", to);
+                "Exit codes: 0 solved, 1 some line failed, 2 bad usage or input.\n",
+                to);
 }
 
 static int run(int argc, char **argv) {

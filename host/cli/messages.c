@@ -42,12 +42,12 @@ __attribute__((format(printf, 2, 0))) static void say(const char *prefix, const 
     (void)fprintf(stderr, "seamline: %s%s\n", prefix, text);
 }
 
-#define DEFINE_MESSAGE(name, prefix)                                                               \
-    void name(const char *format, ...) {                                                           \
-        va_list arguments;                                                                         \
-        va_start(arguments, format);                                                               \
-        say(prefix, format, arguments);                                                            \
-        va_end(arguments);                                                                         \
+#define DEFINE_MESSAGE(name, prefix)     \
+    void name(const char *format, ...) { \
+        va_list arguments;               \
+        va_start(arguments, format);     \
+        say(prefix, format, arguments);  \
+        va_end(arguments);               \
     }
 DEFINE_MESSAGE(print_error, "")
 DEFINE_MESSAGE(warning, "warning: ")

@@ -25,6 +25,7 @@ static bool accept(scanner *s, const char *word) {
 }
 
 static bool read_string(scanner *s, char *text, size_t room) {
+    accept(s, "u"); /* from Python 2 */
     NEED(accept(s, "'") || accept(s, "\""));
     const unsigned char quote = s->at[-1];
     size_t length = 0;
@@ -60,7 +61,8 @@ static bool read_dict(scanner *s, npy *array, description *d) {
     while (!accept(s, "}")) {
         char key[16];
         NEED(read_string(s, key, sizeof key) && accept(s, ":"));
-        const int bit = !strcmp(key, "descr") + 2 * !strcmp(key, "fortran_order") + 4 * !strcmp(key, "shape");
+        const int bit =
+            !strcmp(key, "descr") + 2 * !strcmp(key, "fortran_order") + 4 * !strcmp(key, "shape");
         NEED(bit && !(seen & bit));
         seen |= bit;
         if (bit == 1)
@@ -101,15 +103,18 @@ static bool place_data(npy *array, bool fortran_order, size_t available) {
     for (int step = 0; step < array->rank; step++) {
         const int axis = fortran_order ? step : array->rank - 1 - step;
         array->stride[axis] = array->count;
-        if (__builtin_mul_overflow(bytes, array->shape[axis], &bytes) || array->shape[axis] > INT64_MAX / 20)
+        if (__builtin_mul_overflow(bytes, array->shape[axis], &bytes) ||
+            array->shape[axis] > INT64_MAX / 20)
             return complain("%s has a shape so large that its size overflows", array->name);
         array->count *= array->shape[axis];
     }
     if ((uint64_t)bytes > available)
-        return complain("%s is truncated: its shape needs %" PRId64 " bytes of data, but it has %zu",
+        return complain("%s is truncated: its shape needs %" PRId64
+                        " bytes of data, but it has %zu",
                         array->name, bytes, available);
     if ((uint64_t)bytes < available)
-        warning("%s has %zu bytes after its array, which are ignored", array->name, available - (size_t)bytes);
+        warning("%s has %zu bytes after its array, which are ignored", array->name,
+                available - (size_t)bytes);
     return true;
 }
 
@@ -132,11 +137,13 @@ bool read_npy(npy *array, const input *in) {
     description d = {"", false, false};
     if (!read_dict(&(scanner){file + start, file + start + length}, array, &d))
         return complain("%s %s", in->name,
-                        d.structured ? "is a structured array: save one field of it"
-                                     : "has a damaged header: it must give descr, fortran_order and "
-                                       "a shape of at most 64 axes");
+                        d.structured
+                            ? "is a structured array: save one field of it"
+                            : "has a damaged header: it must give descr, fortran_order and "
+                              "a shape of at most 64 axes");
     array->data = file + start + length;
-    return read_type(array, d.type) && place_data(array, d.fortran_order, in->size - start - length);
+    return read_type(array, d.type) &&
+           place_data(array, d.fortran_order, in->size - start - length);
 }
 
 static double from_half(unsigned bits) {
@@ -168,7 +175,10 @@ double npy_value(const npy *array, int64_t at) {
     if (array->kind == 'f')
         return size == 8 ? v.f8 : size == 4 ? v.f4 : size == 2 ? from_half(v.u2) : (double)v.wide;
     if (array->kind == 'i')
-        return size == 8 ? (double)(int64_t)v.u8 : size == 4 ? (int32_t)v.u4 : size == 2 ? (int16_t)v.u2 : (int8_t)v.u1;
+        return size == 8   ? (double)(int64_t)v.u8
+               : size == 4 ? (int32_t)v.u4
+               : size == 2 ? (int16_t)v.u2
+                           : (int8_t)v.u1;
     return size == 8 ? (double)v.u8 : size == 4 ? v.u4 : size == 2 ? v.u2 : v.u1;
 }
 
@@ -183,9 +193,10 @@ char *format_shape(char *text, int rank, const int64_t *shape) {
 size_t write_npy_header(char *header, char kind, int bytes, int rank, const int64_t *shape) {
     enum { START = 10, ALIGNMENT = 64 };
     char sizes[NPY_HEADER_ROOM];
-    const int used = START + snprintf(header + START, NPY_HEADER_ROOM - START,
-                                      "{'descr': '%c%c%d', 'fortran_order': False, 'shape': %.1800s, }",
-                                      NATIVE_ORDER, kind, bytes, format_shape(sizes, rank, shape));
+    const int used =
+        START + snprintf(header + START, NPY_HEADER_ROOM - START,
+                         "{'descr': '%c%c%d', 'fortran_order': False, 'shape': %.1800s, }",
+                         NATIVE_ORDER, kind, bytes, format_shape(sizes, rank, shape));
     const int length = (used + ALIGNMENT) / ALIGNMENT * ALIGNMENT;
     memcpy(header, MAGIC "\1", 8);
     header[8] = (char)((length - START) & 255);

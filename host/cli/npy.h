@@ -21,7 +21,8 @@ typedef struct npy {
 bool read_npy(npy *array, const input *in);
 double npy_value(const npy *array, int64_t at);
 
-/* Writes the header of an array in C order and this machine's byte order, and returns its length. */
+/* Writes the header of an array in C order and this machine's byte order, and returns its length.
+ */
 size_t write_npy_header(char *header, char kind, int bytes, int rank, const int64_t *shape);
 
 /* "(2, 3)", in at most NPY_HEADER_ROOM bytes. */

@@ -69,7 +69,8 @@ static bool read_with(cell c, const char *mark, const char *other_mark, double *
         s.plain[s.length++] = '.';
         digits += copy_digits(&s);
     }
-    NEED(digits > 0 && (s.at == s.end || (!grouped && copy_exponent(&s, has_mark))) && s.at == s.end);
+    NEED(digits > 0 && (s.at == s.end || (!grouped && copy_exponent(&s, has_mark))) &&
+         s.at == s.end);
     s.plain[s.length] = '\0';
     *value = strtod(s.plain, NULL);
     return true;

@@ -5,9 +5,10 @@
 #include "solve.h"
 
 seam_array *input_array(seam_problem *p, int which) {
-    seam_array *const arrays[INPUTS] = {&p->gamma, &p->sigma, &p->f, &p->x, &p->guess, &p->interfaces,
-        &p->jump, &p->flux_jump, &p->resistance, &p->length, &p->left.value, &p->right.value,
-        &p->left.h, &p->right.h};
+    seam_array *const arrays[INPUTS] = {
+        &p->gamma,      &p->sigma,       &p->f,         &p->x,          &p->guess,
+        &p->interfaces, &p->jump,        &p->flux_jump, &p->resistance, &p->length,
+        &p->left.value, &p->right.value, &p->left.h,    &p->right.h};
     return arrays[which];
 }
 
@@ -21,7 +22,8 @@ static bool read_list(operand *o, const char *text, pool *memory) {
         if (end == text || (*end != ',' && *end != '\0'))
             return true;
         if (*end == '\0') {
-            o->array = (npy){o->option, (unsigned char *)values, 'f', 8, false, count > 1, {count}, {1}, count};
+            o->array = (npy){
+                o->option, (unsigned char *)values, 'f', 8, false, count > 1, {count}, {1}, count};
             return true;
         }
         text = end + 1;
@@ -62,7 +64,9 @@ static int entry_axis(const batch *b, int which, int from_end) {
     const int rank = b->in[which].array.rank;
     if (which >= IN_LENGTH)
         return -1;
-    const int axis = !is_on_nodes(b, which) || ((which == IN_X || b->profiles_only) && rank == 1) ? rank - 1 : rank - 1 - from_end;
+    const int axis = !is_on_nodes(b, which) || ((which == IN_X || b->profiles_only) && rank == 1)
+                         ? rank - 1
+                         : rank - 1 - from_end;
     return axis < 0 ? -1 : axis;
 }
 
@@ -87,7 +91,8 @@ static bool fit_entries(batch *b, int which, int along) {
     if (which < IN_LENGTH && wanted == 0 && which != IN_INTERFACES)
         return complain("%s is given, but there are no --interfaces", o->option);
     return size == 1 || size == wanted ||
-           mismatch(o, o->per_layer ? "layers, on its last axis" : "interfaces, on its last axis", wanted);
+           mismatch(o, o->per_layer ? "layers, on its last axis" : "interfaces, on its last axis",
+                    wanted);
 }
 
 /* Fits the other axes to the lines. Both count from the last axis here. */
@@ -118,7 +123,7 @@ static void reverse(int64_t *values, int count) {
 
 bool broadcast_operands(batch *b, int64_t axis) {
     int rank = 1;
- b->profiles_only = true;
+    b->profiles_only = true;
     for (int which = 0; which <= IN_GUESS; which++)
         if (is_on_nodes(b, which) && b->in[which].array.rank > 1)
             b->profiles_only = false;
@@ -144,9 +149,11 @@ bool broadcast_operands(batch *b, int64_t axis) {
     for (int a = 0; a < b->rank; a++)
         if (__builtin_mul_overflow(b->lines, b->shape[a], &b->lines))
             return complain("the number of lines overflows");
-    if (alpha->rank == 1 && b->lines > 1 && alpha->count == b->lines && b->in[IN_INTERFACES].file.size)
+    if (alpha->rank == 1 && b->lines > 1 && alpha->count == b->lines &&
+        b->in[IN_INTERFACES].file.size)
         warning("%s is read as %lld interfaces that all lines share: for one in each line, save it "
-                "with a last axis of 1", alpha->name, (long long)b->lines);
+                "with a last axis of 1",
+                alpha->name, (long long)b->lines);
     return true;
 }
 
@@ -161,14 +168,16 @@ int64_t offset_of_line(const batch *b, const int64_t *line_stride, int64_t line)
 
 static bool fill_from(const batch *b, chunk *c, int which) {
     const operand *o = b->in + which;
-    const int64_t full = is_on_nodes(b, which) ? b->model.nodes : b->model.max_interfaces + o->per_layer;
+    const int64_t full =
+        is_on_nodes(b, which) ? b->model.nodes : b->model.max_interfaces + o->per_layer;
     const int64_t entries = o->stride == 0 && o->array.count > 0 ? 1 : full;
     void *values = take(&c->memory, c->lines * entries, real_size(b->model.precision));
     NEED(values);
     for (int64_t line = 0; line < c->lines; line++) {
         const int64_t start = offset_of_line(b, o->line_stride, c->first + line);
         for (int64_t j = 0; j < entries; j++)
-            put_real(values, b->model.precision, line * entries + j, npy_value(&o->array, start + j * o->stride));
+            put_real(values, b->model.precision, line * entries + j,
+                     npy_value(&o->array, start + j * o->stride));
     }
     seam_array *array = input_array(&c->problem, which);
     *array = (o->per_layer ? seam_layers : seam_strided)(values, entries > 1, entries);

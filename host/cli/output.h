@@ -8,7 +8,7 @@
 
 typedef struct output {
     const char *path;
-    FILE *file; /* a temporary one, until commit_outputs() */
+    FILE *file;                                      /* a temporary one, until commit_outputs() */
     char target[PATH_MAX], temporary[PATH_MAX + 32]; /* both empty for a device or a pipe */
     void *map;
     size_t mapped;

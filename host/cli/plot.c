@@ -32,7 +32,9 @@ static void write_text(FILE *file, double x, double y, const char *anchor, const
 }
 
 static double interface_at(const panel *p, int64_t i) {
-    return i < 0 ? p->low[0] : i >= p->interfaces ? p->high[0] : chunk_value(p->c, &p->c->problem.interfaces, p->line, i);
+    return i < 0                ? p->low[0]
+           : i >= p->interfaces ? p->high[0]
+                                : chunk_value(p->c, &p->c->problem.interfaces, p->line, i);
 }
 
 static double side_value(const panel *p, int64_t i, int side) {
@@ -48,23 +50,31 @@ static void find_ranges(panel *p) {
     p->high[0] = node_position(p->c, p->line, problem->nodes - 1);
     double low = INFINITY, high = -INFINITY;
     for (int64_t j = -2 * p->interfaces; j < problem->nodes; j++) {
-        const double u = j < 0 ? side_value(p, (-1 - j) / 2, (int)(-j % 2)) : chunk_value(p->c, &p->c->result.u, p->line, j);
+        const double u = j < 0 ? side_value(p, (-1 - j) / 2, (int)(-j % 2))
+                               : chunk_value(p->c, &p->c->result.u, p->line, j);
         low = fmin(low, u);
         high = fmax(high, u);
     }
-    const double margin = high - low > 1e-9 * fabs(high) ? 0.06 * (high - low) : fmax(fabs(high), 1) / 10;
+    const double margin =
+        high - low > 1e-9 * fabs(high) ? 0.06 * (high - low) : fmax(fabs(high), 1) / 10;
     p->low[1] = low - margin;
     p->high[1] = high + margin;
 }
 
 static void draw_layers(const panel *p, const layer *l) {
-    for (int64_t i = 0; i <= p->interfaces && p->interfaces < MOST_LAYERS; i++, l = l ? l->next : NULL) {
-        const double from = pixel(p, 0, interface_at(p, i - 1)), to = pixel(p, 0, interface_at(p, i));
-        (void)fprintf(p->file, "<rect x=\"%.2f\" y=\"%d\" width=\"%.2f\" height=\"%d\" fill=\"%s\" stroke=\"#b8c2cc\"/>\n",
+    for (int64_t i = 0; i <= p->interfaces && p->interfaces < MOST_LAYERS;
+         i++, l = l ? l->next : NULL) {
+        const double from = pixel(p, 0, interface_at(p, i - 1)),
+                     to = pixel(p, 0, interface_at(p, i));
+        (void)fprintf(p->file,
+                      "<rect x=\"%.2f\" y=\"%d\" width=\"%.2f\" height=\"%d\" fill=\"%s\" "
+                      "stroke=\"#b8c2cc\"/>\n",
                       from, TOP, fmax(to - from, 0), BOTTOM - TOP, i % 2 ? "#dfe7ee" : "#f6f8fa");
         /* A name wider than its layer goes a row higher. */
         if (l && *l->name)
-            write_text(p->file, (from + to) / 2, TOP - (7.0 * (double)strlen(l->name) > to - from ? 19 : 5), "middle", l->name);
+            write_text(p->file, (from + to) / 2,
+                       TOP - (7.0 * (double)strlen(l->name) > to - from ? 19 : 5), "middle",
+                       l->name);
     }
 }
 
@@ -82,7 +92,8 @@ static void draw_ticks(const panel *p, int axis) {
         else
             write_text(p->file, pixel(p, 0, value), BOTTOM + 16, "middle", text);
     }
-    write_text(p->file, axis ? 14 : (LEFT + RIGHT) / 2.0, axis ? (TOP + BOTTOM) / 2.0 : BOTTOM + 34, "middle", axis ? "u" : "x");
+    write_text(p->file, axis ? 14 : (LEFT + RIGHT) / 2.0, axis ? (TOP + BOTTOM) / 2.0 : BOTTOM + 34,
+               "middle", axis ? "u" : "x");
 }
 
 static void add_point(const panel *p, char verb, double x, double u) {
@@ -96,14 +107,16 @@ static void draw_profile(const panel *p) {
     for (int64_t j = 0, i = 0; j < nodes; j++) {
         const double x = node_position(p->c, p->line, j);
         /* A node on an interface reports its left side. */
-        for (; j > 0 && i < drawn && interface_at(p, i) < x - 1e-6 * (p->high[0] - p->low[0]); i++) {
+        for (; j > 0 && i < drawn && interface_at(p, i) < x - 1e-6 * (p->high[0] - p->low[0]);
+             i++) {
             add_point(p, 'L', interface_at(p, i), side_value(p, i, 0));
             add_point(p, 'M', interface_at(p, i), side_value(p, i, 1));
         }
         if (j % every == 0 || j == nodes - 1)
             add_point(p, j ? 'L' : 'M', x, chunk_value(p->c, &p->c->result.u, p->line, j));
     }
-    (void)fputs("\"/>\n<path stroke=\"#c2410c\" stroke-width=\"2\" stroke-dasharray=\"3 2\" d=\"", p->file);
+    (void)fputs("\"/>\n<path stroke=\"#c2410c\" stroke-width=\"2\" stroke-dasharray=\"3 2\" d=\"",
+                p->file);
     for (int64_t i = 0; i < 2 * drawn; i++)
         add_point(p, i % 2 ? 'L' : 'M', interface_at(p, i / 2), side_value(p, i / 2, (int)(i % 2)));
     (void)fputs("\"/>\n", p->file);
@@ -111,8 +124,10 @@ static void draw_profile(const panel *p) {
 
 void write_plot(FILE *file, const batch *b, const chunk *c) {
     const int panels = (int)(c->lines < LINES_SHOWN ? c->lines : LINES_SHOWN);
-    (void)fprintf(file, "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
-                  "font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
+    (void)fprintf(file,
+                  "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
+                  "font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"100%%\" "
+                  "height=\"100%%\" fill=\"white\"/>\n",
                   WIDTH, panels * HEIGHT + 20);
     for (int line = 0; line < panels; line++) {
         char room[NAME_ROOM];

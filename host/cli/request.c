@@ -27,7 +27,8 @@ static bool read_end(batch *b, int side, const char *text) {
     NEED(read_choice(name, kind, "dirichlet|neumann|robin", &end->kind));
     char *comma = value ? strchr(value, ',') : NULL;
     if (!value || !*value || (++end->kind == SEAM_END_ROBIN) != (comma != NULL))
-        return complain("%s is '%s': it must be dirichlet:VALUE, neumann:INFLOW or robin:H,AMBIENT", name, text);
+        return complain("%s is '%s': it must be dirichlet:VALUE, neumann:INFLOW or robin:H,AMBIENT",
+                        name, text);
     if (comma) {
         *comma = '\0';
         b->in[IN_LEFT_H + side] = (operand){.option = name, .text = value};
@@ -67,7 +68,8 @@ static bool read_layers(request *r, const words *w) {
     int32_t mark = 0;
     for (int which = 0; which <= IN_LENGTH; which++)
         if (b->in[which].text && which != IN_GUESS)
-            return complain("%s cannot go with --layers, which describes the whole line", b->in[which].option);
+            return complain("%s cannot go with --layers, which describes the whole line",
+                            b->in[which].option);
     NEED(read_choice("--decimal", w->decimal, "auto|point|comma", &mark));
     NEED(open_input(&r->table_file, w->layers));
     NEED(read_table(&r->table, &r->table_file, mark, &b->memory));
@@ -103,7 +105,8 @@ static bool read_batch(request *r, const words *w) {
 int read_request(request *r, int argc, char **argv) {
     words w = {0};
     operand *in = r->batch.in;
-#define ARRAY(which, name, help) {in[which].option = (name), "ARRAY", help, &in[which].text}
+#define ARRAY(which, name, help) \
+    { in[which].option = (name), "ARRAY", help, &in[which].text }
     const option options[] = {
         {"--layers", "FILE", "a layer table; - for standard input", &w.layers},
         {"--decimal", "MARK", "its decimal mark, if in doubt: point or comma", &w.decimal},
@@ -121,7 +124,8 @@ int read_request(request *r, int argc, char **argv) {
         {"--left", "END", "dirichlet:VALUE, neumann:INFLOW or robin:H,AMBIENT", w.end},
         {"--right", "END", "likewise; both default to dirichlet:0", w.end + 1},
         {"--periodic", NULL, "the last node is the first one again", &w.periodic},
-        {"--output", "FILE", "or -o: u as .npy or .csv; - for CSV on standard output", r->out + OUT_U},
+        {"--output", "FILE", "or -o: u as .npy or .csv; - for CSV on standard output",
+         r->out + OUT_U},
         {"--derivatives", NULL, "add the columns du and flux to that CSV", &r->derivatives},
         {"--du", "FILE", "u' at the nodes", r->out + OUT_DU},
         {"--flux", "FILE", "gamma u' at the nodes", r->out + OUT_FLUX},

@@ -23,7 +23,8 @@ static void size_chunk(const run *r, chunk *c) {
     for (c->lines = 0; c->first + c->lines < b->lines; c->lines++) {
         const int64_t own = b->layers ? b->layers->lines[c->first + c->lines].layers - 1 : 0;
         const int64_t k = own > c->problem.max_interfaces ? own : c->problem.max_interfaces;
-        if (c->lines >= fewest && (c->lines + 1) * (b->model.nodes + VALUES_AN_INTERFACE * k) > CHUNK_VALUES)
+        if (c->lines >= fewest &&
+            (c->lines + 1) * (b->model.nodes + VALUES_AN_INTERFACE * k) > CHUNK_VALUES)
             break;
         c->problem.max_interfaces = k;
     }
@@ -37,7 +38,8 @@ static bool make_room(const run *r, chunk *c) {
     const int64_t entries[OUTPUTS] = {n, n, n, sides, sides, 1};
     for (int what = 0; what < OUTPUTS; what++) {
         if (what == OUT_U || what == OUT_STATUS || shown || asked->derivatives || asked->out[what])
-            NEED(c->out[what] = take(&c->memory, c->lines * entries[what], real_size(c->problem.precision)));
+            NEED(c->out[what] =
+                     take(&c->memory, c->lines * entries[what], real_size(c->problem.precision)));
     }
     seam_result *result = &c->result;
     *result = (seam_result){.size = sizeof *result,
@@ -84,7 +86,8 @@ static bool solve_chunk(run *r, chunk *c) {
     if (status != SEAM_OK && status != SEAM_LINES_FAILED)
         return complain("%s", r->report.message);
     for (int64_t line = 0; line < c->lines; line++)
-        if (((const int32_t *)c->out[OUT_STATUS])[line] != SEAM_LINE_OK && r->failed++ < LINES_SHOWN)
+        if (((const int32_t *)c->out[OUT_STATUS])[line] != SEAM_LINE_OK &&
+            r->failed++ < LINES_SHOWN)
             explain_line(r, c, line);
     if (!r->asked.out[OUT_U])
         summarise_chunk(b, c);
@@ -112,7 +115,8 @@ static bool solve_batch(run *r) {
     }
     clear_progress();
     if (!asked->out[OUT_U])
-        printf("Solved %" PRId64 " of %" PRId64 " line%s on %" PRId64 " nodes in %s%s. The flux is gamma u'.\n",
+        printf("Solved %" PRId64 " of %" PRId64 " line%s on %" PRId64
+               " nodes in %s%s. The flux is gamma u'.\n",
                b->lines - r->failed, b->lines, b->lines == 1 ? "" : "s", b->model.nodes,
                b->model.precision == SEAM_F32 ? "f32" : "f64",
                b->lines > LINES_SHOWN ? "; the first 10 are shown" : "");

@@ -28,8 +28,8 @@ typedef struct batch {
     operand in[INPUTS];
     const table *layers; /* or NULL */
     int rank, axis;      /* of the lines; and where the nodes' axis goes among theirs */
-    bool profiles_only; /* no array on the nodes has more than one axis */
- int64_t shape[MAX_RANK], lines;
+    bool profiles_only;  /* no array on the nodes has more than one axis */
+    int64_t shape[MAX_RANK], lines;
     pool memory;
 } batch;
 
@@ -47,7 +47,8 @@ seam_array *input_array(seam_problem *p, int which);
 static inline double chunk_value(const chunk *c, const seam_array *array, int64_t line, int64_t j) {
     if (!array->data)
         return array->value;
-    return get_real(array->data, c->problem.precision, array->offset + line * array->line_stride[0] + j * array->stride);
+    return get_real(array->data, c->problem.precision,
+                    array->offset + line * array->line_stride[0] + j * array->stride);
 }
 
 static inline double node_position(const chunk *c, int64_t line, int64_t j) {

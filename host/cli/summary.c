@@ -35,7 +35,11 @@ static void print_interfaces(const batch *b, const chunk *c, int64_t line) {
         }
         printf("  interface %-3" PRId64 "%13.7g", i, x);
         for (int value = 0; value < 4; value++)
-            printf("%14.7g", chunk_value(c, (value < 2 ? c->result.interface_u : c->result.interface_flux) + value % 2, line, i));
+            printf("%14.7g",
+                   chunk_value(c,
+                               (value < 2 ? c->result.interface_u : c->result.interface_flux) +
+                                   value % 2,
+                               line, i));
         if (l && l->next && (*l->name || *l->next->name))
             printf("  %s | %s", l->name, l->next->name);
         printf("\n");
@@ -55,7 +59,8 @@ void summarise_chunk(const batch *b, const chunk *c) {
         const int32_t cycles = ((const int32_t *)c->result.cycles.data)[line];
         if (cycles > 0)
             printf(": %d cycles on %d grids, convergence factor %.2g", cycles,
-                   ((const int32_t *)c->result.levels.data)[line], chunk_value(c, &c->result.factor, line, 0));
+                   ((const int32_t *)c->result.levels.data)[line],
+                   chunk_value(c, &c->result.factor, line, 0));
         printf("\n%28s%14s%14s%14s%14s\n", "x", "u", "u after", "flux", "flux after");
         print_end(c, line, 0, "left end");
         print_interfaces(b, c, line);

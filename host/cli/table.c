@@ -15,10 +15,10 @@ typedef struct reader {
     cells cells;
     const char *next;
     int64_t row, next_row;
-    int marks;        /* the decimal marks that are allowed, or that the numbers show */
+    int marks; /* the decimal marks that are allowed, or that the numbers show */
     bool mark_given;
-    char *strings;    /* room for every label and name */
-    int64_t *slots;   /* a hash table from labels to 1 + their lines */
+    char *strings;  /* room for every label and name */
+    int64_t *slots; /* a hash table from labels to 1 + their lines */
     uint64_t slot_mask;
     stack *current;
     bool warned, warned_of_case;
@@ -39,11 +39,12 @@ static bool is_layer(const reader *r) {
 /* Whether a row starts with what a spreadsheet shows for an error: #DIV/0!, #N/A or ####. */
 static bool starts_with_error(const cells *row) {
     const cell *first = row->at;
-    if (row->defect || row->count < 2 || first->length < 3 || memchr(first->text, ' ', (size_t)first->length))
+    if (row->defect || row->count < 2 || first->length < 3 ||
+        memchr(first->text, ' ', (size_t)first->length))
         return false;
     const bool shouted = isupper((unsigned char)first->text[1]) || first->text[1] == '#';
-    return strchr("!?", first->text[first->length - 1]) || (shouted && read_number(row->at[1]).marks) ||
-           strncmp(first->text, "#N/A", 4) == 0;
+    return strchr("!?", first->text[first->length - 1]) ||
+           (shouted && read_number(row->at[1]).marks) || strncmp(first->text, "#N/A", 4) == 0;
 }
 
 /* Moves on to the next row that is neither empty nor a comment. */
@@ -55,8 +56,9 @@ static bool advance(reader *r) {
         /* "#1" is a label. "#brick" could be a name, or a layer taken out. */
         const bool comment = mark && (text[mark] == ' ' || !is_layer(r));
         if (mark && !comment && !isdigit((unsigned char)text[mark]))
-            r->cells.defect = "it could be a comment or a layer: put a space after the mark to make "
-                              "it a comment, or quote the cell";
+            r->cells.defect =
+                "it could be a comment or a layer: put a space after the mark to make "
+                "it a comment, or quote the cell";
         r->next = comment ? text + strcspn(text, "\n") : r->cells.next;
         r->next += comment && *r->next;
         r->row = r->next_row;
@@ -80,7 +82,8 @@ static bool read_units(reader *r) {
             units[kind].length -= 1 + !!strchr(")]", units[kind].text[units[kind].length - 2]);
         }
     }
-    if (!more || units[THICKNESS].length == 0 || unit_scale(THICKNESS, units[THICKNESS]).times == 0 ||
+    if (!more || units[THICKNESS].length == 0 ||
+        unit_scale(THICKNESS, units[THICKNESS]).times == 0 ||
         read_number(cell_of(r->h, &r->cells, GAMMA)).marks) {
         r->next = start;
         r->next_row = row;
@@ -117,8 +120,10 @@ static bool read_value(const reader *r, int kind, double *value) {
         const int own = memchr(c.text, ',', (size_t)c.length) ? COMMA : POINT;
         marks = r->marks ? r->marks : r->h->separator == ';' ? COMMA : POINT;
         if (marks != own) {
-            blame(r->h, r->row, kind, "'" CELL_FORMAT "' could be %.15g or %.15g: give --decimal "
-                  "point or --decimal comma", CELL_TEXT(c), n.with_point, n.with_comma);
+            blame(r->h, r->row, kind,
+                  "'" CELL_FORMAT "' could be %.15g or %.15g: give --decimal "
+                  "point or --decimal comma",
+                  CELL_TEXT(c), n.with_point, n.with_comma);
             return false;
         }
     }
@@ -152,8 +157,8 @@ static stack *line_of_row(reader *r) {
     if (!*label && r->current) {
         /* As a merged cell leaves it. */
         if (*r->current->label && !r->warned)
-            warning("%s, row %lld: a row with no line label goes on with the line above", r->h->file,
-                    (long long)r->row);
+            warning("%s, row %lld: a row with no line label goes on with the line above",
+                    r->h->file, (long long)r->row);
         r->warned |= *r->current->label != '\0';
         return r->current;
     }
@@ -170,8 +175,9 @@ static stack *line_of_row(reader *r) {
         if (strcmp(line->label, label) == 0)
             return line;
         if (!r->warned_of_case && (r->warned_of_case = strcasecmp(line->label, label) == 0))
-            warning("%s, row %lld: the labels '%.60s' and '%.60s' differ in case, and so are two lines",
-                    r->h->file, (long long)r->row, line->label, label);
+            warning(
+                "%s, row %lld: the labels '%.60s' and '%.60s' differ in case, and so are two lines",
+                r->h->file, (long long)r->row, line->label, label);
     }
 }
 
@@ -181,8 +187,10 @@ static bool check_row(const reader *r) {
     for (int kind = LINE_LABEL; kind <= LAYER_NAME; kind++) {
         const cell c = cell_of(r->h, &r->cells, kind);
         const int length = c.length - (c.length > 0 && c.text[c.length - 1] == ':');
-        if ((length == 5 && !strncasecmp(c.text, "total", 5)) || (length == 3 && !strncasecmp(c.text, "sum", 3))) {
-            blame(r->h, r->row, kind, "this looks like a row of totals: delete it, or rename the layer");
+        if ((length == 5 && !strncasecmp(c.text, "total", 5)) ||
+            (length == 3 && !strncasecmp(c.text, "sum", 3))) {
+            blame(r->h, r->row, kind,
+                  "this looks like a row of totals: delete it, or rename the layer");
             return false;
         }
     }
@@ -191,7 +199,8 @@ static bool check_row(const reader *r) {
         return true;
     return complain("%s, row %lld, column %d: '" CELL_FORMAT "' has no heading%s", r->h->file,
                     (long long)r->row, r->cells.count, CELL_TEXT(r->cells.at[r->cells.count - 1]),
-                    r->h->separator == ',' ? ". In a file of commas, a decimal comma must be quoted" : "");
+                    r->h->separator == ',' ? ". In a file of commas, a decimal comma must be quoted"
+                                           : "");
 }
 
 static bool read_layers(reader *r, layer *next) {
@@ -217,7 +226,11 @@ bool read_table(table *t, const input *in, int mark, pool *memory) {
         return complain("%s is larger than the limit of 1 GiB for a layer table", in->name);
     const char *text = decode_text(in, memory);
     NEED(text && find_header(&t->head, in->name, text));
-    reader r = {.t = t, .h = &t->head, .next = t->head.headings.next, .marks = mark, .mark_given = mark != 0};
+    reader r = {.t = t,
+                .h = &t->head,
+                .next = t->head.headings.next,
+                .marks = mark,
+                .mark_given = mark != 0};
     r.next_row = 1 + line_ends(text, r.next);
     NEED(read_units(&r));
     const int64_t rows = survey(&r);

@@ -8,7 +8,8 @@
 
 enum { MOST_NODES = (64 << (GRIDS - 1)) + 1, MOST_CYCLES = 30 };
 
-/* A side has u = exp(sin 5 pi x) or exp(x^2), and gamma = mean + cosine cos 5 pi x + sine sin 5 pi x. */
+/* A side has u = exp(sin 5 pi x) or exp(x^2), and gamma = mean + cosine cos 5 pi x + sine sin 5 pi
+ * x. */
 typedef struct side {
     bool wavy;
     double mean, cosine, sine;
@@ -54,14 +55,18 @@ static seam_problem sample(bench *b, const example *e, int cells, double from, d
         b->exact[j] = exact(e->sides + (from > 0 || (to == 1 && x > e->alpha)), x);
     }
     const bool whole = from == 0 && to == 1;
-    return (seam_problem){.size = sizeof(seam_problem), .nodes = cells + 1, .lines = {1},
+    return (seam_problem){.size = sizeof(seam_problem),
+                          .nodes = cells + 1,
+                          .lines = {1},
                           .length = seam_constant(to - from),
                           .gamma = seam_strided(&b->exact->gamma, 4, 0),
-                          .max_interfaces = whole, .interfaces = seam_constant(whole * e->alpha)};
+                          .max_interfaces = whole,
+                          .interfaces = seam_constant(whole * e->alpha)};
 }
 
 static void solve(bench *b, const seam_problem *p, const seam_options *options) {
-    seam_result result = {.size = sizeof result, .u = seam_strided(b->u, 1, 0), .factor = seam_per_line(&b->factor)};
+    seam_result result = {
+        .size = sizeof result, .u = seam_strided(b->u, 1, 0), .factor = seam_per_line(&b->factor)};
     if (!options->fixed_cycles) {
         result.du = seam_strided(b->du, 1, 0);
         result.flux = seam_strided(b->flux, 1, 0);
@@ -101,14 +106,16 @@ static bool error_tables(bench *b) {
         measure_errors(b, examples + e, 64 << grid, errors);
         printf("%7d%7d", e + 1, 64 << grid);
         for (int which = 0; which < 2; which++) {
-            const double theirs = paper_errors[e][which][grid], off = fabs(errors[which] / theirs - 1);
+            const double theirs = paper_errors[e][which][grid],
+                         off = fabs(errors[which] / theirs - 1);
             printf("  %.2e %.2e", errors[which], theirs);
             close += off <= 0.01;
             worst = fmax(worst, off);
         }
         printf("\n");
     }
-    printf("\n%d of %d are within 1 %% of the paper's, the farthest by %.2f %%", close, 2 * EXAMPLES * GRIDS, 100 * worst);
+    printf("\n%d of %d are within 1 %% of the paper's, the farthest by %.2f %%", close,
+           2 * EXAMPLES * GRIDS, 100 * worst);
     return verdict(close == 2 * EXAMPLES * GRIDS);
 }
 
@@ -125,13 +132,9 @@ static double cycle_factor(bench *b, const example *e, int cells, int coarsest) 
     options.coarsest_cells = coarsest;
     options.fixed_cycles = 1;
     options.max_cycles = MOST_CYCLES;
- solve(b, &p, &options);
+    solve(b, &p, &options);
     return b->factor;
 }
-
-
-
-
 
 static bool factor_tables(bench *b) {
     double ours[EXAMPLES * COARSEST_GRIDS * GRIDS], theirs[COUNT(ours)];
@@ -149,7 +152,8 @@ static bool factor_tables(bench *b) {
         }
     }
     const double middle = median(ours, count), their_middle = median(theirs, count);
-    printf("\n\nThe median is %.3f, the paper's %.3f; the largest is %.3f", middle, their_middle, ours[count - 1]);
+    printf("\n\nThe median is %.3f, the paper's %.3f; the largest is %.3f", middle, their_middle,
+           ours[count - 1]);
     return verdict(fabs(middle - their_middle) <= 0.03 && ours[count - 1] <= 0.30);
 }
 
@@ -181,14 +185,16 @@ static double dirichlet_neumann(bench *b, const example *e) {
 
 static bool comparison_table(bench *b) {
     bool holds = true;
-    printf("Convergence factors of the Dirichlet-Neumann iteration, and of multigrid on 256 cells\n\n"
-           "problem    alpha  Dirichlet-Neumann            multigrid\n");
+    printf(
+        "Convergence factors of the Dirichlet-Neumann iteration, and of multigrid on 256 cells\n\n"
+        "problem    alpha  Dirichlet-Neumann            multigrid\n");
     for (int row = 0; row < EXAMPLES + 2; row++) {
         const example equal = {row == EXAMPLES ? 0.4 : 0.6, {{.mean = 1}, {.mean = 1}}};
         const example *e = row < EXAMPLES ? examples + row : &equal;
         const double factor = dirichlet_neumann(b, e);
         printf(row < EXAMPLES ? "example %d" : "gamma = %d", row < EXAMPLES ? row + 1 : 1);
-        printf("  %.3f  %17.3g %-10s %9.2f\n", e->alpha, factor, factor < 1 ? "" : "diverges", cycle_factor(b, e, 256, 16));
+        printf("  %.3f  %17.3g %-10s %9.2f\n", e->alpha, factor, factor < 1 ? "" : "diverges",
+               cycle_factor(b, e, 256, 16));
         holds &= row < EXAMPLES || fabs(factor - (1 - e->alpha) / e->alpha) < 1e-9;
     }
     printf("\nWith one gamma its factor must be (1 - alpha) / alpha");
@@ -209,7 +215,8 @@ int verify_command(int argc, char **argv) {
         !read_choice("--isa", isa, ISAS, &b.options.isa))
         return EXIT_BAD_INPUT;
     dirichlet_neumann(&b, examples); /* to see that the back end runs at all */
-    bool (*const tables[])(bench *) = {error_tables, factor_tables, contrast_table, comparison_table};
+    bool (*const tables[])(bench *) = {error_tables, factor_tables, contrast_table,
+                                       comparison_table};
     int misses = 0;
     for (int t = 0; t < COUNT(tables) && !b.broken; t++)
         misses += !tables[t](&b);

@@ -29,29 +29,37 @@ static bool open_npy(writer *w, const batch *b) {
         strides[a] = count;
         overflows |= __builtin_mul_overflow(count, shape[a], &count);
     }
-    if (overflows || __builtin_mul_overflow(count, element_size(w, b), &bytes) || bytes > INT64_MAX / 2)
+    if (overflows || __builtin_mul_overflow(count, element_size(w, b), &bytes) ||
+        bytes > INT64_MAX / 2)
         return complain("%s would be too large: its size overflows", w->file->path);
     for (int a = 0; a < b->rank; a++)
         w->line_stride[a] = strides[a < place ? a : a + inserted];
     w->stride = inserted == 1 ? strides[place] : 1;
     char preamble[NPY_HEADER_ROOM];
-    const size_t length = write_npy_header(preamble, w->what == OUT_STATUS ? 'i' : 'f', (int)element_size(w, b), rank, shape);
+    const size_t length = write_npy_header(preamble, w->what == OUT_STATUS ? 'i' : 'f',
+                                           (int)element_size(w, b), rank, shape);
     NEED(map_output(w->file, (int64_t)length + bytes));
     w->data = (char *)memcpy(w->file->map, preamble, length) + length;
     return true;
 }
 
 bool open_writer(writer *w, const batch *b, const char *path, int what, bool derivatives) {
-    static const char *const headings[OUTPUTS] = {"node,x,u", "node,x,du", "node,x,flux",
-        "interface,x,u_left,u_right", "interface,x,flux_left,flux_right", "status,meaning"};
+    static const char *const headings[OUTPUTS] = {"node,x,u",
+                                                  "node,x,du",
+                                                  "node,x,flux",
+                                                  "interface,x,u_left,u_right",
+                                                  "interface,x,flux_left,flux_right",
+                                                  "status,meaning"};
     const char *dot = strrchr(path, '.'), *ending = dot ? dot : "";
     const bool stream = strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0;
     const bool binary = strcasecmp(ending, ".npy") == 0;
     if (!binary && !stream && strcasecmp(ending, ".csv") != 0)
         return complain("%s: an output's name must end in .npy or .csv", path);
     if (binary && derivatives)
-        return complain("--derivatives adds columns to CSV: for .npy, use --du FILE and --flux FILE");
-    *w = (writer){.file = open_output(path), .what = what, .csv = !binary, .derivatives = derivatives};
+        return complain(
+            "--derivatives adds columns to CSV: for .npy, use --du FILE and --flux FILE");
+    *w = (writer){
+        .file = open_output(path), .what = what, .csv = !binary, .derivatives = derivatives};
     NEED(w->file);
     if (binary)
         return open_npy(w, b);
@@ -62,7 +70,9 @@ bool open_writer(writer *w, const batch *b, const char *path, int what, bool der
 static void write_binary(const writer *w, const batch *b, const chunk *c) {
     const int64_t size = (int64_t)element_size(w, b);
     const bool sides = has_sides(w->what);
-    const int64_t entries = sides ? 2 * c->problem.max_interfaces : w->what == OUT_STATUS ? 1 : b->model.nodes;
+    const int64_t entries = sides                   ? 2 * c->problem.max_interfaces
+                            : w->what == OUT_STATUS ? 1
+                                                    : b->model.nodes;
     for (int64_t line = 0; line < c->lines; line++) {
         char *to = w->data + offset_of_line(b, w->line_stride, c->first + line) * size;
         const char *from = (const char *)c->out[w->what] + line * entries * size;
@@ -75,10 +85,12 @@ static void write_binary(const writer *w, const batch *b, const chunk *c) {
     }
 }
 
-/* A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe leads. */
+/* A spreadsheet runs a cell that starts like a formula, quoted or not, unless an apostrophe leads.
+ */
 static void write_label(FILE *file, const char *label) {
-    const bool formula = *label && strchr("=+-@", *label) &&
-                         !(read_number((cell){.text = label, .length = (int)strlen(label)}).marks & POINT);
+    const bool formula =
+        *label && strchr("=+-@", *label) &&
+        !(read_number((cell){.text = label, .length = (int)strlen(label)}).marks & POINT);
     const bool quoted = formula || strpbrk(label, "\",;");
     (void)fprintf(file, "%s%s", quoted ? "\"" : "", formula ? "'" : "");
     for (; *label; label++)
@@ -93,7 +105,8 @@ static void write_rows(const writer *w, const chunk *c, int64_t line, const char
     const bool sides = has_sides(w->what);
     const int64_t entries = sides ? p->max_interfaces : p->nodes;
     for (int64_t j = 0; j < entries; j++) {
-        const double x = sides ? chunk_value(c, &p->interfaces, line, j) : node_position(c, line, j);
+        const double x =
+            sides ? chunk_value(c, &p->interfaces, line, j) : node_position(c, line, j);
         if (sides && isnan(x))
             continue;
         write_label(file, label);

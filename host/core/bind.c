@@ -15,8 +15,8 @@ static int given_as(const seam_array *array) {
 
 int end_kind(const seam_problem *p, const seam_end *end) {
     if (end->kind == SEAM_END_LINKED)
- return END_NEUMANN;
- if (end->kind != SEAM_END_DEFAULT || p->periodic)
+        return END_NEUMANN;
+    if (end->kind != SEAM_END_DEFAULT || p->periodic)
         return end->kind;
     return p->form == SEAM_FORM_INTERFACE ? END_DIRICHLET : END_NEUMANN;
 }
@@ -26,9 +26,10 @@ static void describe_matrix(job *work, const seam_problem *p) {
                                  [SEAM_FORM_CONDUCTANCE] = HAS_OWN,
                                  [SEAM_FORM_TRIDIAGONAL] = HAS_OWN | IS_TRIDIAGONAL,
                                  [SEAM_FORM_STEP] = HAS_OWN | IS_STEP};
-    work->traits = traits[p->form] | (p->x.data ? HAS_NODES : 0) | (is_given(&p->sigma) ? HAS_OWN : 0);
+    work->traits =
+        traits[p->form] | (p->x.data ? HAS_NODES : 0) | (is_given(&p->sigma) ? HAS_OWN : 0);
     work->periodic = p->periodic != 0;
- work->summed = p->form == SEAM_FORM_TRIDIAGONAL && is_given(&p->s);
+    work->summed = p->form == SEAM_FORM_TRIDIAGONAL && is_given(&p->s);
     work->nodes = (i32)p->nodes;
     work->rows = work->nodes + (work->periodic && p->form != SEAM_FORM_INTERFACE);
     work->interfaces = (i32)p->max_interfaces;
@@ -83,7 +84,8 @@ static view *add_per_line(const binder *to, const seam_array *array, int row, in
     return v;
 }
 
-static void add_material(const binder *to, const seam_array *array, int nodes, int layers, int pad) {
+static void add_material(const binder *to, const seam_array *array, int nodes, int layers,
+                         int pad) {
     if (given_as(array) == GIVEN_PER_LAYER)
         add_fixed(to, array, layers, to->b->work.interfaces + 1, pad);
     else
@@ -114,7 +116,8 @@ static void bind_matrix(const binder *to) {
     } else if (p->form == SEAM_FORM_TRIDIAGONAL) {
         add_nodes(to, &p->dl, R_X, p->left.kind == SEAM_END_LINKED ? SPAN_NODES : SPAN_BELOW, 0);
         add_nodes(to, to->b->work.summed ? &p->s : &p->d, R_OWN, SPAN_NODES, 1);
-        add_nodes(to, &p->du, R_FACE, p->right.kind == SEAM_END_LINKED ? SPAN_NODES : SPAN_FACES, 0);
+        add_nodes(to, &p->du, R_FACE, p->right.kind == SEAM_END_LINKED ? SPAN_NODES : SPAN_FACES,
+                  0);
     } else {
         add_nodes(to, &p->k, R_FACE, SPAN_FACES, 1);
         add_nodes(to, &p->s, R_OWN, SPAN_NODES, 0);

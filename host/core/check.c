@@ -19,8 +19,10 @@ typedef struct field {
     int bytes; /* of an element, or 0 for a real */
 } field;
 
-#define INPUT(name, forms, extent) {#name, offsetof(seam_problem, name), forms, extent, 0}
-#define OUTPUT(name, forms, extent, bytes) {#name, offsetof(seam_result, name), forms, extent, bytes}
+#define INPUT(name, forms, extent) \
+    { #name, offsetof(seam_problem, name), forms, extent, 0 }
+#define OUTPUT(name, forms, extent, bytes) \
+    { #name, offsetof(seam_result, name), forms, extent, bytes }
 
 static const field input_fields[] = {
     INPUT(left.value, ANY_FORM, PER_LINE),
@@ -86,7 +88,8 @@ static seam_status check_shape(const seam_problem *p, seam_report *report) {
     TRY(check_precision(p->precision, report));
     const int fewest = p->form == SEAM_FORM_INTERFACE ? 2 : 1;
     if (p->nodes < fewest || p->nodes > MAX_NODES)
-        return REFUSE("nodes is %" PRId64 ": it must be from %d to %d", p->nodes, fewest, MAX_NODES);
+        return REFUSE("nodes is %" PRId64 ": it must be from %d to %d", p->nodes, fewest,
+                      MAX_NODES);
     if (p->line_axes < 0 || p->line_axes > SEAM_LINE_AXES)
         return REFUSE("line_axes is %d: it must be from 0 to %d", p->line_axes, SEAM_LINE_AXES);
     for (int a = 0; a < SEAM_LINE_AXES; a++) {
@@ -194,7 +197,8 @@ seam_status check_request(const request *call, seam_report *report) {
     const int has_lines = count_lines(p) > 0;
     if (p->max_interfaces > 0 && !is_given(&p->interfaces) && call->mode != MODE_SOLVE_FACTORED &&
         has_lines)
-        return REFUSE("max_interfaces is %" PRId64 ", but interfaces is not set", p->max_interfaces);
+        return REFUSE("max_interfaces is %" PRId64 ", but interfaces is not set",
+                      p->max_interfaces);
     if (call->mode == MODE_REDUCE)
         TRY(check_reducible(p, report));
     else if (p->left.kind == SEAM_END_LINKED || p->right.kind == SEAM_END_LINKED)

@@ -21,26 +21,26 @@ typedef struct subject {
 } subject;
 
 static subject input_subject(int form, int input) {
-    static const char *const by_form[][4] = {[IN_FACE] = {"gamma", "k", "du", "k"},
-                                             [IN_OWN] = {"sigma", "s", "the diagonal d", "the mass s"},
-                                             [IN_X] = {"x", "x", "dl", "x"},
-                                             [IN_RHS] = {"f", "b", "b", "the source b"},
-                                             [IN_PREVIOUS] = {"guess", "", "", "the previous u"}};
-    static const subject others[INPUTS] = {
-        [IN_NONE] = {"", "node"},
-        [IN_LAYER_GAMMA] = {"gamma", "layer"},
-        [IN_LAYER_SIGMA] = {"sigma", "layer"},
-        [IN_LAYER_F] = {"f", "layer"},
-        [IN_INTERFACES] = {"interfaces", "interface"},
-        [IN_RESISTANCE] = {"resistance", "interface"},
-        [IN_JUMP] = {"jump", "interface"},
-        [IN_FLUX_JUMP] = {"flux_jump", "interface"},
-        [IN_ORIGIN] = {"origin", ""},
-        [IN_LENGTH] = {"length", ""},
-        [IN_LEFT] = {"the left end's value", ""},
-        [IN_RIGHT] = {"the right end's value", ""},
-        [IN_H_LEFT] = {"the left end's h", ""},
-        [IN_H_RIGHT] = {"the right end's h", ""}};
+    static const char *const by_form[][4] = {
+        [IN_FACE] = {"gamma", "k", "du", "k"},
+        [IN_OWN] = {"sigma", "s", "the diagonal d", "the mass s"},
+        [IN_X] = {"x", "x", "dl", "x"},
+        [IN_RHS] = {"f", "b", "b", "the source b"},
+        [IN_PREVIOUS] = {"guess", "", "", "the previous u"}};
+    static const subject others[INPUTS] = {[IN_NONE] = {"", "node"},
+                                           [IN_LAYER_GAMMA] = {"gamma", "layer"},
+                                           [IN_LAYER_SIGMA] = {"sigma", "layer"},
+                                           [IN_LAYER_F] = {"f", "layer"},
+                                           [IN_INTERFACES] = {"interfaces", "interface"},
+                                           [IN_RESISTANCE] = {"resistance", "interface"},
+                                           [IN_JUMP] = {"jump", "interface"},
+                                           [IN_FLUX_JUMP] = {"flux_jump", "interface"},
+                                           [IN_ORIGIN] = {"origin", ""},
+                                           [IN_LENGTH] = {"length", ""},
+                                           [IN_LEFT] = {"the left end's value", ""},
+                                           [IN_RIGHT] = {"the right end's value", ""},
+                                           [IN_H_LEFT] = {"the left end's h", ""},
+                                           [IN_H_RIGHT] = {"the right end's h", ""}};
     if (input >= IN_FACE && input <= IN_PREVIOUS)
         return (subject){by_form[input][form], "node"};
     return others[input];
@@ -54,7 +54,9 @@ static void name_line(char *text, size_t size, const seam_problem *problem, int6
     for (int a = 0; a < axes && used < size; a++) {
         below /= problem->lines[a];
         used += (size_t)snprintf(text + used, size - used, "%" PRId64 "%s", line / below,
-                                 axes == 1 ? "" : a + 1 < axes ? ", " : ")");
+                                 axes == 1      ? ""
+                                 : a + 1 < axes ? ", "
+                                                : ")");
         line %= below;
     }
 }
@@ -91,7 +93,8 @@ static void describe(char *text, size_t size, int form, int status, int input, d
             form == SEAM_FORM_INTERFACE ? ", and not be a single node" : "");
         break;
     case SEAM_LINE_UNBALANCED:
-        SAY("nothing anchors u, so the sources and inflows must balance, but they sum to %g", value);
+        SAY("nothing anchors u, so the sources and inflows must balance, but they sum to %g",
+            value);
         break;
     case SEAM_LINE_SINGULAR:
         SAY("%s%s", plain,

@@ -1,6 +1,6 @@
 /* The entry points of seamline_opencl.h that make and run plans. */
-#include "../opencl/engine.h"
 #include "../grid/relaxer.h"
+#include "../opencl/engine.h"
 #include "plan.h"
 
 static seam_status check_site(const device_site *site, seam_report *report) {
@@ -40,8 +40,7 @@ static seam_status enqueue(seam_plan *plan, request call, cl_uint wait_count,
     if (!plan || !plan->on_device)
         return REFUSE("plan is not from seam_opencl_plan_create");
     if (call.mode < MODE_SOLVE || call.mode > MODE_SOLVE_FACTORED)
-        return REFUSE("action is %d, which is no seam_opencl_action",
-                    call.mode);
+        return REFUSE("action is %d, which is no seam_opencl_action", call.mode);
     TRY(load_opencl(report));
     cl_command_queue queue = ((opencl_engine *)plan->runner)->queue;
     if (wait_count > 0)

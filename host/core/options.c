@@ -9,8 +9,8 @@ static seam_status in_range(const char *name, int64_t value, int64_t low, int64_
                             seam_report *report) {
     if (value >= low && value <= high)
         return SEAM_OK;
-    return REFUSE("%s is %lld: it must be from %lld to %lld", name,
-                (long long)value, (long long)low, (long long)high);
+    return REFUSE("%s is %lld: it must be from %lld to %lld", name, (long long)value,
+                  (long long)low, (long long)high);
 }
 
 static seam_status positive_or(const char *name, double *value, double fallback,
@@ -43,8 +43,7 @@ static seam_status check_ranges(const seam_options *o, seam_report *report) {
     RANGE(coarsest_cells, 0, INT64_MAX);
 #undef RANGE
     if (o->device_lanes & (o->device_lanes - 1))
-        return REFUSE("device_lanes is %d: it must be a power of two",
-                    o->device_lanes);
+        return REFUSE("device_lanes is %d: it must be a power of two", o->device_lanes);
     return SEAM_OK;
 }
 
@@ -93,8 +92,8 @@ seam_status resolve_options(const seam_options *given, const seam_problem *probl
         *options = *given;
         TRY(check_ranges(options, report));
     }
-    TRY(positive_or("tolerance", &options->tolerance,
-                    problem->precision == SEAM_F32 ? 1e-4 : 1e-10, report));
+    TRY(positive_or("tolerance", &options->tolerance, problem->precision == SEAM_F32 ? 1e-4 : 1e-10,
+                    report));
     TRY(positive_or("mu_d", &options->mu_d, 0.9, report));
     TRY(positive_or("mu_n", &options->mu_n, 0.9, report));
     if (options->method == SEAM_METHOD_AUTO)

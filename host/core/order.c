@@ -10,7 +10,8 @@ line_order order_by_memory(const seam_problem *problem, const seam_array *u) {
     line_order order = {.period = count_lines(problem)};
     for (int a = 0; a < line_axes(problem); a++) {
         int at = a;
-        for (; at > 0 && llabs(u->line_stride[order.axis[at - 1]]) >= llabs(u->line_stride[a]); at--)
+        for (; at > 0 && llabs(u->line_stride[order.axis[at - 1]]) >= llabs(u->line_stride[a]);
+             at--)
             order.axis[at] = order.axis[at - 1];
         order.axis[at] = a;
     }
@@ -19,9 +20,10 @@ line_order order_by_memory(const seam_problem *problem, const seam_array *u) {
 
 static int matrices_vary(const request *call, int axis) {
     const seam_problem *p = call->problem;
-    const seam_array *const arrays[] = {
-        &p->gamma, &p->sigma, &p->x,  &p->origin, &p->length, &p->interfaces, &p->resistance, &p->k,
-        &p->s,     &p->dl,    &p->d,  &p->du,     &p->left.h, &p->right.h,    &p->start,      &p->stop};
+    const seam_array *const arrays[] = {&p->gamma,  &p->sigma,      &p->x,          &p->origin,
+                                        &p->length, &p->interfaces, &p->resistance, &p->k,
+                                        &p->s,      &p->dl,         &p->d,          &p->du,
+                                        &p->left.h, &p->right.h,    &p->start,      &p->stop};
     int vary = call->terms > 0;
     for (size_t a = 0; a < sizeof arrays / sizeof(void *); a++)
         vary |= arrays[a]->data && arrays[a]->line_stride[axis] != 0;

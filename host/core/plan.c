@@ -54,7 +54,8 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
     if (plan->options.backend == SEAM_BACKEND_AUTO)
         plan->options.backend = site ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
     if (plan->options.backend == SEAM_BACKEND_OPENCL)
-        return opencl_open(&plan->runner, &plan->options, site, p->precision, count_lines(p), report);
+        return opencl_open(&plan->runner, &plan->options, site, p->precision, count_lines(p),
+                           report);
     if (site)
         return REFUSE("backend is the CPU, but the arrays are on a device");
     TRY(cpu_open(&plan->cpu, &plan->options, p->precision, p->nodes, count_lines(p), report));
@@ -133,7 +134,7 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
                             : NULL;
     if (other)
         return REFUSE("%s is not what the plan was made for", other);
-    if (plan->cycles && call->mode != MODE_SOLVE) 
+    if (plan->cycles && call->mode != MODE_SOLVE)
         return fail(report, SEAM_UNSUPPORTED, "only the direct method has factors to keep");
     if (plan->cycles)
         TRY(check_method(&plan->options, p, report));
@@ -145,8 +146,7 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
     const int same = p->max_interfaces == was->interfaces && !p->periodic == !was->periodic &&
                      end_kind(p, &p->left) == was->left && end_kind(p, &p->right) == was->right;
     if (!same && count_lines(p) > 0)
-        return REFUSE(
-                    "max_interfaces, periodic or an end's kind is not what was factored");
+        return REFUSE("max_interfaces, periodic or an end's kind is not what was factored");
     return SEAM_OK;
 }
 

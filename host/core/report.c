@@ -37,14 +37,12 @@ const void *adopt_struct(const void *given, void *copy, size_t size, size_t firs
     if (theirs == size)
         return given;
     if (theirs < first_size || theirs > IMPLAUSIBLE) {
-        REFUSE("%s.size is %zu: set it to the struct's size, %zu", name,
-             theirs, size);
+        REFUSE("%s.size is %zu: set it to the struct's size, %zu", name, theirs, size);
         return NULL;
     }
     for (size_t at = size; at < theirs; at++) {
         if (((const unsigned char *)given)[at]) {
-            REFUSE("%s sets a field that Seamline %s does not have", name,
-                 seam_version());
+            REFUSE("%s sets a field that Seamline %s does not have", name, seam_version());
             return NULL;
         }
     }

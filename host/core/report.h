@@ -28,19 +28,19 @@ const void *adopt_struct(const void *given, void *copy, size_t size, size_t firs
 #define FIRST_SIZE(type, last) (offsetof(type, last) + sizeof(((type *)0)->last))
 
 /* The body of a public function: makes `call`, which takes `&whole` as its report, and returns. */
-#define DELIVER(callers, call)                                                                     \
-    seam_report whole;                                                                             \
-    report_begin(&whole);                                                                          \
+#define DELIVER(callers, call)              \
+    seam_report whole;                      \
+    report_begin(&whole);                   \
     const float_state traps = mask_traps(); \
-    const seam_status outcome = (call); \
-    restore_traps(traps); \
+    const seam_status outcome = (call);     \
+    restore_traps(traps);                   \
     return report_deliver(&whole, outcome, callers)
 
-#define TRY(call)                                                                                  \
-    do {                                                                                           \
-        const seam_status tried = (call);                                                          \
-        if (tried != SEAM_OK)                                                                      \
-            return tried;                                                                          \
+#define TRY(call)                         \
+    do {                                  \
+        const seam_status tried = (call); \
+        if (tried != SEAM_OK)             \
+            return tried;                 \
     } while (0)
 
 #endif

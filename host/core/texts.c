@@ -1,7 +1,7 @@
 /* The names of statuses and instruction sets. */
 #include <seamline.h>
 
-#define TEXT(table, index)                                                                         \
+#define TEXT(table, index) \
     ((index) >= 0 && (size_t)(index) < sizeof(table) / sizeof *(table) ? (table)[index] : "unknown")
 
 const char *seam_status_text(int32_t status) {

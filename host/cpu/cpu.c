@@ -2,7 +2,8 @@
 
 static seam_status cpu_reserve(engine *base, const batch *b, seam_report *report) {
     cpu_engine *e = (cpu_engine *)base;
-    TRY(e->splits && can_split(b) ? reserve_windows(e, b, report) : reserve_tiles(e, e->kernel, b, report));
+    TRY(e->splits && can_split(b) ? reserve_windows(e, b, report)
+                                  : reserve_tiles(e, e->kernel, b, report));
     report->workspace_bytes = e->scratch.bytes + e->factors.bytes + e->ports.bytes;
     return SEAM_OK;
 }
@@ -27,7 +28,7 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     TRY(choose_isa(options->isa, &e->isa, report));
     e->threads = usable_threads(options->threads);
     const int iterative = options->method != SEAM_METHOD_DIRECT;
- e->wide = find_kernel(e->isa, precision, iterative);
+    e->wide = find_kernel(e->isa, precision, iterative);
     e->splits = nodes >= LONG_LINE;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that
      * would be nearly all empty, or a tile of very long lines, go to the scalar build. */

@@ -4,7 +4,9 @@
 
 #include "cpu.h"
 
-#define BUILDS(isa, mark) mark seam_direct_##isa##_64, mark seam_direct_##isa##_32, mark seam_iterative_##isa##_64, mark seam_iterative_##isa##_32
+#define BUILDS(isa, mark)                                                                     \
+    mark seam_direct_##isa##_64, mark seam_direct_##isa##_32, mark seam_iterative_##isa##_64, \
+        mark seam_iterative_##isa##_32
 
 extern const cpu_kernel BUILDS(scalar, ), BUILDS(baseline, );
 #if SEAM_X86_KERNELS
@@ -28,8 +30,8 @@ seam_status choose_isa(int wanted, int *isa, seam_report *report) {
         while (wanted <= SEAM_ISA_AVX512 && strcmp(name, seam_isa_name(wanted)) != 0)
             wanted++;
         if (wanted > SEAM_ISA_AVX512)
-            return REFUSE(
-                        "SEAMLINE_ISA is '%.40s': it must be auto, baseline, avx2 or avx512", name);
+            return REFUSE("SEAMLINE_ISA is '%.40s': it must be auto, baseline, avx2 or avx512",
+                          name);
     }
     if (!seam_isa_available(wanted))
         return fail(report, SEAM_UNSUPPORTED, "this machine cannot run the %s kernels",

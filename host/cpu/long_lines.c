@@ -1,6 +1,6 @@
 /* Solves long lines in windows, so that one line fills the lanes and the threads, and a tile stays
- * in cache. Each window is reduced to its two ends; the ends make a short line, which is solved; and
- * each window is solved between its ends. The windows depend on the line's length alone. */
+ * in cache. Each window is reduced to its two ends; the ends make a short line, which is solved;
+ * and each window is solved between its ends. The windows depend on the line's length alone. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -85,7 +85,8 @@ static operand record_view(const cpu_engine *e, i64 windows, int entry, int line
     return made;
 }
 
-static operand window_entries(const cpu_engine *e, const batch *part, int entry, int row, int count) {
+static operand window_entries(const cpu_engine *e, const batch *part, int entry, int row,
+                              int count) {
     const int window_axis = part->windows.number.line_stride[1] != 0;
     operand made = record_view(e, part->windows.count, entry, !window_axis);
     made.at.line_stride[window_axis] = RECORD;
@@ -117,7 +118,8 @@ static void cut_windows(const cpu_engine *e, batch *part, const batch *b, i64 fi
 
 /* The line of the windows' ends. It has the whole line's end conditions. */
 static void join_windows(const cpu_engine *e, batch *ends, const batch *b, i64 first, i64 lines) {
-    static const int entries[] = {PORT_UP, PORT_LO, PORT_GAP, PORT_OWN_LEFT, PORT_RHS_LEFT, PORT_ROWS};
+    static const int entries[] = {PORT_UP,       PORT_LO,       PORT_GAP,
+                                  PORT_OWN_LEFT, PORT_RHS_LEFT, PORT_ROWS};
     static const int regions[] = {R_FACE, R_X, R_PREVIOUS, R_OWN, R_RHS, R_U};
     const i64 windows = window_count(b);
     slice_batch(ends, b, first, lines, 0);
@@ -139,17 +141,17 @@ static void join_windows(const cpu_engine *e, batch *ends, const batch *b, i64 f
 }
 
 /* Adds each window's right end to the next one's left end, which is the same node. */
-#define DEFINE_MEET(name, real)                                                                    \
-    static void name(real *records, i64 lines, i64 windows) {                                      \
-        for (i64 at = 0; at < lines * (windows + 1); at++) {                                       \
-            real *here = records + at * RECORD;                                                    \
-            if (at % (windows + 1) == windows)                                                     \
-                here[PORT_OWN_LEFT] = here[PORT_RHS_LEFT] = 0;                                     \
-            if (at % (windows + 1) > 0) {                                                          \
-                here[PORT_OWN_LEFT] += here[PORT_OWN_RIGHT - RECORD];                              \
-                here[PORT_RHS_LEFT] += here[PORT_RHS_RIGHT - RECORD];                              \
-            }                                                                                      \
-        }                                                                                          \
+#define DEFINE_MEET(name, real)                                       \
+    static void name(real *records, i64 lines, i64 windows) {         \
+        for (i64 at = 0; at < lines * (windows + 1); at++) {          \
+            real *here = records + at * RECORD;                       \
+            if (at % (windows + 1) == windows)                        \
+                here[PORT_OWN_LEFT] = here[PORT_RHS_LEFT] = 0;        \
+            if (at % (windows + 1) > 0) {                             \
+                here[PORT_OWN_LEFT] += here[PORT_OWN_RIGHT - RECORD]; \
+                here[PORT_RHS_LEFT] += here[PORT_RHS_RIGHT - RECORD]; \
+            }                                                         \
+        }                                                             \
     }
 DEFINE_MEET(meet_f32, float)
 DEFINE_MEET(meet_f64, double)

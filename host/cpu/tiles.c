@@ -12,7 +12,7 @@ enum {
     LARGEST_TILE_BYTES = 8 << 20,
     SHORTEST_RUN_BYTES = 512,
     LONGEST_RUN_BYTES = 2048,
-    THREAD_UNKNOWNS = 8192,  /* less work than this does not pay for waking a thread */
+    THREAD_UNKNOWNS = 8192, /* less work than this does not pay for waking a thread */
     PAGE_BYTES = 4096
 };
 
@@ -50,14 +50,17 @@ static tiling choose_tiling(const cpu_engine *e, const cpu_kernel *kernel, const
     const i64 effort = b->shape.lines * b->work.rows / THREAD_UNKNOWNS * (b->iteration ? 8 : 1);
     tiling t = {1, kernel->flight, scratch_rows(b) * row_bytes(e, kernel)};
     if (effort > 1 && flights > 1)
-        t.threads = (int)least(least(e->threads, usable_threads(e->threads)), least(effort, flights));
+        t.threads =
+            (int)least(least(e->threads, usable_threads(e->threads)), least(effort, flights));
     if (flights > t.threads && kernel->lanes > 1 && is_interleaved(b)) {
         const i64 touched = b->iteration || b->work.traits & IS_TRIDIAGONAL
                                 ? 5 * (i64)b->work.rows * row_bytes(e, kernel)
                                 : t.pack_bytes;
-        const i64 fewest = least(SHORTEST_RUN_BYTES / row_bytes(e, kernel), LARGEST_TILE_BYTES / t.pack_bytes);
-const i64 packs = least(least(most(TILE_BYTES / touched, fewest), LONGEST_RUN_BYTES / row_bytes(e, kernel)),
-                                least((i64)MAX_TILE_FLIGHTS * kernel->flight, flights / t.threads * kernel->flight));
+        const i64 fewest =
+            least(SHORTEST_RUN_BYTES / row_bytes(e, kernel), LARGEST_TILE_BYTES / t.pack_bytes);
+        const i64 packs = least(
+            least(most(TILE_BYTES / touched, fewest), LONGEST_RUN_BYTES / row_bytes(e, kernel)),
+            least((i64)MAX_TILE_FLIGHTS * kernel->flight, flights / t.threads * kernel->flight));
         t.packs = (int)most(packs / kernel->flight, 1) * kernel->flight;
     }
     return t;
@@ -101,7 +104,8 @@ seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, f
     report->isa = e->isa;
     report->workspace_bytes = room->bytes + e->factors.bytes + e->ports.bytes;
 
-    const i64 tiles = ceiling(b->period, (i64)t.packs * kernel->lanes) * (b->shape.lines / b->period);
+    const i64 tiles =
+        ceiling(b->period, (i64)t.packs * kernel->lanes) * (b->shape.lines / b->period);
     if (t.threads == 1) {
         kernel->run(b, &(tile_range){0, tiles, t.packs, room->data, e->factors.data}, found);
         return SEAM_OK;
@@ -113,8 +117,8 @@ seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, f
                                   (char *)room->data + me * thread_bytes(&t), e->factors.data};
         faults mine = {0};
         const float_state traps = mask_traps();
-kernel->run(b, &share, &mine);
-restore_traps(traps);
+        kernel->run(b, &share, &mine);
+        restore_traps(traps);
         if (mine.count > 0) {
 #pragma omp critical(seam_faults)
             add_faults(found, &mine);

@@ -11,7 +11,8 @@
 #include "level_set.h"
 
 static double gamma_at(const level_set *set, node n) {
-    return value_at(set, is_inside(set, n) ? &set->given.gamma_inside : &set->given.gamma_outside, n);
+    return value_at(set, is_inside(set, n) ? &set->given.gamma_inside : &set->given.gamma_outside,
+                    n);
 }
 
 static double slope(const level_set *set, node n, int axis) {
@@ -25,8 +26,9 @@ static double slope(const level_set *set, node n, int axis) {
 static double normal_share(const level_set *set, node n, int axis) {
     const node next = moved(n, axis, 1);
     const double theta = crossing(set, n, axis);
-    const double along = (value_at(set, &set->given.phi, next) - value_at(set, &set->given.phi, n)) /
-                         set->given.spacing[axis];
+    const double along =
+        (value_at(set, &set->given.phi, next) - value_at(set, &set->given.phi, n)) /
+        set->given.spacing[axis];
     double length = fabs(along);
     for (int a = 0; a < set->grid.dimensions; a++)
         if (a != axis)
@@ -48,7 +50,8 @@ static double excess(const level_set *set, node n, int but) {
     return sum;
 }
 
-/* The edge from a node to the next: its conductance, and what it adds to the two right-hand sides. */
+/* The edge from a node to the next: its conductance, and what it adds to the two right-hand sides.
+ */
 typedef struct edge {
     double k, rhs[2];
 } edge;
@@ -63,7 +66,8 @@ static edge make_edge(const level_set *set, node n, int axis) {
     const double theta = crossing(set, n, axis);
     const double r_left = theta * h / left, r_right = (1 - theta) * h / right;
     const double k = 1 / (h * (r_left + r_right));
-#define AT_CROSSING(f) ((1 - theta) * value_at(set, &set->given.f, n) + theta * value_at(set, &set->given.f, next))
+#define AT_CROSSING(f) \
+    ((1 - theta) * value_at(set, &set->given.f, n) + theta * value_at(set, &set->given.f, next))
     const double jump = (is_inside(set, n) ? 1 : -1) * AT_CROSSING(jump);
     const double flux_jump = normal_share(set, n, axis) * AT_CROSSING(flux_jump);
 #undef AT_CROSSING

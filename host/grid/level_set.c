@@ -20,8 +20,8 @@ seam_status check_value(const level_set *set, const seam_field *f, const char *n
 
 seam_status adopt_level_set(level_set *set, const seam_level_set *given, int fewest,
                             seam_report *report) {
-    given = adopt_struct(given, &set->given, sizeof set->given, FIRST_SIZE(seam_level_set, boundary),
-                         "grid", report);
+    given = adopt_struct(given, &set->given, sizeof set->given,
+                         FIRST_SIZE(seam_level_set, boundary), "grid", report);
     if (!given)
         return SEAM_BAD_ARGUMENT;
     set->given = *given;
@@ -30,7 +30,8 @@ seam_status adopt_level_set(level_set *set, const seam_level_set *given, int few
     for (int a = 0; a < grid->dimensions; a++)
         if (!(given->spacing[a] > 0) || !isfinite(given->spacing[a] + given->origin[a]))
             return REFUSE("spacing[%d] is %g and origin[%d] is %g: they must be finite, and the "
-                          "spacing positive", a, given->spacing[a], a, given->origin[a]);
+                          "spacing positive",
+                          a, given->spacing[a], a, given->origin[a]);
     TRY(check_field(grid, &given->phi, "phi", MAY_BE_CONSTANT, report));
     const int axis = closest_axis(grid, &given->phi);
     for (int64_t line = 0; line < lines_along(grid, axis); line++)
@@ -88,9 +89,10 @@ static seam_status find_interfaces(const seam_level_set *given, int axis, const 
                       capacity, needed, MAX_INTERFACES);
     const extent shape = {
         {capacity, set.grid.size[other_axis(axis, 0)], set.grid.size[other_axis(axis, 1)]},
-        AXES, set.grid.precision};
-    const seam_field as_field = {out->data, 0, out->offset,
-                                 {out->stride, out->line_stride[0], out->line_stride[1]}};
+        AXES,
+        set.grid.precision};
+    const seam_field as_field = {
+        out->data, 0, out->offset, {out->stride, out->line_stride[0], out->line_stride[1]}};
     if (capacity > 0)
         TRY(check_field(&shape, &as_field, "interfaces", IS_OUTPUT, report));
     walk_lines(&set, axis, out, capacity);

@@ -25,7 +25,8 @@ static inline int is_inside(const level_set *set, node n) {
     return value_at(set, &set->given.phi, n) < 0;
 }
 
-/* Whether the edge from n to the next node along `axis` is on the grid and crosses the interface. */
+/* Whether the edge from n to the next node along `axis` is on the grid and crosses the interface.
+ */
 static inline int is_crossed(const level_set *set, node n, int axis) {
     return n.at[axis] >= 0 && n.at[axis] + 1 < set->grid.size[axis] &&
            is_inside(set, n) != is_inside(set, moved(n, axis, 1));

@@ -1,5 +1,6 @@
 /* The lines along an axis fall into four lattices, by the parity of their two other indices. No two
- * lines of a lattice are neighbours, so each lattice is one batch, with a factored plan of its own. */
+ * lines of a lattice are neighbours, so each lattice is one batch, with a factored plan of its own.
+ */
 #include "relaxer.h"
 
 #include <inttypes.h>
@@ -105,8 +106,9 @@ static seam_status locate(seam_status status, const lattice *l, const seam_relax
                 deep ? index[2] : "", cause);
 }
 
-static seam_status factor_lattice(seam_relaxer *r, int axis, int number, const seam_options *options,
-                                  const device_site *site, seam_report *report) {
+static seam_status factor_lattice(seam_relaxer *r, int axis, int number,
+                                  const seam_options *options, const device_site *site,
+                                  seam_report *report) {
     const seam_stencil *s = &r->stencil;
     lattice l;
     open_lattice(&l, r, axis, number);
@@ -119,7 +121,8 @@ static seam_status factor_lattice(seam_relaxer *r, int axis, int number, const s
         l.problem.dl = lines_of(&l, s->lower + axis, axis, 0);
     add_terms(&l, r, NULL);
 
-    /* A plan reads no array, but takes its order from u, which is likely laid out as the stencil. */
+    /* A plan reads no array, but takes its order from u, which is likely laid out as the stencil.
+     */
     const int wide = r->grid.size[0] > 1 ? 0 : r->grid.size[1] > 1 ? 1 : r->grid.dimensions - 1;
     seam_field like = s->upper[wide];
     like.data = r;
@@ -223,8 +226,8 @@ static seam_status relax(seam_relaxer *r, const seam_field *u, const seam_field 
     return SEAM_OK;
 }
 
-seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_field *b, int32_t axes,
-                       int32_t order, int32_t sweeps, seam_report *report) {
+seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_field *b,
+                       int32_t axes, int32_t order, int32_t sweeps, seam_report *report) {
     DELIVER(report, relax(relaxer, u, b, axes, order, sweeps, &whole));
 }
 

@@ -4,8 +4,8 @@
 
 seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,
                           int on_device, seam_report *report) {
-    given = adopt_struct(given, stencil, sizeof *stencil, FIRST_SIZE(seam_stencil, upper), "stencil",
-                         report);
+    given = adopt_struct(given, stencil, sizeof *stencil, FIRST_SIZE(seam_stencil, upper),
+                         "stencil", report);
     if (!given)
         return SEAM_BAD_ARGUMENT;
     *stencil = *given;
@@ -63,7 +63,8 @@ apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, cons
                              : faces ? strip_of(s->upper + a, moved(first, a, -1), axis)
                                      : strip_of(s->lower + a, first, axis);
         for (int j = from; j < stop; j++)
-            sum[j] += ENTRY(weight, j) * (faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
+            sum[j] +=
+                ENTRY(weight, j) * (faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
     }
     const int64_t at = field_offset(out, first);
     for (int j = 0; j < count; j++)

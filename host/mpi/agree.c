@@ -81,7 +81,8 @@ seam_status take_failures(split *s, int phase, const seam_report *local, seam_re
 static void write_statuses(const split *s, seam_report *report) {
     const seam_array *u = &s->result.u, *out = &s->result.status;
     for (int64_t line = s->lines - 1; line >= 0; line--) {
-        const int status = s->verdicts[line] == NO_VERDICT ? 0 : (int)(s->verdicts[line] % STATUSES);
+        const int status =
+            s->verdicts[line] == NO_VERDICT ? 0 : (int)(s->verdicts[line] % STATUSES);
         if (out->data)
             ((int32_t *)out->data)[line_start(s, out, line)] = status;
         if (status == SEAM_LINE_OK)
@@ -98,8 +99,9 @@ seam_status share_verdicts(split *s, seam_report *report) {
     int any = s->cause.line >= 0;
     TRY(check_mpi(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, s->comm), report));
     if (any)
-        TRY(check_mpi(MPI_Allreduce(MPI_IN_PLACE, s->verdicts, (int)s->lines, MPI_INT64_T, MPI_MIN,
-                                    s->comm), report));
+        TRY(check_mpi(
+            MPI_Allreduce(MPI_IN_PLACE, s->verdicts, (int)s->lines, MPI_INT64_T, MPI_MIN, s->comm),
+            report));
     write_statuses(s, report);
     if (!any)
         return SEAM_OK;

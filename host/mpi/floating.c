@@ -1,4 +1,5 @@
-/* Lines that nothing anchors. Their sources are balanced, and their mean removed, over all ranks. */
+/* Lines that nothing anchors. Their sources are balanced, and their mean removed, over all ranks.
+ */
 #include <math.h>
 
 #include "../../kernels/job.h"
@@ -45,12 +46,14 @@ static void sum_piece(const split *s, int64_t line, double *sums) {
 
 static seam_status add_up(const split *s, double *sums, int each, seam_report *report) {
     return check_mpi(
-        MPI_Allreduce(MPI_IN_PLACE, sums, (int)s->lines * each, MPI_DOUBLE, MPI_SUM, s->comm), report);
+        MPI_Allreduce(MPI_IN_PLACE, sums, (int)s->lines * each, MPI_DOUBLE, MPI_SUM, s->comm),
+        report);
 }
 
 /* The balanced sources go to u, which then stands for b. */
 seam_status balance_sources(split *s, seam_report *report) {
-    const double allowed = 1.0 / (s->problem.precision == SEAM_F32 ? BALANCED_TO_32 : BALANCED_TO_64);
+    const double allowed =
+        1.0 / (s->problem.precision == SEAM_F32 ? BALANCED_TO_32 : BALANCED_TO_64);
     const seam_array *b = &s->problem.b, *u = &s->result.u;
     for (int64_t line = 0; line < s->lines; line++)
         sum_piece(s, line, s->sums + line * SUMS);

@@ -44,7 +44,8 @@ static void add_rows(const split *s, joints *all, int rank) {
             all->own[at] = record[SEAM_PORT_OWN_LEFT + side];
             all->b[at] = record[SEAM_PORT_RHS_LEFT + side];
             all->lower[at] = side == 0 ? record[BEYOND] : sign * record[SEAM_PORT_LO];
-            all->upper[at] = side + 1 == unknowns ? record[BEYOND + 1] : sign * record[SEAM_PORT_UP];
+            all->upper[at] =
+                side + 1 == unknowns ? record[BEYOND + 1] : sign * record[SEAM_PORT_UP];
         }
     }
 }
@@ -90,7 +91,8 @@ seam_status join_pieces(split *s, seam_status *solved, seam_report *report) {
     TRY(exchange(s, RECORD, 0, report));
     const int64_t lines = share_start(s, s->rank + 1) - share_start(s, s->rank);
     const int64_t room = 2 * lines * s->ranks;
-    joints all = {lines, 0, s->joints, s->joints + room, s->joints + 2 * room, s->joints + 3 * room};
+    joints all = {
+        lines, 0, s->joints, s->joints + room, s->joints + 2 * room, s->joints + 3 * room};
     for (int r = 0; r < s->ranks; r++)
         add_rows(s, &all, r);
     anchor(s, &all);

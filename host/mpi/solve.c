@@ -29,7 +29,8 @@ static seam_status adopt(split *s, const seam_problem *problem, const seam_resul
     problem = adopt_struct(problem, &s->problem, sizeof *problem, FIRST_SIZE(seam_problem, guess),
                            "problem", report);
     result = problem ? adopt_struct(result, &s->result, sizeof *result,
-                                    FIRST_SIZE(seam_result, factor), "result", report) : NULL;
+                                    FIRST_SIZE(seam_result, factor), "result", report)
+                     : NULL;
     if (!result)
         return SEAM_BAD_ARGUMENT;
     memmove(&s->problem, problem, sizeof *problem);
@@ -39,7 +40,8 @@ static seam_status adopt(split *s, const seam_problem *problem, const seam_resul
     if (problem->form == SEAM_FORM_INTERFACE || problem->form == SEAM_FORM_STEP)
         return fail(report, SEAM_UNSUPPORTED,
                     "split lines take the conductance and tridiagonal forms only");
-    if (problem->start.data || problem->start.value != 0 || problem->stop.data || problem->stop.value != 0)
+    if (problem->start.data || problem->start.value != 0 || problem->stop.data ||
+        problem->stop.value != 0)
         return fail(report, SEAM_UNSUPPORTED, "split lines have no active range");
     return SEAM_OK;
 }
@@ -92,20 +94,26 @@ static void close_piece(split *s) {
 /* Every rank reads the same table, and so comes to the same answer. */
 static seam_status compare_pieces(split *s, seam_report *report) {
     const seam_problem *p = &s->problem;
-    piece mine = {p->nodes, p->form, p->precision, p->periodic != 0,
-                  .fixed = {p->left.kind == SEAM_END_DIRICHLET, p->right.kind == SEAM_END_DIRICHLET},
-                  .anchors_all = p->form == SEAM_FORM_TRIDIAGONAL || anchors_all_lines(s)};
+    piece mine = {
+        p->nodes,
+        p->form,
+        p->precision,
+        p->periodic != 0,
+        .fixed = {p->left.kind == SEAM_END_DIRICHLET, p->right.kind == SEAM_END_DIRICHLET},
+        .anchors_all = p->form == SEAM_FORM_TRIDIAGONAL || anchors_all_lines(s)};
     for (int a = 0; a < SEAM_LINE_AXES; a++)
         mine.lines[a] = a == 0 || a < p->line_axes ? p->lines[a] : 1;
     TRY(check_mpi(MPI_Allgather(&mine, PIECE_WORDS, MPI_INT64_T, s->pieces, PIECE_WORDS,
-                                MPI_INT64_T, s->comm), report));
+                                MPI_INT64_T, s->comm),
+                  report));
     int anchored = 0;
     for (int r = 0; r < s->ranks; r++) {
         const piece *one = s->pieces + r, *zero = s->pieces;
-        const char *other = one->form != zero->form ? "form"
-                            : one->precision != zero->precision ? "precision"
-                            : one->periodic != zero->periodic ? "periodic"
-                            : memcmp(one->lines, zero->lines, sizeof one->lines) ? "lines" : NULL;
+        const char *other = one->form != zero->form                              ? "form"
+                            : one->precision != zero->precision                  ? "precision"
+                            : one->periodic != zero->periodic                    ? "periodic"
+                            : memcmp(one->lines, zero->lines, sizeof one->lines) ? "lines"
+                                                                                 : NULL;
         if (other)
             return REFUSE("%s differs between rank 0 and rank %d", other, r);
         s->first = s->nodes == 0 ? r : s->first;
@@ -133,12 +141,15 @@ static seam_status compare_pieces(split *s, seam_report *report) {
 static void record_beyond(split *s, int side) {
     const seam_problem *p = &s->problem;
     const seam_end *end = side ? &p->right : &p->left;
-    const int tridiagonal = p->form == SEAM_FORM_TRIDIAGONAL, fixed = end->kind == SEAM_END_DIRICHLET;
+    const int tridiagonal = p->form == SEAM_FORM_TRIDIAGONAL,
+              fixed = end->kind == SEAM_END_DIRICHLET;
     if (!fixed && (end->kind != SEAM_END_LINKED || (!tridiagonal && !side)))
         return;
     const seam_array *array = fixed ? &end->value : !tridiagonal ? &p->k : side ? &p->du : &p->dl;
-    const char *name = fixed ? (side ? "the right end's value" : "the left end's value")
-                       : !tridiagonal ? "k" : side ? "du" : "dl";
+    const char *name = fixed          ? (side ? "the right end's value" : "the left end's value")
+                       : !tridiagonal ? "k"
+                       : side         ? "du"
+                                      : "dl";
     const int64_t node = side && !fixed ? p->nodes - 1 : 0;
     for (int64_t line = 0; line < s->lines; line++) {
         const double value = read_entry(s, array, line_start(s, array, line), node);
@@ -208,7 +219,8 @@ static seam_status solve_split(split *s, const seam_problem *problem, const seam
     return share_verdicts(s, report);
 }
 
-static seam_status solve_and_close(split *s, const seam_problem *problem, const seam_result *result, seam_report *report) {
+static seam_status solve_and_close(split *s, const seam_problem *problem, const seam_result *result,
+                                   seam_report *report) {
     const seam_status status = solve_split(s, problem, result, report);
     close_piece(s);
     return status;

@@ -2,8 +2,8 @@
 #include "engine.h"
 
 /* A kernel cannot notice that it has left a buffer, so the host checks each view's reach. */
-static seam_status check_buffer(const batch *b, const operand *array, const neighbour *term, i64 bytes, const char *role,
-                                seam_report *report) {
+static seam_status check_buffer(const batch *b, const operand *array, const neighbour *term,
+                                i64 bytes, const char *role, seam_report *report) {
     const view *v = &array->at;
     const row_span span = span_of(&b->work, v, (node_range){0, b->work.nodes});
     if (!array->data || span.first >= span.stop)
@@ -21,11 +21,11 @@ static seam_status check_buffer(const batch *b, const operand *array, const neig
             last -= term->place.offset + last * term->place.line_stride[a] >= term->places;
         }
         low += least(first * v->line_stride[a], last * v->line_stride[a]);
-        high += most(first * v->line_stride[a], last * v->line_stride[a]); }
+        high += most(first * v->line_stride[a], last * v->line_stride[a]);
+    }
     if (low < 0 || high >= (i64)size / bytes)
-        return REFUSE(
-                    "%s reaches elements %lld to %lld of a buffer that holds %lld", role,
-                    (long long)low, (long long)high, (long long)size / bytes);
+        return REFUSE("%s reaches elements %lld to %lld of a buffer that holds %lld", role,
+                      (long long)low, (long long)high, (long long)size / bytes);
     return SEAM_OK;
 }
 
@@ -57,7 +57,9 @@ typedef struct movement {
 } movement;
 
 static movement describe(const slot *s, const operand *array, const operand *value) {
-    movement m = {.t = {.array = array->at, .has_array = array->data != NULL, .has_value = value && value->data}};
+    movement m = {.t = {.array = array->at,
+                        .has_array = array->data != NULL,
+                        .has_value = value && value->data}};
     if (value)
         m.t.value = value->at;
     /* An absent array is never read, but its argument must still be a buffer. */
@@ -94,12 +96,15 @@ static seam_status move_each(opencl_engine *e, slot *s, int first, int stop, sea
     const i64 slots = s->part.packs * e->base.lanes;
     for (int index = first; index < stop; index++) {
         const movement m = movement_at(s, index);
-        const i64 squares = ceiling(slots, MOVE_TILE) * ceiling(rows_of(work, &m.t.array), MOVE_TILE);
+        const i64 squares =
+            ceiling(slots, MOVE_TILE) * ceiling(rows_of(work, &m.t.array), MOVE_TILE);
         if (m.t.array.holds != HOLDS_REALS)
-            TRY(LAUNCH(e, s, KERNEL_STORE_PER_LINE, work, s->part.lines, ARGUMENT(m.t), BUFFER(m.buffers[0]), ARGUMENT(iterated)));
+            TRY(LAUNCH(e, s, KERNEL_STORE_PER_LINE, work, s->part.lines, ARGUMENT(m.t),
+                       BUFFER(m.buffers[0]), ARGUMENT(iterated)));
         else
-            TRY(LAUNCH(e, s, index ? KERNEL_MOVE_ARRAY : KERNEL_SET_RANGES, work, index ? squares : slots,
-                       ARGUMENT(m.t), BUFFER(m.buffers[0]), BUFFER(m.buffers[1])));
+            TRY(LAUNCH(e, s, index ? KERNEL_MOVE_ARRAY : KERNEL_SET_RANGES, work,
+                       index ? squares : slots, ARGUMENT(m.t), BUFFER(m.buffers[0]),
+                       BUFFER(m.buffers[1])));
     }
     return SEAM_OK;
 }
@@ -133,12 +138,13 @@ seam_status solve_fused(opencl_engine *e, slot *s, seam_report *report) {
         movement m = movement_at(s, index);
         m.t.array_buffer = place_buffer(buffers, &used, m.buffers[0]);
         m.t.value_buffer = place_buffer(buffers, &used, m.buffers[1]);
-        TRY(LAUNCH(e, s, KERNEL_PUT_TRANSFER, &b->work, 1, BUFFER(s->transfers.buffer), ARGUMENT(index), ARGUMENT(m.t)));
+        TRY(LAUNCH(e, s, KERNEL_PUT_TRANSFER, &b->work, 1, BUFFER(s->transfers.buffer),
+                   ARGUMENT(index), ARGUMENT(m.t)));
     }
-    argument more[LEADING + FUSED_BUFFERS] = {BUFFER(s->transfers.buffer), ARGUMENT(inputs), ARGUMENT(transfers),
-                                              BUFFER(s->states.device.buffer)};
+    argument more[LEADING + FUSED_BUFFERS] = {BUFFER(s->transfers.buffer), ARGUMENT(inputs),
+                                              ARGUMENT(transfers), BUFFER(s->states.device.buffer)};
     for (int at = 0; at < FUSED_BUFFERS; at++)
         more[LEADING + at] = (argument)BUFFER(buffers[at < used ? at : 0]);
-    return launch(e, s, KERNEL_DIRECT + b->mode, &b->work, least(e->fused_items, s->part.packs), more,
-                  LEADING + FUSED_BUFFERS, report);
+    return launch(e, s, KERNEL_DIRECT + b->mode, &b->work, least(e->fused_items, s->part.packs),
+                  more, LEADING + FUSED_BUFFERS, report);
 }

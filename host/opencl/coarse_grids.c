@@ -1,4 +1,5 @@
-/* Presents the coarsest grids that come back from the device as a batch for the CPU's direct solver. */
+/* Presents the coarsest grids that come back from the device as a batch for the CPU's direct
+ * solver. */
 #include "engine.h"
 
 const job *coarsest_grid(const batch *b) {
@@ -12,15 +13,17 @@ const job *coarsest_grid(const batch *b) {
 /* `rows` is laid out as the exchange kernel has it. The solution replaces the right-hand side. */
 void describe_coarsest(const opencl_engine *e, const job *grid, void *rows, i64 lines, batch *b) {
     static const int regions[EXCHANGED] = {R_FACE, R_X, R_PREVIOUS, R_OWN, R_RHS};
-    *b = (batch){.work = {.nodes = grid->rows, .rows = grid->rows, .traits = grid->traits, .anchored = 1},
-                 .shape = {{lines}, lines, 1, 0},
-                 .mode = MODE_SOLVE,
-                 .inputs = EXCHANGED,
-                 .outputs = 1,
-                 .period = lines};
+    *b = (batch){
+        .work = {.nodes = grid->rows, .rows = grid->rows, .traits = grid->traits, .anchored = 1},
+        .shape = {{lines}, lines, 1, 0},
+        .mode = MODE_SOLVE,
+        .inputs = EXCHANGED,
+        .outputs = 1,
+        .period = lines};
     lay_out(&b->work, MODE_SOLVE, e->coarse_solver.base.lanes, real_bytes(e->base.precision));
     for (int r = 0; r < EXCHANGED; r++) {
-        b->in[r] = (operand){rows, {.offset = r * lines * grid->rows, .stride = lines, .line_stride = {1}}};
+        b->in[r] = (operand){
+            rows, {.offset = r * lines * grid->rows, .stride = lines, .line_stride = {1}}};
         aim_view(&b->in[r].at, &b->work, regions[r]);
     }
     b->out[0] = b->in[EXCHANGED - 1];

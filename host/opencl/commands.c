@@ -13,17 +13,27 @@ double host_clock(void) {
 
 seam_status make_kernels(opencl_engine *e, seam_report *report) {
 #define STEP_NAME(name) "step_" #name,
-    static const char *const names[KERNELS] = {
-        EACH_STEP(STEP_NAME) "direct_solve", "direct_factor", "direct_solve_factored",
-        "direct_reduce", "set_ranges", "move_array", "store_per_line", "read_states", "exchange", "put_transfer"};
+    static const char *const names[KERNELS] = {EACH_STEP(STEP_NAME) "direct_solve",
+                                               "direct_factor",
+                                               "direct_solve_factored",
+                                               "direct_reduce",
+                                               "set_ranges",
+                                               "move_array",
+                                               "store_per_line",
+                                               "read_states",
+                                               "exchange",
+                                               "put_transfer"};
     const int iterative = e->options.method != SEAM_METHOD_DIRECT;
-    for (int k = iterative ? 0 : KERNEL_DIRECT; k < (e->fused_items ? KERNELS : KERNEL_PUT_TRANSFER); k++) {
+    for (int k = iterative ? 0 : KERNEL_DIRECT;
+         k < (e->fused_items ? KERNELS : KERNEL_PUT_TRANSFER); k++) {
         size_t limit = 1;
         CL_MAKE(e->kernels[k], CreateKernel, e->program, names[k]);
         CL_TRY(GetKernelWorkGroupInfo, e->kernels[k], e->shared->device, CL_KERNEL_WORK_GROUP_SIZE,
                sizeof limit, &limit, NULL);
         /* A work item with a whole pack is work enough for a group. */
-        const int whole_packs = e->base.lanes > 1 && ((k <= KERNEL_MOVE_ARRAY && k != KERNEL_SET_RANGES) || k == KERNEL_PUT_TRANSFER);
+        const int whole_packs =
+            e->base.lanes > 1 &&
+            ((k <= KERNEL_MOVE_ARRAY && k != KERNEL_SET_RANGES) || k == KERNEL_PUT_TRANSFER);
         e->group_size[k] = whole_packs ? 1 : limit < GROUP_SIZE ? limit : GROUP_SIZE;
     }
     return SEAM_OK;
@@ -45,7 +55,8 @@ seam_status launch(opencl_engine *e, slot *s, int kernel, const job *work, i64 i
         CL_TRY(SetKernelArg, e->kernels[kernel], (cl_uint)a, next->size, next->value);
     }
     const size_t group = e->group_size[kernel];
-    const size_t all = (size_t)(kernel == KERNEL_MOVE_ARRAY ? items : ceiling(items, (i64)group)) * group;
+    const size_t all =
+        (size_t)(kernel == KERNEL_MOVE_ARRAY ? items : ceiling(items, (i64)group)) * group;
     const int timed = e->profiling && s->staged.iteration && !s->started;
     if (timed)
         s->queued_at = host_clock();

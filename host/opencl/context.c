@@ -53,8 +53,8 @@ static seam_status explain_build(const seam_opencl_context *shared, cl_program p
     if (!log)
         return cl_failure(error, "clBuildProgram", report);
     seam_cl.GetProgramBuildInfo(program, shared->device, CL_PROGRAM_BUILD_LOG, size, log, NULL);
-    fail(report, SEAM_DEVICE_ERROR, "the kernels do not compile on %.80s: %.380s", shared->info.name,
-         log);
+    fail(report, SEAM_DEVICE_ERROR, "the kernels do not compile on %.80s: %.380s",
+         shared->info.name, log);
     free(log);
     return SEAM_DEVICE_ERROR;
 }

@@ -15,7 +15,8 @@ static void list_devices(void) {
     cl_platform_id platforms[MAX_PLATFORMS];
     if (seam_cl.GetPlatformIDs(MAX_PLATFORMS, platforms, &found.platforms) != CL_SUCCESS)
         found.platforms = 0;
-    for (cl_uint p = 0; p < found.platforms && p < MAX_PLATFORMS && found.count < MAX_DEVICES; p++) {
+    for (cl_uint p = 0; p < found.platforms && p < MAX_PLATFORMS && found.count < MAX_DEVICES;
+         p++) {
         const cl_uint room = MAX_DEVICES - found.count;
         cl_uint more = 0;
         if (seam_cl.GetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, room, found.ids + found.count,
@@ -53,7 +54,8 @@ seam_status describe_device(cl_device_id device, seam_device_info *info, seam_re
     ASK(NAME, info->name);
 #undef ASK
     CL_TRY(GetDeviceInfo, device, CL_DEVICE_PLATFORM, sizeof(void *), (void *)&platform, NULL);
-    CL_TRY(GetPlatformInfo, platform, CL_PLATFORM_NAME, sizeof info->platform, info->platform, NULL);
+    CL_TRY(GetPlatformInfo, platform, CL_PLATFORM_NAME, sizeof info->platform, info->platform,
+           NULL);
     /* A device without f64 may refuse the question. */
     seam_cl.GetDeviceInfo(device, CL_DEVICE_DOUBLE_FP_CONFIG, sizeof f64, &f64, NULL);
     info->is_cpu = (type & CL_DEVICE_TYPE_CPU) && !(type & CL_DEVICE_TYPE_GPU);
@@ -116,7 +118,8 @@ seam_status default_context(int choice, int precision, seam_opencl_context **sha
     if (choice == 0)
         TRY(best_device(precision, &index, report));
     pthread_mutex_lock(&lock);
-    const seam_status status = found.contexts[index] ? SEAM_OK : make_default_context(index, report);
+    const seam_status status =
+        found.contexts[index] ? SEAM_OK : make_default_context(index, report);
     *shared = found.contexts[index];
     pthread_mutex_unlock(&lock);
     return status;

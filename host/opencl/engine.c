@@ -34,7 +34,8 @@ static seam_status fit_device(opencl_engine *e, device_block *b, i64 bytes, int 
     return SEAM_OK;
 }
 
-static seam_status fit_mirror(opencl_engine *e, mirror *m, i64 bytes, int grow, seam_report *report) {
+static seam_status fit_mirror(opencl_engine *e, mirror *m, i64 bytes, int grow,
+                              seam_report *report) {
     if (bytes > m->host.bytes && !grow)
         return outgrown(report);
     TRY(block_reserve(&m->host, bytes, 1, "transfers to the device", report));
@@ -49,19 +50,23 @@ static void size_chunks(opencl_engine *e, const batch *b) {
     const i64 line_bytes = most(scratch_rows(b) * real_bytes(e->base.precision),
                                 e->on_device ? 0 : staged_bytes(e, b, 1));
     const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 16),
-                           info->is_cpu && !(e->fused_items && e->on_device) ? CPU_CHUNK_BYTES : GPU_CHUNK_BYTES);
-    i64 lines = least(room / line_bytes, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
+                           info->is_cpu && !(e->fused_items && e->on_device) ? CPU_CHUNK_BYTES
+                                                                             : GPU_CHUNK_BYTES);
+    i64 lines =
+        least(room / line_bytes, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
     const int halve = b->iteration && b->shape.lines >= FEWEST_TO_HALVE;
     lines = least(lines / lanes, ceiling(b->shape.lines, halve ? 2 * lanes : lanes));
     e->most_lines = most(lines, 1) * lanes;
 }
 
-static seam_status fit_slot(opencl_engine *e, slot *s, const batch *b, int grow, seam_report *report) {
+static seam_status fit_slot(opencl_engine *e, slot *s, const batch *b, int grow,
+                            seam_report *report) {
     const i64 lines = e->most_lines, bytes = real_bytes(e->base.precision);
     const job *coarsest = coarsest_grid(b);
     const i64 at_once = e->fused_items ? least((i64)e->fused_items * e->base.lanes, lines) : lines;
     TRY(fit_device(e, &s->workspace, at_once * scratch_rows(b) * bytes, grow, report));
-    TRY(fit_device(e, &s->transfers, e->fused_items ? FUSED_TRANSFERS * sizeof(transfer) : 0, grow, report));
+    TRY(fit_device(e, &s->transfers, e->fused_items ? FUSED_TRANSFERS * sizeof(transfer) : 0, grow,
+                   report));
     TRY(fit_mirror(e, &s->states, lines * (i64)sizeof(line_state), grow, report));
     TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(e, b, lines), grow, report));
     TRY(fit_mirror(e, &s->live, b->iteration ? lines * (i64)sizeof(cl_int) : 0, grow, report));
@@ -93,7 +98,7 @@ static seam_status fit_factors(opencl_engine *e, const batch *b, seam_report *re
         e->factor_chunks = chunks;
     }
     const i64 lines = b->one_matrix && e->fused_items ? e->base.lanes : e->most_lines;
- const i64 bytes = lines * pack_rows(b->work.matrix_rows) * real_bytes(e->base.precision);
+    const i64 bytes = lines * pack_rows(b->work.matrix_rows) * real_bytes(e->base.precision);
     for (i64 c = 0; c < chunks; c++)
         TRY(fit_device(e, (device_block *)e->factors.data + c, bytes, 1, report));
     return block_reserve(&e->ranges, b->ragged && !e->on_device ? b->period : 0, sizeof(node_range),
@@ -103,10 +108,11 @@ static seam_status fit_factors(opencl_engine *e, const batch *b, seam_report *re
 static seam_status reserve_coarse_solver(opencl_engine *e, const job *grid, seam_report *report) {
     seam_options options = e->options;
     batch coarse;
- options.method = SEAM_METHOD_DIRECT;
- /* A CPU device's threads are the host's cores. */
+    options.method = SEAM_METHOD_DIRECT;
+    /* A CPU device's threads are the host's cores. */
     options.threads = e->shared->info.is_cpu ? 1 : options.threads;
-    TRY(cpu_open(&e->coarse_solver, &options, e->base.precision, grid->rows, e->most_lines, report));
+    TRY(cpu_open(&e->coarse_solver, &options, e->base.precision, grid->rows, e->most_lines,
+                 report));
     describe_coarsest(e, grid, e->slots->coarsest.host.data, e->most_lines, &coarse);
     return reserve_tiles(&e->coarse_solver, e->coarse_solver.kernel, &coarse, report);
 }
@@ -142,7 +148,7 @@ static void opencl_release(engine *base) {
             free_device_block(&mirrors[m]->device);
         }
         free_device_block(&s->workspace);
- free_device_block(&s->transfers);
+        free_device_block(&s->transfers);
     }
     free_factors(e);
     block_free(&e->factors);
@@ -163,11 +169,12 @@ static seam_status open_queue(opencl_engine *e, const device_site *site, seam_re
     cl_command_queue_properties properties = CL_QUEUE_PROFILING_ENABLE;
     if (site) {
         cl_context context = NULL;
-        CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_CONTEXT, sizeof(void *), (void *)&context, NULL);
+        CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_CONTEXT, sizeof(void *), (void *)&context,
+               NULL);
         if (context != e->shared->context)
             return REFUSE("the queue belongs to another context");
-        CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties,
-               NULL);
+        CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_PROPERTIES, sizeof properties,
+               &properties, NULL);
         CL_TRY(RetainCommandQueue, site->queue);
         e->queue = site->queue;
     } else {
@@ -197,7 +204,8 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
     e->on_device = site != NULL;
     e->waits = 1;
     if (lanes > 1 && options->method == SEAM_METHOD_DIRECT)
-        e->fused_items = (int)least(ITEMS_A_UNIT * shared->info.compute_units, most(ceiling(lines, lanes), 1));
+        e->fused_items =
+            (int)least(ITEMS_A_UNIT * shared->info.compute_units, most(ceiling(lines, lanes), 1));
     TRY(find_program(shared, precision, lanes, &e->program, report));
     TRY(open_queue(e, site, report));
     return make_kernels(e, report);

@@ -7,7 +7,8 @@
 #include "context.h"
 #include "opencl.h"
 
-/* The steps' kernels come first, by their own numbers. The direct ones are in the order of MODE_*. */
+/* The steps' kernels come first, by their own numbers. The direct ones are in the order of MODE_*.
+ */
 enum {
     KERNEL_DIRECT = STEP_KERNELS,
     KERNEL_SET_RANGES = KERNEL_DIRECT + MODE_ITERATE,
@@ -15,7 +16,7 @@ enum {
     KERNEL_STORE_PER_LINE,
     KERNEL_READ_STATES,
     KERNEL_EXCHANGE,
- KERNEL_PUT_TRANSFER,
+    KERNEL_PUT_TRANSFER,
     KERNELS
 };
 
@@ -39,7 +40,7 @@ typedef struct slot {
     chunk part;
     batch staged; /* the chunk's own batch, whose data are buffers */
     cl_mem matrices;
-    i64 first_line; /* in the whole batch */
+    i64 first_line;                /* in the whole batch */
     i64 results_at, results_bytes; /* the outputs' place in `arrays` */
     int state, next_step;
     cl_event started, ready;
@@ -58,7 +59,7 @@ typedef struct opencl_engine {
     int on_device, out_of_order, profiling, waits;
     i64 most_lines; /* in a chunk; a multiple of the lanes */
     int two_slots;
- int fused_items; /* work items of the fused kernels; 0 if the plan does not use them */
+    int fused_items; /* work items of the fused kernels; 0 if the plan does not use them */
     slot slots[SLOTS];
     block factors; /* a device_block for each chunk of distinct matrices */
     i64 factor_chunks;
@@ -72,15 +73,17 @@ typedef struct argument {
     const void *value;
     size_t size;
 } argument;
-#define ARGUMENT(value) {&(value), sizeof(value)}
-#define BUFFER(value) {(const void *)&(value), sizeof(cl_mem)}
+#define ARGUMENT(value) \
+    { &(value), sizeof(value) }
+#define BUFFER(value) \
+    { (const void *)&(value), sizeof(cl_mem) }
 
 /* Queues a kernel with the slot's workspace and `work` as its first arguments. `items` is the count
  * of work items, or of work groups for KERNEL_MOVE_ARRAY. */
 seam_status launch(opencl_engine *e, slot *s, int kernel, const job *work, i64 items,
                    const argument *more, int count, seam_report *report);
-#define LAUNCH(e, s, kernel, work, items, ...)                                                     \
-    launch(e, s, kernel, work, items, (const argument[]){__VA_ARGS__},                             \
+#define LAUNCH(e, s, kernel, work, items, ...)                         \
+    launch(e, s, kernel, work, items, (const argument[]){__VA_ARGS__}, \
            (int)(sizeof((const argument[]){__VA_ARGS__}) / sizeof(argument)), report)
 seam_status send_bytes(opencl_engine *e, const mirror *m, i64 at, i64 bytes, seam_report *report);
 seam_status fetch_bytes(opencl_engine *e, const mirror *m, i64 at, i64 bytes, seam_report *report);

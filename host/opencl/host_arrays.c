@@ -1,5 +1,6 @@
 /* Copies a chunk of the caller's host arrays into one dense block for the device, and its results
- * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are touched. */
+ * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are touched.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,7 +27,8 @@ i64 staged_bytes(const opencl_engine *e, const batch *b, i64 lines) {
         /* Room for constants too: a later call on the plan may give arrays in their place. */
         bytes += aligned(lines * entries_of(b, &array->at) * element_bytes(e, &array->at));
     }
-    return bytes + (i64)2 * b->neighbours * aligned(lines * b->work.nodes * real_bytes(e->base.precision));
+    return bytes +
+           (i64)2 * b->neighbours * aligned(lines * b->work.nodes * real_bytes(e->base.precision));
 }
 
 static node_range range_of(const opencl_engine *e, const batch *b, i64 line) {
@@ -71,7 +73,8 @@ static row_span entries_to_copy(const copier *c, i64 line) {
 /* Interleaved lines go a few rows of many lines at a time, to use whole cache lines. */
 static void copy_array(const copier *c) {
     const view *v = &c->theirs->at;
-    const i64 bytes = element_bytes(c->e, v), entries = entries_of(c->b, v), lines = c->s->part.lines;
+    const i64 bytes = element_bytes(c->e, v), entries = entries_of(c->b, v),
+              lines = c->s->part.lines;
     const i64 depth = c->ours->stride == 1 ? entries : 16;
     for (i64 first = 0; first < lines; first += LINES_AT_ONCE) {
         const i64 count = least(LINES_AT_ONCE, lines - first);
@@ -83,13 +86,15 @@ static void copy_array(const copier *c) {
         }
         for (i64 top = 0; top < entries; top += depth) {
             for (i64 l = 0; l < count; l++) {
-                const i64 j = most(top, spans[l].first), run = least(top + depth, spans[l].stop) - j;
+                const i64 j = most(top, spans[l].first),
+                          run = least(top + depth, spans[l].stop) - j;
                 if (run <= 0)
                     continue;
                 char *theirs = (char *)c->theirs->data + (offsets[l] + j * v->stride) * bytes;
                 char *ours = (char *)c->s->arrays.host.data +
                              (c->ours->offset + (first + l) * c->ours->line_stride[0] +
-                              j * c->ours->stride) * bytes;
+                              j * c->ours->stride) *
+                                 bytes;
                 if (c->outward)
                     copy_run(theirs, v->stride * bytes, ours, c->ours->stride * bytes, run, bytes);
                 else

@@ -31,8 +31,8 @@ static seam_status end_leg(opencl_engine *e, slot *s, int state, seam_report *re
 static seam_status ask_for_states(opencl_engine *e, slot *s, int state, seam_report *report) {
     const cl_int iterating = state == AWAITS_VERDICT;
     if (!e->fused_items)
- TRY(LAUNCH(e, s, KERNEL_READ_STATES, &s->staged.work, s->part.lines,
-               BUFFER(s->states.device.buffer), ARGUMENT(iterating)));
+        TRY(LAUNCH(e, s, KERNEL_READ_STATES, &s->staged.work, s->part.lines,
+                   BUFFER(s->states.device.buffer), ARGUMENT(iterating)));
     TRY(fetch_bytes(e, &s->states, 0, s->part.lines * (i64)sizeof(line_state), report));
     return end_leg(e, s, state, report);
 }
@@ -53,14 +53,16 @@ static seam_status list_live(opencl_engine *e, slot *s, const line_state *states
     s->part.packs = 0;
     for (i64 line = 0; line < s->part.lines; line++) {
         const cl_int pack = (cl_int)(line / e->base.lanes);
-        if ((!states || states[line].live) && (s->part.packs == 0 || live[s->part.packs - 1] != pack))
+        if ((!states || states[line].live) &&
+            (s->part.packs == 0 || live[s->part.packs - 1] != pack))
             live[s->part.packs++] = pack;
     }
     return send_bytes(e, &s->live, 0, s->part.packs * (i64)sizeof *live, report);
 }
 
 static i64 exchanged_bytes(const opencl_engine *e, const slot *s) {
-    return s->part.packs * e->base.lanes * coarsest_grid(&s->staged)->rows * real_bytes(e->base.precision);
+    return s->part.packs * e->base.lanes * coarsest_grid(&s->staged)->rows *
+           real_bytes(e->base.precision);
 }
 
 static seam_status exchange(opencl_engine *e, slot *s, cl_int returning, seam_report *report) {
@@ -68,19 +70,21 @@ static seam_status exchange(opencl_engine *e, slot *s, cl_int returning, seam_re
     const i64 bytes = exchanged_bytes(e, s);
     if (returning)
         TRY(send_bytes(e, &s->coarsest, (EXCHANGED - 1) * bytes, bytes, report));
-    TRY(LAUNCH(e, s, KERNEL_EXCHANGE, grid, s->part.packs * grid->rows, BUFFER(s->live.device.buffer),
-               BUFFER(s->coarsest.device.buffer), ARGUMENT(returning)));
+    TRY(LAUNCH(e, s, KERNEL_EXCHANGE, grid, s->part.packs * grid->rows,
+               BUFFER(s->live.device.buffer), BUFFER(s->coarsest.device.buffer),
+               ARGUMENT(returning)));
     return returning ? SEAM_OK : fetch_bytes(e, &s->coarsest, 0, EXCHANGED * bytes, report);
 }
 
 static seam_status launch_step(opencl_engine *e, slot *s, const cycle_step *next,
                                seam_report *report) {
     const cycle_program *plan = s->staged.iteration;
-    const cl_int run = e->shared->info.is_cpu && next->kind != STEP_norms && e->base.lanes > 1
-                           ? ROWS_AN_ITEM : 1;
-    return LAUNCH(e, s, next->kind, plan->grids + next->fine, s->part.packs * ceiling(next->count, run),
-                  ARGUMENT(plan->grids[next->coarse]), ARGUMENT(plan->options), ARGUMENT(*next),
-                  BUFFER(s->live.device.buffer), ARGUMENT(run));
+    const cl_int run =
+        e->shared->info.is_cpu && next->kind != STEP_norms && e->base.lanes > 1 ? ROWS_AN_ITEM : 1;
+    return LAUNCH(e, s, next->kind, plan->grids + next->fine,
+                  s->part.packs * ceiling(next->count, run), ARGUMENT(plan->grids[next->coarse]),
+                  ARGUMENT(plan->options), ARGUMENT(*next), BUFFER(s->live.device.buffer),
+                  ARGUMENT(run));
 }
 
 /* Queues the steps from s->next_step to the end of their leg. */
@@ -113,7 +117,9 @@ static void place_chunk(const opencl_engine *e, slot *s, const batch *b, i64 num
                       .first_line = s->first_line,
                       .lines = least(e->most_lines, b->period - within * e->most_lines),
                       .stride = across ? packs : 1,
-                      .matrix_pitch = across ? 1 : stored ? pack_rows(b->work.matrix_rows) : rows,
+                      .matrix_pitch = across   ? 1
+                                      : stored ? pack_rows(b->work.matrix_rows)
+                                               : rows,
                       .source_pitch = across ? 1 : rows};
     s->part.source_start = stored ? 0 : b->work.matrix_rows * s->part.stride;
     /* A matrix that all lines share is one pack, or with a line for each item one whole chunk. */
@@ -134,8 +140,8 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const batch *b, i64 nu
         TRY(send_bytes(e, &s->arrays, 0, s->results_at, report));
     }
     if (e->fused_items)
- return ask_for_results(e, s, report);
- TRY(stage_inputs(e, s, report));
+        return ask_for_results(e, s, report);
+    TRY(stage_inputs(e, s, report));
     if (!b->iteration) {
         TRY(launch(e, s, KERNEL_DIRECT + b->mode, &b->work, s->part.packs, NULL, 0, report));
         return ask_for_results(e, s, report);
@@ -156,8 +162,10 @@ static void release_events(slot *s) {
 /* The device stamps a command as it is queued, which ties its clock to the host's. */
 static seam_status time_leg(const scheduler *sc, const slot *s, seam_report *report) {
     cl_ulong queued = 0, start = 0, end = 0;
-    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_QUEUED, sizeof queued, &queued, NULL);
-    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_START, sizeof start, &start, NULL);
+    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_QUEUED, sizeof queued, &queued,
+           NULL);
+    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_START, sizeof start, &start,
+           NULL);
     CL_TRY(GetEventProfilingInfo, s->ready, CL_PROFILING_COMMAND_END, sizeof end, &end, NULL);
     const double began = s->queued_at + 1e-9 * (double)(cl_long)(start - queued);
     const double ended = s->queued_at + 1e-9 * (double)(cl_long)(end - queued);
@@ -176,7 +184,8 @@ static seam_status solve_coarsest(scheduler *sc, slot *s, seam_report *report) {
     sc->host_began = host_clock();
     describe_coarsest(e, coarsest_grid(sc->b), s->coarsest.host.data, s->part.packs * e->base.lanes,
                       &coarse);
-    if (run_tiles(&e->coarse_solver, e->coarse_solver.kernel, &coarse, &ignored, &unused) != SEAM_OK)
+    if (run_tiles(&e->coarse_solver, e->coarse_solver.kernel, &coarse, &ignored, &unused) !=
+        SEAM_OK)
         return outgrown(report);
     sc->host_ended = host_clock();
     report->host_seconds += sc->host_ended - sc->host_began;
@@ -199,8 +208,11 @@ static void take_results(const scheduler *sc, slot *s) {
     for (i64 l = 0; l < s->part.lines; l++) {
         if (states[l].code == 0)
             continue;
-        const faults one = {1, line_offset(&sc->b->number, &sc->b->shape, s->first_line + l),
-                            states[l].code, states[l].entry, states[l].start,
+        const faults one = {1,
+                            line_offset(&sc->b->number, &sc->b->shape, s->first_line + l),
+                            states[l].code,
+                            states[l].entry,
+                            states[l].start,
                             real_from_bits(sc->e->base.precision, states[l].value)};
         add_faults(sc->found, &one);
     }

@@ -24,9 +24,8 @@ struct engine {
 };
 
 static inline seam_status outgrown(seam_report *report) {
-    return REFUSE(
-                "this call needs more working memory than the plan was made for: create the plan "
-                "with all the arrays, interfaces and outputs that it will see");
+    return REFUSE("this call needs more working memory than the plan was made for: create the plan "
+                  "with all the arrays, interfaces and outputs that it will see");
 }
 
 static inline i64 ceiling(i64 count, i64 unit) {

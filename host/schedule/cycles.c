@@ -36,8 +36,8 @@ static int condensed(const writer *w, int level) {
 }
 
 static void put_colour(writer *w, int level, int colour) {
-    put_rows(w, level == 0 ? STEP_smooth_finest : STEP_smooth, level, condensed(w, level), colour, 2,
-             (w->grids[level].rows + 1 - colour) / 2);
+    put_rows(w, level == 0 ? STEP_smooth_finest : STEP_smooth, level, condensed(w, level), colour,
+             2, (w->grids[level].rows + 1 - colour) / 2);
 }
 
 /* Red nodes, ghosts, black nodes. With the black ones last, their defects are zero, and the coarse
@@ -54,8 +54,6 @@ static void put_smoothing(writer *w, int level, int sweeps) {
         put_colour(w, level, BLACK);
     }
 }
-
-
 
 static void put_finest_defect(writer *w) {
     put_once(w, STEP_defect_ghosts, 0, condensed(w, 0));
@@ -149,7 +147,7 @@ static void put_setup(writer *w) {
     put_all(w, STEP_start_values, 0, 0, 0);
     put_once(w, STEP_start_ghosts, 0, 0);
     if (!w->red_black)
- put_ghosted_setup(w, 0);
+        put_ghosted_setup(w, 0);
     if (w->levels == 1)
         return;
     if (w->red_black)
@@ -198,7 +196,8 @@ static job rediscretized(const job *finest, int rows) {
 static int add_grids(job *grids, const seam_options *options, int red_black) {
     int levels = 1;
     for (int last = 0; !last; levels++) {
-        const int finer = grids[levels - 1].rows, rows = red_black ? (finer + 1) / 2 : finer / 2 + 1;
+        const int finer = grids[levels - 1].rows,
+                  rows = red_black ? (finer + 1) / 2 : finer / 2 + 1;
         last = rows - 1 <= options->coarsest_cells || options->cycle == SEAM_CYCLE_TWO_GRID;
         grids[levels] = red_black ? rows_only(rows, last) : rediscretized(grids, rows);
     }
@@ -214,7 +213,9 @@ static control make_control(const seam_options *options, int precision, double n
     return (control){.tolerance = real_bits(precision, options->tolerance),
                      .mu_d = real_bits(precision, options->mu_d),
                      .mu_n = real_bits(precision, options->mu_n),
-                     .least_amplification = real_bits(precision, jacobi ? 1 + nodes * nodes / 5 : in_order ? 1 : 0.01),
+                     .least_amplification = real_bits(precision, jacobi     ? 1 + nodes * nodes / 5
+                                                                 : in_order ? 1
+                                                                            : 0.01),
                      .least_gain = real_bits(precision, jacobi ? 1 : 0.99),
                      .max_cycles = options->max_cycles,
                      .patience = jacobi ? (i32)fmin(100 + 2 * nodes * nodes, INT32_MAX) : 6,
@@ -244,7 +245,6 @@ seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int
         const i64 back = alias->base + alias->matrix_rows - grids->matrix_rows;
         alias->at[R_U] = grids->at[R_U] - back;
         alias->at[R_SCRATCH] = grids->at[R_SCRATCH] - back;
-        
     }
     plan->grids = grids;
     plan->options = make_control(options, precision, b->work.nodes);

@@ -45,7 +45,8 @@ void lay_out(job *work, int mode, int lanes, int bytes) {
     take(work, &used, R_FACE, line);
     take(work, &used, R_OWN, traits & HAS_OWN ? line : 0);
     const int has_x = !(traits & HAS_CELLS) && iterating;
-    take(work, &used, R_X, has_x || traits & (HAS_NODES | IS_TRIDIAGONAL | HAS_BACK_FACES) ? line : 0);
+    take(work, &used, R_X,
+         has_x || traits & (HAS_NODES | IS_TRIDIAGONAL | HAS_BACK_FACES) ? line : 0);
     take(work, &used, R_LAYER_GAMMA, layers);
     take(work, &used, R_LAYER_SIGMA, layers);
     work->matrix_rows = used;
@@ -57,7 +58,8 @@ void lay_out(job *work, int mode, int lanes, int bytes) {
     take(work, &used, R_LAYER_F, layers);
     take(work, &used, R_U, rows_kept ? line : 0);
     take(work, &used, R_RHS, line);
-    const int has_previous = traits & (IS_STEP | HAS_BACK_FACES) || (iterating && traits & HAS_CELLS);
+    const int has_previous =
+        traits & (IS_STEP | HAS_BACK_FACES) || (iterating && traits & HAS_CELLS);
     take(work, &used, R_PREVIOUS, has_previous ? line : 0);
     take(work, &used, R_DU, work->derivatives ? line : 0);
     take(work, &used, R_FLUX, work->derivatives ? line : 0);

@@ -6,8 +6,9 @@
 
 #include "../../kernels/cpu/batch.h"
 
-/* Fills in work->at and the two areas' sizes, for packs of `lanes` reals of `bytes` each. The matrix
- * area is the same for MODE_FACTOR and MODE_SOLVE_FACTORED, whatever the sources and results. */
+/* Fills in work->at and the two areas' sizes, for packs of `lanes` reals of `bytes` each. The
+ * matrix area is the same for MODE_FACTOR and MODE_SOLVE_FACTORED, whatever the sources and
+ * results. */
 void lay_out(job *work, int mode, int lanes, int bytes);
 
 /* Points a view at the start of a region. */

@@ -38,8 +38,8 @@ typedef struct cycle_program {
 } cycle_program;
 
 /* Long lines are cut into windows. Window w of a line has the ends w * length and
- * (w + 1) * length, and WINDOW_HALO more nodes on each side for the cut cells' stencils. The batch's
- * line axis `axis` counts the windows. */
+ * (w + 1) * length, and WINDOW_HALO more nodes on each side for the cut cells' stencils. The
+ * batch's line axis `axis` counts the windows. */
 enum { WINDOW_HALO = 4 };
 typedef struct windowing {
     view number; /* gives a lane's w */
@@ -51,8 +51,8 @@ typedef struct batch {
     line_shape shape;
     i32 mode;
     i32 inputs, outputs, neighbours;
-    i32 ragged;    /* start and stop count; their constants are plain integers */
-    i64 period;    /* lines from one repeat of the matrices to the next; no pack spans two */
+    i32 ragged;     /* start and stop count; their constants are plain integers */
+    i64 period;     /* lines from one repeat of the matrices to the next; no pack spans two */
     i32 one_matrix; /* all lines share one pack of factors */
     const cycle_program *iteration;
     windowing windows;

@@ -17,7 +17,7 @@ INLINE pack grid_pack(const pack *finest, const job *grid) {
 
 /* The direct solver, on a grid that is already in the workspace. */
 ROUTINE void solve_coarsest(const pack *p) {
-    
+
     MATRIX(p, M_START) = splat(0);
     MATRIX(p, M_COUNT) = as_vreal(splat_int(p->work->rows));
     clear_index(p);
@@ -28,43 +28,51 @@ ROUTINE void solve_coarsest(const pack *p) {
 
 /* The steps that treat the finest grid's plain rows apart. */
 INLINE int has_plain_runs(int kind) {
-    return kind == STEP_start_values || kind == STEP_assemble || kind == STEP_smooth_finest || kind == STEP_defect_finest;
+    return kind == STEP_start_values || kind == STEP_assemble || kind == STEP_smooth_finest ||
+           kind == STEP_defect_finest;
 }
 
 /* A step's first, last and special rows go through edge_*(), which leaves a tight loop between. */
-#define DEFINE_STEP(name) \
-    ROUTINE void edge_##name(const stage *s, int j) { \
-        name(s, j); \
-    } \
-    INLINE void rows_##name(const stage *whole, const cycle_step *rows, int traits) { \
-        enum { KIND = STEP_##name, EVERY = 1 + (STEP_##name == STEP_smooth || STEP_##name == STEP_smooth_finest) }; \
-        const i64 last = rows->first + (i64)(rows->count - 1) * EVERY; \
-        for (i64 j = rows->first; j <= last;) { \
-            edge_##name(whole, (int)j); \
-            stage s = *whole; \
-            s.inner = 1; \
-            s.traits = traits; \
-            for (j += EVERY; (int)KIND >= STEP_FIRST_BY_ROWS && j < last && (!has_plain_runs(KIND) || is_plain(&s, j)); j += EVERY) \
-                name(&s, j); \
-        } \
-    } \
-    ROUTINE void run_##name(const stage *s, const cycle_step *rows) { \
-        if (has_plain_runs(STEP_##name) && s->traits == HAS_CELLS) \
-            rows_##name(s, rows, HAS_CELLS); \
-        else \
-            rows_##name(s, rows, s->traits); \
+#define DEFINE_STEP(name)                                                                 \
+    ROUTINE void edge_##name(const stage *s, int j) {                                     \
+        name(s, j);                                                                       \
+    }                                                                                     \
+    INLINE void rows_##name(const stage *whole, const cycle_step *rows, int traits) {     \
+        enum {                                                                            \
+            KIND = STEP_##name,                                                           \
+            EVERY = 1 + (STEP_##name == STEP_smooth || STEP_##name == STEP_smooth_finest) \
+        };                                                                                \
+        const i64 last = rows->first + (i64)(rows->count - 1) * EVERY;                    \
+        for (i64 j = rows->first; j <= last;) {                                           \
+            edge_##name(whole, (int)j);                                                   \
+            stage s = *whole;                                                             \
+            s.inner = 1;                                                                  \
+            s.traits = traits;                                                            \
+            for (j += EVERY; (int)KIND >= STEP_FIRST_BY_ROWS && j < last &&               \
+                             (!has_plain_runs(KIND) || is_plain(&s, j));                  \
+                 j += EVERY)                                                              \
+                name(&s, j);                                                              \
+        }                                                                                 \
+    }                                                                                     \
+    ROUTINE void run_##name(const stage *s, const cycle_step *rows) {                     \
+        if (has_plain_runs(STEP_##name) && s->traits == HAS_CELLS)                        \
+            rows_##name(s, rows, HAS_CELLS);                                              \
+        else                                                                              \
+            rows_##name(s, rows, s->traits);                                              \
     }
 EACH_STEP(DEFINE_STEP)
 
 ROUTINE void run_steps(const pack *finest, const cycle_program *plan, int first, int stop) {
 #define STEP_FUNCTION(name) run_##name,
-    static void (*const functions[])(const stage *, const cycle_step *) = {EACH_STEP(STEP_FUNCTION)};
+    static void (*const functions[])(const stage *,
+                                     const cycle_step *) = {EACH_STEP(STEP_FUNCTION)};
     pack fine, coarse;
- stage s;
- for (const cycle_step *next = plan->steps + first; next < plan->steps + stop; next++) {
+    stage s;
+    for (const cycle_step *next = plan->steps + first; next < plan->steps + stop; next++) {
         /* Only the setting up changes what a stage holds. */
         const int at = (int)(next - plan->steps);
-        if (at == first || at <= plan->first || next->fine != next[-1].fine || next->coarse != next[-1].coarse) {
+        if (at == first || at <= plan->first || next->fine != next[-1].fine ||
+            next->coarse != next[-1].coarse) {
             fine = grid_pack(finest, plan->grids + next->fine);
             coarse = grid_pack(finest, plan->grids + next->coarse);
             set_stage(&s, &fine, &coarse, &plan->options);

@@ -22,7 +22,8 @@ typedef int32_t sint;
 #endif
 
 #define VECTOR_BYTES (LANES * REAL_BITS / 8)
-#define ZEROS {0}
+#define ZEROS \
+    { 0 }
 #define GLOBAL
 #define INLINE static inline __attribute__((always_inline))
 #define ROUTINE static __attribute__((noinline, unused))

@@ -37,8 +37,8 @@ INLINE void look_ahead(cursor *c) {
     c->at += c->step;
 }
 
-#define PACK_EXTRAS                                                                                \
-    lookahead *ahead;                                                                              \
+#define PACK_EXTRAS   \
+    lookahead *ahead; \
     int place;
 #define OPEN_LOOKAHEAD(p) cursor fetching = open_cursor((p)->ahead)
 #define LOOK_AHEAD() look_ahead(&fetching)

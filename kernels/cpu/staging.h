@@ -26,7 +26,8 @@ INLINE row_span lane_span(const batch *b, const view *v, const flight *at, int l
     return span;
 }
 
-INLINE void aim_mover(mover *m, const batch *b, const flight *at, const operand *array, int storing) {
+INLINE void aim_mover(mover *m, const batch *b, const flight *at, const operand *array,
+                      int storing) {
     const view *v = &array->at;
     const row_span span = lane_span(b, v, at, 0, storing);
     const i64 apart = v->line_stride[0];
@@ -36,17 +37,19 @@ INLINE void aim_mover(mover *m, const batch *b, const flight *at, const operand 
     m->way = v->stride == 1 ? BY_BLOCK : BY_LANE;
     if (at->straight && at->even && (apart == 1 || (apart == 0 && !storing)) && LANES > 1) {
         m->way = apart == 1 ? BY_ROW : BY_SPLAT;
-        m->lane[0] = array->data ? (real *)array->data + line_offset(v, &b->shape, at->line) + span.shift * v->stride : NULL;
+        m->lane[0] = array->data ? (real *)array->data + line_offset(v, &b->shape, at->line) +
+                                       span.shift * v->stride
+                                 : NULL;
         return;
     }
     i64 offsets[FLIGHT_LINES];
     lane_offsets(b, v, at, offsets);
     if (at->even && array->data) {
-        EACH_LINE (l)
-            m->lane[l] = (real *)array->data + offsets[l] + span.shift * v->stride;
+        EACH_LINE(l)
+        m->lane[l] = (real *)array->data + offsets[l] + span.shift * v->stride;
         return;
     }
-    EACH_LINE (l) {
+    EACH_LINE(l) {
         const row_span own = lane_span(b, v, at, l, storing);
         m->lane[l] = array->data ? (real *)array->data + offsets[l] + own.shift * v->stride : NULL;
         m->first = own.first > m->first ? own.first : m->first;
@@ -66,9 +69,9 @@ INLINE void move_blocks_at(const mover *m, cursor *fetching, i64 j, int blocks, 
     vreal *rows = m->rows + j * FLIGHT;
     for (int f = 0; f < FLIGHT; f++, rows++) {
         real *lane[LANES];
-        UNROLL EACH_LANE (l)
-            lane[l] = m->lane[f * LANES + l] + j;
-        UNROLL for (int line = 0; line < blocks * LANES * VECTOR_BYTES / (8 * CACHE_LINE); line++) look_ahead(fetching);
+        UNROLL EACH_LANE (l) lane[l] = m->lane[f * LANES + l] + j;
+        UNROLL for (int line = 0; line < blocks * LANES * VECTOR_BYTES / (8 * CACHE_LINE); line++)
+            look_ahead(fetching);
         UNROLL for (i64 at = 0; at < (i64)blocks * LANES; at += LANES) {
             if (storing)
                 store_block(lane, at, rows + at * FLIGHT);
@@ -129,12 +132,13 @@ INLINE void move_rows(const mover *m, i64 stride, int first, int stop, int stori
     for (int j = first; j < stop && m->way == BY_SPLAT; j++)
         fill_rows(rows, j, j + 1, splat(start[j * stride]));
     for (int j = first; j < stop && (m->way == BY_LANE || m->way == BY_BLOCK); j++)
-        EACH_LINE (l)
-            move_one(m, stride, j, l, storing);
+        EACH_LINE(l)
+    move_one(m, stride, j, l, storing);
 }
 
 /* The rows that only some lanes have, and the padding. */
-INLINE void move_fringe(const batch *b, const flight *at, const operand *array, const mover *m, int storing) {
+INLINE void move_fringe(const batch *b, const flight *at, const operand *array, const mover *m,
+                        int storing) {
     const view *v = &array->at;
     if (!storing) {
         const vreal pad = splat(v->pad < 0 ? NAN : (real)v->pad);
@@ -175,7 +179,8 @@ INLINE void move_array(const tile *t, const operand *array, int storing) {
     const int depth = across > 1 ? ROWS_AT_ONCE : deepest;
     for (int j = 0; j < deepest; j += depth)
         for (const mover *m = movers; m < movers + across; m++)
-            move_rows(m, stride, j > m->first ? j : m->first, m->stop - j > depth ? j + depth : m->stop, storing);
+            move_rows(m, stride, j > m->first ? j : m->first,
+                      m->stop - j > depth ? j + depth : m->stop, storing);
 }
 
 ROUTINE void load_array(const tile *t, const operand *array) {

@@ -34,12 +34,14 @@ static void find_ranges(const batch *b, flight *at) {
     i64 windows[FLIGHT_LINES] = {0};
     if (b->work.windows)
         lane_offsets(b, &b->windows.number, at, windows);
-    EACH_LINE (l) {
+    EACH_LINE(l) {
         node_range *range = at->range + l;
         if (stored) {
-            *range = (node_range){(i32)int_entry(matrix, M_START, l), (i32)int_entry(matrix, M_COUNT, l)};
+            *range = (node_range){(i32)int_entry(matrix, M_START, l),
+                                  (i32)int_entry(matrix, M_COUNT, l)};
         } else {
-            *range = b->work.windows ? window_range(b, matrix, windows[l], l) : active_range(b, lane_line(at, l));
+            *range = b->work.windows ? window_range(b, matrix, windows[l], l)
+                                     : active_range(b, lane_line(at, l));
             set_int_entry(matrix, M_START, l, range->start);
             set_int_entry(matrix, M_COUNT, l, range->count);
         }
@@ -56,7 +58,8 @@ static i64 tile_line(const batch *b, const tile_range *tiles, i64 number, i64 *s
 }
 
 static vreal *stored_matrix(const batch *b, const tile_range *tiles, i64 line_in_period) {
-    return (vreal *)tiles->factors + (b->one_matrix ? 0 : line_in_period / LANES) * pack_rows(b->work.matrix_rows);
+    return (vreal *)tiles->factors +
+           (b->one_matrix ? 0 : line_in_period / LANES) * pack_rows(b->work.matrix_rows);
 }
 
 static void place_tile(tile *t, const tile_range *tiles, i64 number, lookahead *ahead) {
@@ -72,14 +75,16 @@ static void place_tile(tile *t, const tile_range *tiles, i64 number, lookahead *
             at->packs[f] = (pack){matrix + f, source + f, &b->work, ahead, f};
         at->line = line;
         at->lines = stop - line < FLIGHT_LINES ? (int)(stop - line) : FLIGHT_LINES;
-        at->straight = at->lines == FLIGHT_LINES &&
-                       (b->shape.axes == 1 || line % b->shape.size[0] + FLIGHT_LINES <= b->shape.size[0]);
+        at->straight =
+            at->lines == FLIGHT_LINES &&
+            (b->shape.axes == 1 || line % b->shape.size[0] + FLIGHT_LINES <= b->shape.size[0]);
         find_ranges(b, at);
     }
 }
 
 static void add_stream(lookahead *ahead, const void *start) {
-    for (int s = ahead->streams; s < AHEAD_STREAMS && (s == ahead->streams || ahead->streams == 0); s++)
+    for (int s = ahead->streams; s < AHEAD_STREAMS && (s == ahead->streams || ahead->streams == 0);
+         s++)
         ahead->stream[s] = start;
     ahead->streams += ahead->streams < AHEAD_STREAMS;
 }
@@ -96,16 +101,21 @@ static void aim(lookahead *ahead, const batch *b, const tile_range *tiles, i64 n
         return;
     ahead->streams = 0;
     ahead->end = FLIGHT_LINES * nodes * (ptrdiff_t)sizeof(real);
-    const i64 skipped = b->work.windows ? line_offset(&b->windows.number, &b->shape, first) * nodes : 0;
+    const i64 skipped =
+        b->work.windows ? line_offset(&b->windows.number, &b->shape, first) * nodes : 0;
     for (int a = 0; a < b->inputs + b->outputs; a++) {
         const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
         const view *v = &array->at;
         if (array->data && v->span != SPAN_FIXED && v->stride == 1 &&
-            (b->work.windows || (v->line_stride[0] >= nodes - 1 && v->line_stride[0] <= nodes + nodes / 4)))
-            add_stream(ahead, (const real *)array->data + line_offset(v, &b->shape, first) + skipped);
+            (b->work.windows ||
+             (v->line_stride[0] >= nodes - 1 && v->line_stride[0] <= nodes + nodes / 4)))
+            add_stream(ahead,
+                       (const real *)array->data + line_offset(v, &b->shape, first) + skipped);
     }
-    for (int r = R_WEIGHT; r <= R_PER_PIVOT && b->mode == MODE_SOLVE_FACTORED && !b->one_matrix; r++)
-        add_stream(ahead, stored_matrix(b, tiles, first - (stop - b->period)) + b->work.at[r] * FLIGHT);
+    for (int r = R_WEIGHT; r <= R_PER_PIVOT && b->mode == MODE_SOLVE_FACTORED && !b->one_matrix;
+         r++)
+        add_stream(ahead,
+                   stored_matrix(b, tiles, first - (stop - b->period)) + b->work.at[r] * FLIGHT);
     ahead->end *= ahead->streams > 0;
 }
 
@@ -120,15 +130,19 @@ static void settle_faults(const batch *b, const flight *at, faults *found) {
     if (!any_lane(any_code != 0))
         return;
     const vreal *source = at->packs->source;
-    EACH_LINE (l) {
+    EACH_LINE(l) {
         const i32 code = (i32)int_entry(source, S_FAULT, l);
         if (code != 0 && l < at->lines) {
-            const faults one = {1, line_offset(&b->number, &b->shape, at->line + l), code,
-                                (i32)int_entry(source, S_FAULT_ENTRY, l), at->range[at->even ? 0 : l].start,
+            const faults one = {1,
+                                line_offset(&b->number, &b->shape, at->line + l),
+                                code,
+                                (i32)int_entry(source, S_FAULT_ENTRY, l),
+                                at->range[at->even ? 0 : l].start,
                                 ENTRY(source, S_FAULT_VALUE, l)};
             add_faults(found, &one);
         }
-        for (const operand *out = b->out; out < b->out + b->outputs && fault_voids(&b->work, code); out++)
+        for (const operand *out = b->out; out < b->out + b->outputs && fault_voids(&b->work, code);
+             out++)
             for (int j = 0; out->at.holds == HOLDS_REALS && j < rows_of(&b->work, &out->at); j++)
                 ENTRY(view_rows(at, &out->at), j, l) = NAN;
     }
@@ -144,8 +158,10 @@ static void store_per_line(const batch *b, const flight *at, const operand *out)
         if (holds == HOLDS_FACTOR)
             ((real *)out->data)[offsets[l]] = ITERATIVE ? ENTRY(source, S_FACTOR, l) : 0;
         else
-            ((i32 *)out->data)[offsets[l]] = (i32)(holds == HOLDS_STATUS ? int_entry(source, S_FAULT, l) & (FAULT_INPUT - 1)
-                : holds == HOLDS_CYCLES && ITERATIVE ? int_entry(source, S_CYCLES, l) : out->at.literal);
+            ((i32 *)out->data)[offsets[l]] =
+                (i32)(holds == HOLDS_STATUS ? int_entry(source, S_FAULT, l) & (FAULT_INPUT - 1)
+                      : holds == HOLDS_CYCLES && ITERATIVE ? int_entry(source, S_CYCLES, l)
+                                                           : out->at.literal);
     }
 }
 
@@ -153,8 +169,10 @@ static void run_flight(const batch *b, const pack *packs) {
 #if ITERATIVE
     iterate_pack(packs, b->iteration);
 #else
-    static void (*const modes[])(const pack *) = {[MODE_SOLVE] = solve_packs, [MODE_FACTOR] = factor_packs,
-        [MODE_SOLVE_FACTORED] = solve_factored_packs, [MODE_REDUCE] = reduce_packs};
+    static void (*const modes[])(const pack *) = {[MODE_SOLVE] = solve_packs,
+                                                  [MODE_FACTOR] = factor_packs,
+                                                  [MODE_SOLVE_FACTORED] = solve_factored_packs,
+                                                  [MODE_REDUCE] = reduce_packs};
     modes[b->mode](packs);
 #endif
 }

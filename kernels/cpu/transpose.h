@@ -18,8 +18,8 @@ INLINE void store_unaligned(real *to, vreal v) {
 #define INDICES_2(index, s) index(0, s), index(1, s)
 #define INDICES_4(index, s) INDICES_2(index, s), index(2, s), index(3, s)
 #define INDICES_8(index, s) INDICES_4(index, s), index(4, s), index(5, s), index(6, s), index(7, s)
-#define INDICES_16(index, s)                                                                       \
-    INDICES_8(index, s), index(8, s), index(9, s), index(10, s), index(11, s), index(12, s),       \
+#define INDICES_16(index, s)                                                                 \
+    INDICES_8(index, s), index(8, s), index(9, s), index(10, s), index(11, s), index(12, s), \
         index(13, s), index(14, s), index(15, s)
 #define INDICES_OF(lanes) INDICES_##lanes
 #define INDICES(lanes) INDICES_OF(lanes)
@@ -33,11 +33,11 @@ INLINE void store_unaligned(real *to, vreal v) {
 /* Rows r and r + s swap their off-diagonal blocks of s lanes. */
 #define UPPER(l, s) ((l) & (s) ? LANES + (l) - (s) : (l))
 #define LOWER(l, s) ((l) & (s) ? LANES + (l) : (l) + (s))
-#define SWAP_BLOCKS(v, s)                                                                          \
-    UNROLL for (int r = 0; r < LANES; r++) if (!(r & (s))) {                                       \
-        const vreal a = (v)[r], b = (v)[r + (s)];                                                  \
-        (v)[r] = SHUFFLE(a, b, UPPER, s);                                                          \
-        (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);                                                    \
+#define SWAP_BLOCKS(v, s)                                    \
+    UNROLL for (int r = 0; r < LANES; r++) if (!(r & (s))) { \
+        const vreal a = (v)[r], b = (v)[r + (s)];            \
+        (v)[r] = SHUFFLE(a, b, UPPER, s);                    \
+        (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);              \
     }
 
 INLINE void transpose(vreal *v) {
@@ -62,8 +62,9 @@ INLINE void load_block(real *const *lane, int64_t j, vreal *rows) {
 #if VECTOR_BYTES == 32 && defined(__AVX2__)
     /* Loading halves does the one step that would cross the registers' two halves. */
     enum { H = LANES / 2 };
-    UNROLL for (int l = 0; l < LANES; l++)
-        v[l] = (vreal)_mm256_loadu2_m128((const float *)(lane[l % H + H] + j + l / H * H), (const float *)(lane[l % H] + j + l / H * H));
+    UNROLL for (int l = 0; l < LANES; l++) v[l] =
+        (vreal)_mm256_loadu2_m128((const float *)(lane[l % H + H] + j + l / H * H),
+                                  (const float *)(lane[l % H] + j + l / H * H));
     SWAP_BLOCKS(v, 1)
 #if LANES > 4
     SWAP_BLOCKS(v, 2)

@@ -5,10 +5,10 @@
 #include "../span.h"
 
 typedef struct chunk {
-    line_shape shape;      /* that the views refer to */
-    i64 first_line, lines; /* the packs' lanes past these repeat the last line */
-    i64 packs;             /* that a kernel runs on */
-    i64 stride;            /* from a row to the next */
+    line_shape shape;               /* that the views refer to */
+    i64 first_line, lines;          /* the packs' lanes past these repeat the last line */
+    i64 packs;                      /* that a kernel runs on */
+    i64 stride;                     /* from a row to the next */
     i64 matrix_pitch, source_pitch; /* from a pack to the next */
     i64 source_start;
 } chunk;

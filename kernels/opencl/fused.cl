@@ -19,12 +19,13 @@ INLINE void transpose4(real4 *v) {
 }
 
 /* Rows first <= j < stop of four contiguous lines. The last block overlaps the one before it. */
-INLINE void move_blocks(GLOBAL real *theirs, i64 apart, GLOBAL real *ours, i64 first, i64 stop, int storing) {
+INLINE void move_blocks(GLOBAL real *theirs, i64 apart, GLOBAL real *ours, i64 first, i64 stop,
+                        int storing) {
     for (i64 next = first; next < stop; next += 4) {
         const i64 j = min(next, stop - 4);
         real4 v[4];
-        UNROLL for (int l = 0; l < 4; l++)
-            v[l] = storing ? *(GLOBAL real4 *)(ours + (j + l) * LANES) : vload4(0, theirs + l * apart + j);
+        UNROLL for (int l = 0; l < 4; l++) v[l] =
+            storing ? *(GLOBAL real4 *)(ours + (j + l) * LANES) : vload4(0, theirs + l * apart + j);
         transpose4(v);
         UNROLL for (int l = 0; l < 4; l++) {
             if (storing)
@@ -36,7 +37,8 @@ INLINE void move_blocks(GLOBAL real *theirs, i64 apart, GLOBAL real *ours, i64 f
 }
 
 /* Moves an array whose lanes are evenly spaced and alike. Returns 0 if its layout does not suit. */
-INLINE int move_evenly(const pack *p, const transfer *t, const moved_line *line, GLOBAL real *array) {
+INLINE int move_evenly(const pack *p, const transfer *t, const moved_line *line,
+                       GLOBAL real *array) {
     const view *v = &t->array;
     GLOBAL vreal *rows = view_rows(p, v);
     const int in_blocks = LANES >= 4 && v->stride == 1 && line->stop - line->first >= 4;
@@ -50,9 +52,11 @@ INLINE int move_evenly(const pack *p, const transfer *t, const moved_line *line,
     for (int l = 0; l < LANES && t->has_array && in_blocks; l += 4) {
         GLOBAL real *theirs = array + line->array_at + l * v->line_stride[0];
         if (t->storing)
-            move_blocks(theirs, v->line_stride[0], (GLOBAL real *)rows + l, line->first, line->stop, 1);
+            move_blocks(theirs, v->line_stride[0], (GLOBAL real *)rows + l, line->first, line->stop,
+                        1);
         else
-            move_blocks(theirs, v->line_stride[0], (GLOBAL real *)rows + l, line->first, line->stop, 0);
+            move_blocks(theirs, v->line_stride[0], (GLOBAL real *)rows + l, line->first, line->stop,
+                        0);
     }
     for (i64 j = line->first; j < line->stop && t->has_array && !in_blocks; j++) {
         if (t->storing)
@@ -77,7 +81,8 @@ ROUTINE void move_pack(const pack *p, const chunk *part, const transfer *t, i64 
             if (t->storing)
                 write_entry(t, lines + l, array, j, *ours);
             else
-                *ours = add_term(t, t->sign ? *ours : 0, read_entry(t, lines + l, array, values, j));
+                *ours =
+                    add_term(t, t->sign ? *ours : 0, read_entry(t, lines + l, array, values, j));
         }
     }
 }
@@ -86,14 +91,15 @@ ROUTINE void move_pack(const pack *p, const chunk *part, const transfer *t, i64 
 ROUTINE void move_all(const pack *p, const chunk *part, i64 slot, GLOBAL const transfer *first,
                       GLOBAL const transfer *stop, GLOBAL real *const *buffers) {
     const vint start = MATRIX_INT(p, M_START), count = MATRIX_INT(p, M_COUNT);
-    const int even = slot + LANES <= part->lines && all((start == start.s0) & (count == count.s0)) &&
+    const int even = slot + LANES <= part->lines &&
+                     all((start == start.s0) & (count == count.s0)) &&
                      (part->first_line + slot) % part->shape.size[0] + LANES <= part->shape.size[0];
     for (; first < stop; first++) {
         const transfer t = *first;
         GLOBAL real *array = buffers[t.array_buffer];
         if (t.array.holds == HOLDS_REALS)
-            move_pack(p, part, &t, slot, even && !(t.storing && any(SOURCE_INT(p, S_FAULT) != 0)), array,
-                      buffers[t.value_buffer]);
+            move_pack(p, part, &t, slot, even && !(t.storing && any(SOURCE_INT(p, S_FAULT) != 0)),
+                      array, buffers[t.value_buffer]);
         for (i64 s = slot; t.array.holds != HOLDS_REALS && s < min(slot + LANES, part->lines); s++)
             store_line_result(p, part, &t, s, (GLOBAL int *)array, 0);
     }
@@ -104,27 +110,30 @@ ROUTINE void move_all(const pack *p, const chunk *part, i64 slot, GLOBAL const t
 #define AS_PARAMETER(name) GLOBAL real *name
 #define AS_VALUE(name) name
 
-#define FUSED_KERNEL(name, routine, stored, sets_ranges)                                           \
-    __kernel void name(WORKSPACE, GLOBAL const transfer *table, const int inputs, const int transfers, \
-                       GLOBAL line_state *states, EACH_BUFFER(AS_PARAMETER)) {                     \
-        GLOBAL real *const buffers[FUSED_BUFFERS] = {EACH_BUFFER(AS_VALUE)};                       \
-        const i64 me = get_global_id(0), items = get_global_size(0);                               \
-        const job own = work;                                                                      \
-        const transfer limits = table[0];                                                          \
-        for (i64 number = part.packs * me / items; number < part.packs * (me + 1) / items; number++) { \
-            pack p = pack_at(matrices, sources, &part, &own, me);                                  \
-            if (stored)                                                                            \
-                p.matrix = matrices + number * part.matrix_pitch;                                  \
-            const i64 slot = number * LANES;                                                       \
-            for (int l = 0; l < LANES && sets_ranges; l++)                                         \
-                set_range(&p, &part, &limits, slot + l, (GLOBAL const long *)buffers[limits.array_buffer], \
-                          (GLOBAL const long *)buffers[limits.value_buffer]);                      \
-            move_all(&p, &part, slot, table + 1, table + inputs, buffers);                         \
-            routine(&p);                                                                           \
-            move_all(&p, &part, slot, table + inputs, table + transfers, buffers);                 \
-            for (i64 s = slot; s < min(slot + LANES, part.lines); s++)                             \
-                states[s] = state_of(&p, s % LANES, 0);                                            \
-        }                                                                                          \
+#define FUSED_KERNEL(name, routine, stored, sets_ranges)                                   \
+    __kernel void name(WORKSPACE, GLOBAL const transfer *table, const int inputs,          \
+                       const int transfers, GLOBAL line_state *states,                     \
+                       EACH_BUFFER(AS_PARAMETER)) {                                        \
+        GLOBAL real *const buffers[FUSED_BUFFERS] = {EACH_BUFFER(AS_VALUE)};               \
+        const i64 me = get_global_id(0), items = get_global_size(0);                       \
+        const job own = work;                                                              \
+        const transfer limits = table[0];                                                  \
+        for (i64 number = part.packs * me / items; number < part.packs * (me + 1) / items; \
+             number++) {                                                                   \
+            pack p = pack_at(matrices, sources, &part, &own, me);                          \
+            if (stored)                                                                    \
+                p.matrix = matrices + number * part.matrix_pitch;                          \
+            const i64 slot = number * LANES;                                               \
+            for (int l = 0; l < LANES && sets_ranges; l++)                                 \
+                set_range(&p, &part, &limits, slot + l,                                    \
+                          (GLOBAL const long *)buffers[limits.array_buffer],               \
+                          (GLOBAL const long *)buffers[limits.value_buffer]);              \
+            move_all(&p, &part, slot, table + 1, table + inputs, buffers);                 \
+            routine(&p);                                                                   \
+            move_all(&p, &part, slot, table + inputs, table + transfers, buffers);         \
+            for (i64 s = slot; s < min(slot + LANES, part.lines); s++)                     \
+                states[s] = state_of(&p, s % LANES, 0);                                    \
+        }                                                                                  \
     }
 FUSED_KERNEL(direct_solve, solve_packs, 0, 1)
 FUSED_KERNEL(direct_factor, factor_packs, 1, 1)

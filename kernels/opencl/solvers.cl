@@ -2,13 +2,13 @@
 
 /* The direct method with a work item for each line. Packs of several lines go to fused.cl. */
 #if LANES == 1
-#define DIRECT_KERNEL(name, routine)                                                               \
-    __kernel void name(WORKSPACE) {                                                                \
-        if (get_global_id(0) >= part.packs)                                                        \
-            return;                                                                                \
-        const job own = work;                                                                      \
-        const pack p = pack_at(matrices, sources, &part, &own, get_global_id(0));                  \
-        routine(&p);                                                                               \
+#define DIRECT_KERNEL(name, routine)                                              \
+    __kernel void name(WORKSPACE) {                                               \
+        if (get_global_id(0) >= part.packs)                                       \
+            return;                                                               \
+        const job own = work;                                                     \
+        const pack p = pack_at(matrices, sources, &part, &own, get_global_id(0)); \
+        routine(&p);                                                              \
     }
 DIRECT_KERNEL(direct_solve, solve_packs)
 DIRECT_KERNEL(direct_factor, factor_packs)
@@ -27,19 +27,19 @@ INLINE pack grid_pack(GLOBAL vreal *matrices, const chunk *part, const job *work
 
 /* A step of a cycle: a work item for each live pack and each `run` of the step's rows. The packs
  * count fastest, so that neighbouring items touch neighbouring words. */
-#define STEP_KERNEL(name)                                                                          \
-    __kernel void step_##name(WORKSPACE, const job coarse_work, const control options,             \
-                              const cycle_step rows, GLOBAL const int *live, const int run) {      \
-        const i64 index = get_global_id(0) % part.packs;                                           \
-        const i64 first = get_global_id(0) / part.packs * run;                                     \
-        if (first >= rows.count)                                                                   \
-            return;                                                                                \
-        const pack fine = grid_pack(matrices, &part, &work, live, index);                          \
-        const pack coarse = grid_pack(matrices, &part, &coarse_work, live, index);                 \
-        stage s; \
- set_stage(&s, &fine, &coarse, &options);                                      \
-        for (int t = first; t < min(first + run, (i64)rows.count); t++)                            \
-            name(&s, rows.first + t * rows.every);                                                 \
+#define STEP_KERNEL(name)                                                                     \
+    __kernel void step_##name(WORKSPACE, const job coarse_work, const control options,        \
+                              const cycle_step rows, GLOBAL const int *live, const int run) { \
+        const i64 index = get_global_id(0) % part.packs;                                      \
+        const i64 first = get_global_id(0) / part.packs * run;                                \
+        if (first >= rows.count)                                                              \
+            return;                                                                           \
+        const pack fine = grid_pack(matrices, &part, &work, live, index);                     \
+        const pack coarse = grid_pack(matrices, &part, &coarse_work, live, index);            \
+        stage s;                                                                              \
+        set_stage(&s, &fine, &coarse, &options);                                              \
+        for (int t = first; t < min(first + run, (i64)rows.count); t++)                       \
+            name(&s, rows.first + t * rows.every);                                            \
     }
 EACH_STEP(STEP_KERNEL)
 

@@ -30,7 +30,8 @@ INLINE i32 fault_in(const pack *p, int l) {
 INLINE void set_range(const pack *p, const chunk *part, const transfer *limits, i64 slot,
                       GLOBAL const long *start, GLOBAL const long *stop) {
     const node_range range = make_range(
-        p->work, limits->has_array ? start[slot_offset(part, &limits->array, slot)] : limits->array.literal,
+        p->work,
+        limits->has_array ? start[slot_offset(part, &limits->array, slot)] : limits->array.literal,
         limits->has_value ? stop[slot_offset(part, &limits->value, slot)] : limits->value.literal);
     INT_SCALAR(p, p->matrix, M_START, slot % LANES) = range.start;
     INT_SCALAR(p, p->matrix, M_COUNT, slot % LANES) = range.count;
@@ -54,7 +55,11 @@ INLINE moved_line find_line(const pack *p, const chunk *part, const transfer *t,
     const int l = slot % LANES;
     const row_span span = span_of(p->work, &t->array, range_in(p, l));
     moved_line line = {slot_offset(part, &t->array, slot) + span.shift * t->array.stride,
-                       slot_offset(part, &t->value, slot), span.first, span.stop, 0, 0};
+                       slot_offset(part, &t->value, slot),
+                       span.first,
+                       span.stop,
+                       0,
+                       0};
     const i64 place = slot_offset(part, &t->place, slot);
     if ((t->sign && (place < 0 || place >= t->places)) || (t->storing && slot >= part->lines))
         line.stop = 0;
@@ -92,7 +97,8 @@ INLINE GLOBAL vreal *view_rows(const pack *p, const view *v) {
 
 /* A work group of any size takes a square of lines and rows through local memory. On the caller's
  * side its items run along whichever axis is the closer in memory; on ours, along the lines. */
-__kernel void move_array(WORKSPACE, const transfer t, GLOBAL real *array, GLOBAL const real *values) {
+__kernel void move_array(WORKSPACE, const transfer t, GLOBAL real *array,
+                         GLOBAL const real *values) {
     __local real square[MOVE_TILE][MOVE_TILE + 1];
     __local moved_line lines[MOVE_TILE];
     const i64 slots = part.packs * LANES, across = (slots + MOVE_TILE - 1) / MOVE_TILE;

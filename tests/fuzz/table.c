@@ -8,7 +8,8 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static table t;
     pool memory = {0};
-    const bool read = read_table(&t, &(input){"table", data, size}, (int)(size % 7 < 5 ? 0 : size % 7 - 4), &memory);
+    const bool read = read_table(&t, &(input){"table", data, size},
+                                 (int)(size % 7 < 5 ? 0 : size % 7 - 4), &memory);
     for (int64_t line = 0; read && line < t.line_count; line++) {
         int64_t layers = 0;
         for (const layer *l = t.lines[line].first; l; l = l->next, layers++)

@@ -1,4 +1,5 @@
-/* Lines split over the ranks, against the serial solve. Every rank builds the same whole problem. */
+/* Lines split over the ranks, against the serial solve. Every rank builds the same whole problem.
+ */
 #include <seamline_mpi.h>
 
 #include "../support.h"
@@ -13,7 +14,8 @@ static int64_t piece_start(int split, int r, int64_t nodes) {
     if (r == 0 || r == ranks)
         return r == 0 ? 0 : nodes;
     const int64_t starts[SPLITS] = {nodes * r / ranks, nodes * r * r / ((int64_t)ranks * ranks),
-                                    r < nodes ? r : nodes, nodes * (r - 1) / (ranks > 2 ? ranks - 2 : 1)};
+                                    r < nodes ? r : nodes,
+                                    nodes * (r - 1) / (ranks > 2 ? ranks - 2 : 1)};
     return starts[split];
 }
 
@@ -142,7 +144,8 @@ TEST(a_bad_entry_anywhere_fails_its_line_on_every_rank) {
     seam_problem p = random_problem(SEAM_FORM_CONDUCTANCE, LINES, N);
     for (int j = 0; j + 1 < N; j++)
         ((real *)p.k.data)[(2 + j) * N + j] = -1;
-    check_every_split(&p, SEAM_LINES_FAILED, "line 2, node 0: k is -1, and must not be negative (the first of 11");
+    check_every_split(&p, SEAM_LINES_FAILED,
+                      "line 2, node 0: k is -1, and must not be negative (the first of 11");
 }
 
 TEST(a_line_that_needs_pivoting_says_so) {
@@ -197,11 +200,13 @@ TEST(in_place_with_two_line_axes) {
 /* Counts what the library sends, through MPI's profiling interface. */
 static int64_t sent;
 
-int MPI_Alltoallv(const void *sendbuf, const int *sendcounts, const int *sdispls, MPI_Datatype sendtype,
-                  void *recvbuf, const int *recvcounts, const int *rdispls, MPI_Datatype recvtype, MPI_Comm comm) {
+int MPI_Alltoallv(const void *sendbuf, const int *sendcounts, const int *sdispls,
+                  MPI_Datatype sendtype, void *recvbuf, const int *recvcounts, const int *rdispls,
+                  MPI_Datatype recvtype, MPI_Comm comm) {
     for (int r = 0; r < ranks; r++)
         sent += sendcounts[r];
-    return PMPI_Alltoallv(sendbuf, sendcounts, sdispls, sendtype, recvbuf, recvcounts, rdispls, recvtype, comm);
+    return PMPI_Alltoallv(sendbuf, sendcounts, sdispls, sendtype, recvbuf, recvcounts, rdispls,
+                          recvtype, comm);
 }
 
 TEST(traffic_does_not_grow_with_the_length) {

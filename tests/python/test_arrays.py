@@ -80,10 +80,10 @@ def test_any_rank(solve, shape):
     [
         (saved(np.array([1, None])), "object"),
         (saved(F.astype(complex)), "complex"),
-        (saved(np.zeros(3, "f8,f8")), "record"),
+        (saved(np.zeros(3, "f8,f8")), "structured"),
         (saved(F)[:-1], "truncated"),
         (saved(F)[:40], "truncated"),
-        (b"", "not a .npy"),
+        (b"", "truncated"),
         (b"1,2,3\n4,5,6\n", "not a .npy"),
         (b"\x93NUMPY\4\0" + saved(F)[8:], "version"),
         (with_header("{'descr': '<f8', 'shape': (3,)}", DATA), "header"),
@@ -115,8 +115,28 @@ def test_two_materials_along_axis_0(cli, rng, more):
     np.save("alpha.npy", alpha[:, None])
     cli(
         "solve",
-        *["--gamma", "gamma.npy", "--interfaces", "alpha.npy", "--axis", "0", "--right", "dirichlet:1", "-o", "u.npy"],
-        *["--flux", "q.npy", "--du", "du.npy", "--interface-u", "sides.npy", "--status", "status.npy"],
+        *[
+            "--gamma",
+            "gamma.npy",
+            "--interfaces",
+            "alpha.npy",
+            "--axis",
+            "0",
+            "--right",
+            "dirichlet:1",
+            "-o",
+            "u.npy",
+        ],
+        *[
+            "--flux",
+            "q.npy",
+            "--du",
+            "du.npy",
+            "--interface-u",
+            "sides.npy",
+            "--status",
+            "status.npy",
+        ],
         *more.split(),
     )
     q = 1 / (alpha / 50 + 1 - alpha)

@@ -66,20 +66,21 @@ def test_bad_stencils(rng):
         seamline.Stencil([-op.k[0], op.k[1]], 1.0).preconditioner()
 
 
-def largest_error(phi, exact, **given):
+def solved_errors(phi, exact, **given):
     op, b = seamline.discretize(phi, spacing=1 / (len(phi) - 1), boundary=exact, **given)
     u, failed = cg(op.operator(), b.ravel(), rtol=1e-11, M=op.preconditioner())
     assert not failed
-    return np.abs(u.reshape(op.shape) - exact[(slice(1, -1),) * phi.ndim]).max()
+    error = u.reshape(op.shape) - exact[(slice(1, -1),) * phi.ndim]
+    return np.abs(error).max(), np.sqrt(np.mean(error**2))
 
 
-def ball_error(nodes, dimensions):
+def ball_errors(nodes, dimensions):
     """gamma = 2 and u = exp(-|x|^2) inside a ball of radius 1/4; gamma = 1 and u = 0 outside."""
     x = np.indices((nodes,) * dimensions) / (nodes - 1)
     radius, squares = np.linalg.norm(x - 0.5, axis=0), (x * x).sum(axis=0)
     inside, u = radius < 0.25, np.exp(-squares)
     outward = (x * (x - 0.5)).sum(axis=0) / np.maximum(radius, 1e-9)
-    return largest_error(
+    return solved_errors(
         radius - 0.25,
         u * inside,
         gamma=(2, 1),
@@ -89,10 +90,10 @@ def ball_error(nodes, dimensions):
     )
 
 
-def flat_error(nodes):
+def flat_errors(nodes):
     x, y = np.indices((nodes, nodes)) / (nodes - 1)
     inside, a, b = x < 0.4321, np.exp(x) * np.sin(2 * y), np.cos(x + y)
-    return largest_error(
+    return solved_errors(
         x - 0.4321,
         np.where(inside, a, b),
         gamma=(10, 1),
@@ -102,23 +103,29 @@ def flat_error(nodes):
     )
 
 
-def order(sizes, errors):
-    print(sizes, errors, slope := -np.polyfit(np.log(np.subtract(sizes, 1)), np.log(errors), 1)[0])
-    return slope
+def orders(sizes, errors):
+    """Of the largest error, and of the root mean square."""
+    slopes = -np.polyfit(np.log(np.subtract(sizes, 1)), np.log(errors), 1)[0]
+    print(sizes, errors, slopes)
+    return slopes
 
 
-def test_circle():
-    errors = [ball_error(n, 2) for n in (41, 81, 161, 321)]
-    assert errors[2] < 2e-3
-    assert order((41, 81, 161, 321), errors) > 0.8
+@pytest.mark.parametrize(
+    ("dimensions", "sizes"), [(2, (21, 41, 81, 161, 321)), (3, (17, 33, 65, 129))]
+)
+def test_a_curved_interface_is_first_order(dimensions, sizes):
+    """The largest error is at a corner of the staircase, and so varies with where the nodes fall."""
+    errors = np.array([ball_errors(n, dimensions) for n in sizes])
+    assert (errors[:, 0] < 0.3 / np.subtract(sizes, 1)).all()
+    assert orders(sizes, errors)[1] > 0.9
 
 
-def test_sphere():
-    assert order((17, 33, 65), [ball_error(n, 3) for n in (17, 33, 65)]) > 0.8
+def test_the_circle_on_161_nodes():
+    assert ball_errors(161, 2)[0] < 2e-3
 
 
 def test_an_interface_normal_to_an_axis_is_second_order():
-    assert order((21, 41, 81, 161), [flat_error(n) for n in (21, 41, 81, 161)]) > 1.8
+    assert min(orders((21, 41, 81, 161), [flat_errors(n) for n in (21, 41, 81, 161)])) > 1.8
 
 
 @pytest.mark.parametrize("axis", [0, 1])

@@ -37,7 +37,20 @@ def test_summary(cli, root):
 
 
 def test_csv(cli):
-    problem = ["solve", "--gamma", "layers:1,3", "--interfaces", "0.5", "--jump", "1", "--right", "dirichlet:5", "--nodes", "4", "--derivatives"]
+    problem = [
+        "solve",
+        "--gamma",
+        "layers:1,3",
+        "--interfaces",
+        "0.5",
+        "--jump",
+        "1",
+        "--right",
+        "dirichlet:5",
+        "--nodes",
+        "4",
+        "--derivatives",
+    ]
     cli(*problem, "-o", "u.csv", "--interface-u", "sides.csv", "--interface-flux", "q.csv")
     assert [float(row["u"]) for row in rows_of("u.csv")] == pytest.approx([0, 2, 13 / 3, 5])
     assert [float(row["du"]) for row in rows_of("u.csv")] == pytest.approx([6, 6, 2, 2])

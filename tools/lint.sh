@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# The checks of ./run lint, which installs their tools and configures build/clang.
+set -euo pipefail
+source tools/needs.sh
+
+files() {
+    git ls-files --cached --others --exclude-standard "$@"
+}
+
+echo "clang-format, shellcheck, ruff and mypy"
+files '*.c' '*.h' '*.cl' | xargs clang-format --dry-run --Werror
+files run .ci/run '*.sh' | xargs shellcheck --external-sources
+build/venv/bin/ruff format --check --quiet
+build/venv/bin/ruff check --quiet
+build/venv/bin/mypy
+
+echo "clang-tidy"
+# Most files are compiled several times. Each is checked once, as its first f64 build.
+mkdir -p build/tidy
+build/venv/bin/python tools/tidy_commands.py build/clang build/tidy |
+    xargs --max-procs "$cores" --max-args 1 clang-tidy --quiet -p build/tidy 2>&1 |
+    sed '/warnings\? generated/d'
+
+if [[ $(uname -m) == x86_64 ]]; then
+    echo "The portable build, on ARM"
+    quietly cmake --preset arm
+    quietly cmake --build build/arm --parallel "$cores"
+    for width in 64:2d 32:4s; do
+        kernel=build/arm/CMakeFiles/seam_direct_baseline_${width%:*}.dir/kernels/cpu/tiles.c.o
+        count=$(aarch64-linux-gnu-objdump --disassemble "$kernel" | grep -cE "fdiv\s+v[0-9]+\.${width#*:}")
+        echo "f${width%:*}: $count vector divisions"
+    done
+    quietly qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/seamline verify
+fi
+echo "Lint passed"

@@ -1,0 +1,82 @@
+# shellcheck shell=bash
+# What each job of ./run needs, and how it gets it.
+
+cores=$(getconf _NPROCESSORS_ONLN)
+export cores
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || {
+        echo "$output" >&2
+        return 1
+    }
+}
+
+# has KIND NAME
+has() {
+    local found
+    case $1 in
+    program) command -v "$2" ;;
+    header) echo "#include <$2>" | cc -E - ;;
+    library) echo "int main(void) { return 0; }" | cc -x c - -o /dev/null "-l$2" ;;
+    module) python3 -c "import $2" ;;
+    file) compgen -G "$2" ;;
+    runtime) echo "int main(void) { return 0; }" | clang -x c - -o /dev/null "$2" ;;
+    platform) found=$(cat /etc/OpenCL/vendors/*) && [[ $found == *"$2"* ]] ;;
+    esac
+} >/dev/null 2>&1
+
+# need PACKAGE "KIND NAME" ...: the Debian package, and the sign that something like it is there.
+need() {
+    local missing=() as_root=()
+    while (($#)); do
+        has "${2%% *}" "${2#* }" || missing+=("$1")
+        shift 2
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    if ! has program apt-get || { ((EUID != 0)) && ! has program sudo; }; then
+        echo "These are missing, by their Debian names: ${missing[*]}. Install them and run again." >&2
+        exit 2
+    fi
+    echo "Installing with apt: ${missing[*]}" >&2
+    # One unreachable source need not stop the installation.
+    quietly "${as_root[@]}" apt-get update || true
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install --yes --no-install-recommends "${missing[@]}"
+}
+
+need_to_build() {
+    need gcc "program cc" libc6-dev "header stdio.h" make "program make" cmake "program cmake"
+}
+
+need_to_test() {
+    need_to_build
+    need libcmocka-dev "library cmocka" libopenblas-dev "library lapack" \
+        ocl-icd-opencl-dev "library OpenCL" pocl-opencl-icd "platform pocl" \
+        oclgrind "program oclgrind" clang "program clang" gfortran "program gfortran" \
+        libopenmpi-dev "program mpicc" openmpi-bin "program mpiexec" \
+        pkg-config "program pkg-config" git "program git" python3-venv "module ensurepip"
+    if ! cmp --silent tests/requirements.txt build/venv/requirements.txt; then
+        echo "Installing the Python packages of tests/requirements.txt in build/venv" >&2
+        quietly python3 -m venv build/venv
+        quietly build/venv/bin/pip install --requirement tests/requirements.txt
+        cp tests/requirements.txt build/venv/
+    fi
+}
+
+need_to_sanitize() {
+    need_to_test
+    need libomp-dev "runtime -fopenmp" libclang-rt-dev "runtime -fsanitize=address"
+}
+
+need_to_lint() {
+    need_to_sanitize
+    need clang-format "program clang-format" clang-tidy "program clang-tidy" \
+        shellcheck "program shellcheck" libhypre-dev "library HYPRE"
+    if [[ $(uname -m) == x86_64 ]]; then
+        need gcc-aarch64-linux-gnu "program aarch64-linux-gnu-gcc" qemu-user "program qemu-aarch64" \
+            libc6-dev-arm64-cross "file /usr/aarch64-linux-gnu/include/stdio.h"
+    fi
+}
