@@ -183,7 +183,7 @@ int main(int argc, char **argv) {
                (long long)n, ranks, ROUNDS);
     for (int axis = 0; axis < 3; axis++) {
         pool memory = {0};
-        slab g;
+        slab g = {0};
         double seconds[SOLVERS][ROUNDS];
         if (!make_slab(&g, (int)n, axis, &memory))
             MPI_Abort(MPI_COMM_WORLD, EXIT_BAD_INPUT);

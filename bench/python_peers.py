@@ -88,9 +88,8 @@ def main() -> None:
     asked = parser.parse_args()
     rng = np.random.default_rng(1)
     alpha = rng.uniform(0.1, 0.9, (asked.lines, 1))
-    gamma = np.where(
-        np.linspace(0, 1, asked.nodes) < alpha, *rng.uniform(1, 100, (2, asked.lines, 1))
-    )
+    left, right = rng.uniform(1, 100, (2, asked.lines, 1))
+    gamma = np.where(np.linspace(0, 1, asked.nodes) < alpha, left, right)
     f, out = np.ones_like(gamma), np.zeros_like(gamma)
     wanted = seamline.solve(gamma, f, interfaces=alpha).u
 

@@ -21,7 +21,7 @@ static cl_device_id find_device(void) {
     cl_device_id device = NULL;
     cl_uint count = 0;
     clGetPlatformIDs(MOST, platforms, &count);
-    for (cl_uint p = 0; p < 2 * count && count <= MOST; p++)
+    for (cl_uint p = 0; count > 0 && count <= MOST && p < 2 * count; p++)
         if (clGetDeviceIDs(platforms[p % count],
                            p < count ? CL_DEVICE_TYPE_GPU : CL_DEVICE_TYPE_ALL, 1, &device,
                            NULL) == CL_SUCCESS)

@@ -18,6 +18,8 @@ macro(seamline_kernels isa vector_bits)
       seamline_objects(${name} kernels/cpu/tiles.c)
       target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name}
                                                  ITERATIVE=$<STREQUAL:${family},iterative>)
+      # Masks are combined with & and |, also where one lane makes them booleans.
+      target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
       # The kernels unroll by hand what pays; -O3 only makes them larger.
       target_compile_options(${name} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2>)
     endforeach()

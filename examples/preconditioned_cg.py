@@ -1,4 +1,4 @@
-"""Conjugate gradients with line relaxation, beside Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
+"""CG with line relaxation, beside Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
 
 import sys
 from typing import Any

@@ -4,7 +4,7 @@
 int main(void) {
     enum { LINES = 3, NODES = 11 };
     const double gamma[] = {1, 1e9}, alpha[LINES] = {0.25, 0.55, 0.8};
-    double u[LINES][NODES];
+    double u[LINES][NODES] = {{0}};
     const seam_problem problem = {.size = sizeof problem,
                                   .nodes = NODES,
                                   .lines = {LINES},

@@ -124,7 +124,8 @@ ROUTINE void locate_interfaces(const pack *p) {
     for (int i = 0; i < work->interfaces; i++) {
         const vreal alpha = ROW(p, R_INTERFACES, i);
         const vint given = is_number(alpha), sorted = alpha >= before;
-        const vint early = alpha<left_end - slack, late = alpha> right_end + slack;
+        const vint early = alpha < left_end - slack;
+        const vint late = alpha > right_end + slack;
         const vint outside = (early & negate(open_left)) | (late & negate(open_right));
         flag(p, outside, FAULT_OUTSIDE, IN_INTERFACES, i, alpha);
         flag(p, given & negate(sorted), FAULT_UNSORTED, IN_INTERFACES, i, alpha);

@@ -73,7 +73,7 @@ INLINE void index_cut(const pack *p, int i, vint cell, vint mask) {
     const pack own = *p; /* which no store to the index can change */
     GLOBAL index_entry *heads = &HEAD(p, 0), *links = &LINK(p, 1);
     vint row = pick_int(mask, cell, splat_int(-1));
-    UNROLL EACH_LANE (l) {
+    EACH_LANE_UNROLLED (l) {
         const i64 j = INT_LANE(row, l), k = (i64)i * LANES + l;
         if (j >= 0) {
             *entry_from(&own, links, k) = *entry_from(&own, heads, j);

@@ -7,7 +7,7 @@
 #ifndef SEAM_JOB_H
 #define SEAM_JOB_H
 
-#ifdef __OPENCL_VERSION__
+#if defined(__OPENCL_VERSION__) || defined(__OPENCL_C_VERSION__)
 typedef long i64;
 typedef int i32;
 #else

@@ -41,7 +41,8 @@ ROUTINE void spread_layers(const pack *p, int layers, int nodes, int sign, int i
             pick(last >= (sint)j, gather(p, values, pick_int(layer < count, layer, count)),
                  splat(sign == POSITIVE));
         i64 stop = work->rows;
-        UNROLL EACH_LANE (l) stop = INT_LANE(ends, l) < stop ? INT_LANE(ends, l) : stop;
+        EACH_LANE_UNROLLED (l)
+            stop = INT_LANE(ends, l) < stop ? INT_LANE(ends, l) : stop;
         for (; j <= stop; j++)
             AT(p, rows, j) = value;
     }

@@ -27,6 +27,7 @@ typedef struct pack {
 } pack;
 
 #define EACH_LANE(l) for (int l = 0; l < LANES; l++)
+#define EACH_LANE_UNROLLED(l) UNROLL for (int l = 0; l < LANES; l++)
 #define EACH_IN_FLIGHT(f) UNROLL for (int f = 0; f < FLIGHT; f++)
 
 /* Row j from `rows`, a line's value, row j of a region, and field `field` of interface i. */
@@ -72,7 +73,8 @@ INLINE vint every_lane(int condition) {
 
 INLINE vint lane_numbers(void) {
     vint numbers = ZEROS;
-    UNROLL EACH_LANE (l) INT_LANE(numbers, l) = l;
+    EACH_LANE_UNROLLED (l)
+        INT_LANE(numbers, l) = l;
     return numbers;
 }
 
@@ -116,7 +118,8 @@ INLINE vint is_number(vreal value) {
 INLINE vreal gather(const pack *p, GLOBAL vreal *rows, vint row) {
     vreal values = ZEROS;
     (void)p;
-    UNROLL EACH_LANE (l) LANE(values, l) = SCALAR(p, rows, INT_LANE(row, l), l);
+    EACH_LANE_UNROLLED (l)
+        LANE(values, l) = SCALAR(p, rows, INT_LANE(row, l), l);
     return values;
 }
 

@@ -118,7 +118,7 @@ INLINE void defect(const stage *s, i64 j) {
 INLINE void smooth_finest(const stage *s, i64 j) {
     if (UNLIKELY(!is_plain(s, j))) {
         const node_equation e = equation_at(s->copy, (int)j, 0);
-        U(s->f, j) += e.defect * only(negate(is_fixed(s->fine, j)), 1 / e.diagonal);
+        U(s->f, j) += e.defect * only(negate(is_fixed(s->fine, (int)j)), 1 / e.diagonal);
     } else {
         U(s->c, j) += plain_defect(s, &s->c, j, 1) * PER_DIAGONAL(s->c, j);
     }

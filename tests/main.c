@@ -4,11 +4,11 @@
 
 #include "support.h"
 
-#define EACH_GROUP(X)                                                                       \
-    X(interfaces)                                                                           \
-    X(order)                                                                                \
-    X(stacks) X(batches) X(sizes) X(forms) X(plans) X(multigrid) X(properties) X(arguments) \
-        X(grids) X(faults) X(device) X(small)
+/* clang-format off */
+#define EACH_GROUP(X) \
+    X(interfaces) X(order) X(stacks) X(batches) X(sizes) X(forms) X(plans) X(multigrid) \
+    X(properties) X(arguments) X(grids) X(faults) X(device) X(small)
+/* clang-format on */
 
 #define DECLARE(name) int run_##name(void);
 EACH_GROUP(DECLARE)

@@ -39,7 +39,7 @@ static void spoil_each_array(int form, int n) {
 }
 
 TEST(one_bad_line) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         spoil_each_array(form, 40);
         spoil_each_array(form, 8500);
     }
@@ -106,7 +106,7 @@ static void solve_ragged(int form, int periodic) {
 }
 
 TEST(land_and_sea_floor) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         solve_ragged(form, 0);
         solve_ragged(form, 1);
     }
@@ -127,7 +127,7 @@ TEST(large_offsets) {
     real *sparse = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     assert_true(sparse != MAP_FAILED);
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         seam_problem p = random_problem(form, 2, N);
         solution s = solved(&p, VALUES);
         seam_array *arrays[8];

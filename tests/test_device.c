@@ -67,7 +67,7 @@ TEST(buffers_queues_and_events) {
     open_site(CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE);
     seam_options options = target;
     options.chunk_lines = 32;
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         seam_problem p = random_problem(form, LINES, N);
         const real *wanted = solved(&p, VALUES).u;
         const seam_result result = move_to_device(&p);

@@ -8,7 +8,7 @@ static seam_plan *plan_for(const seam_problem *p, const solution *s) {
 }
 
 TEST(restart) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         const seam_problem a = random_problem(form, 37, 50), b = random_problem(form, 37, 50);
         ((real *)(form ? b.b : b.f).data)[60] = NAN;
         const solution first = new_solution(&a, VALUES), second = new_solution(&a, VALUES);
@@ -91,7 +91,7 @@ static int64_t solve_many_sources(int form, int matrices, int sources) {
 }
 
 TEST(several_right_hand_sides_share_a_matrix) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         solve_many_sources(form, 5, 3);
         const int64_t few[] = {solve_many_sources(form, 1, 1000), solve_many_sources(form, 70, 20)};
         const int64_t many[] = {solve_many_sources(form, 1, 4000),

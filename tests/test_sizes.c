@@ -46,7 +46,7 @@ static void solve_ramps(int form, int64_t lines, int64_t n, int damped) {
 }
 
 TEST(awkward_sizes) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         solve_ramps(form, 33, 65, 0);
         solve_ramps(form, 33, 257, 0);
         solve_ramps(form, 33, 1025, 0);
@@ -55,9 +55,9 @@ TEST(awkward_sizes) {
 }
 
 TEST(one_line_of_ten_million_nodes) {
-    EACH_FORM(form)
-    solve_ramps(form, 1, 10000000, 1);
-    if (PRECISION == SEAM_F64)
+    EACH_FORM (form)
+        solve_ramps(form, 1, 10000000, 1);
+    if (BY_PRECISION(1, 0))
         solve_ramps(SEAM_FORM_INTERFACE, 1, 10000000, 0);
 }
 

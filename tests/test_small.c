@@ -12,7 +12,7 @@ static void assert_like_cpu(const seam_problem *p, seam_options options, int wan
 }
 
 TEST(direct_kernels) {
-    EACH_FORM(form) {
+    EACH_FORM (form) {
         seam_problem p = random_problem(form, 35, 37);
         assert_like_cpu(&p, target, form == SEAM_FORM_INTERFACE);
         p = random_problem(form, 3, 12);

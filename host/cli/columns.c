@@ -7,8 +7,8 @@
 /* A space stands for a space, an underscore, a hyphen or nothing. */
 static const char *const names[KINDS] = {
     [THICKNESS] = "thickness|layer thickness|thick|width|dx|dz|d|",
-    [GAMMA] = "gamma|conductivity|thermal conductivity|hydraulic conductivity|diffusivity|k|kappa|"
-              "lambda|γ|Γ|λ|Λ|κ|",
+    [GAMMA] = ("gamma|conductivity|thermal conductivity|hydraulic conductivity|diffusivity|k|kappa|"
+               "lambda|γ|Γ|λ|Λ|κ|"),
     [SOURCE] = "f|source|heat source|source term|",
     [SIGMA] = "sigma|σ|Σ|absorption|reaction|",
     [RESISTANCE] = "resistance|contact resistance|",

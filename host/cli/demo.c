@@ -14,8 +14,10 @@ typedef struct columns {
 static double resistance_to(const columns *c, int line, double x) {
     double sum = 0, from = 0;
     int i = 0;
-    for (; i + 1 < LAYERS && c->interfaces[line][i] < x; from = c->interfaces[line][i++])
+    for (; i + 1 < LAYERS && c->interfaces[line][i] < x; i++) {
         sum += (c->interfaces[line][i] - from) / c->gamma[line][i];
+        from = c->interfaces[line][i];
+    }
     return sum + (x - from) / c->gamma[line][i];
 }
 

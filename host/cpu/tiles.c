@@ -1,5 +1,6 @@
 /* Cuts a batch into tiles, and shares them among the threads. */
 #include <omp.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "../schedule/process.h"
@@ -110,6 +111,7 @@ seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, f
         kernel->run(b, &(tile_range){0, tiles, t.packs, room->data, e->factors.data}, found);
         return SEAM_OK;
     }
+    pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 #pragma omp parallel num_threads(t.threads)
     {
         const i64 me = omp_get_thread_num(), team = omp_get_num_threads();
@@ -120,8 +122,9 @@ seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, f
         kernel->run(b, &share, &mine);
         restore_traps(traps);
         if (mine.count > 0) {
-#pragma omp critical(seam_faults)
+            pthread_mutex_lock(&turn);
             add_faults(found, &mine);
+            pthread_mutex_unlock(&turn);
         }
     }
     return SEAM_OK;

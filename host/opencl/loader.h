@@ -7,18 +7,17 @@
 
 #include "../core/report.h"
 
-#define EACH_CL_FUNCTION(X)                                                                        \
-    X(BuildProgram)                                                                                \
-    X(CreateBuffer)                                                                                \
-    X(CreateCommandQueue) X(CreateContext) X(CreateKernel) X(CreateProgramWithSource)              \
-        X(EnqueueBarrierWithWaitList) X(EnqueueMarkerWithWaitList) X(EnqueueNDRangeKernel)         \
-            X(EnqueueReadBuffer) X(EnqueueWriteBuffer) X(Finish) X(Flush) X(GetCommandQueueInfo)   \
-                X(GetDeviceIDs) X(GetDeviceInfo) X(GetEventProfilingInfo)                          \
-                    X(GetKernelWorkGroupInfo) X(GetMemObjectInfo) X(GetPlatformIDs)                \
-                        X(GetPlatformInfo) X(GetProgramBuildInfo) X(ReleaseCommandQueue)           \
-                            X(ReleaseContext) X(ReleaseEvent) X(ReleaseKernel) X(ReleaseMemObject) \
-                                X(ReleaseProgram) X(RetainCommandQueue) X(RetainContext)           \
-                                    X(SetKernelArg) X(WaitForEvents)
+/* clang-format off */
+#define EACH_CL_FUNCTION(X) \
+    X(BuildProgram) X(CreateBuffer) X(CreateCommandQueue) X(CreateContext) X(CreateKernel) \
+    X(CreateProgramWithSource) X(EnqueueBarrierWithWaitList) X(EnqueueMarkerWithWaitList) \
+    X(EnqueueNDRangeKernel) X(EnqueueReadBuffer) X(EnqueueWriteBuffer) X(Finish) X(Flush) \
+    X(GetCommandQueueInfo) X(GetDeviceIDs) X(GetDeviceInfo) X(GetEventProfilingInfo) \
+    X(GetKernelWorkGroupInfo) X(GetMemObjectInfo) X(GetPlatformIDs) X(GetPlatformInfo) \
+    X(GetProgramBuildInfo) X(ReleaseCommandQueue) X(ReleaseContext) X(ReleaseEvent) \
+    X(ReleaseKernel) X(ReleaseMemObject) X(ReleaseProgram) X(RetainCommandQueue) \
+    X(RetainContext) X(SetKernelArg) X(WaitForEvents)
+/* clang-format on */
 
 #define DECLARE_CL_FUNCTION(name) __typeof__(cl##name) *(name);
 typedef struct cl_functions {

@@ -36,8 +36,9 @@ static int condensed(const writer *w, int level) {
 }
 
 static void put_colour(writer *w, int level, int colour) {
-    put_rows(w, level == 0 ? STEP_smooth_finest : STEP_smooth, level, condensed(w, level), colour,
-             2, (w->grids[level].rows + 1 - colour) / 2);
+    static const int kinds[] = {STEP_smooth_finest, STEP_smooth};
+    put_rows(w, kinds[level > 0], level, condensed(w, level), colour, 2,
+             (w->grids[level].rows + 1 - colour) / 2);
 }
 
 /* Red nodes, ghosts, black nodes. With the black ones last, their defects are zero, and the coarse

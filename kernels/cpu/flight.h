@@ -47,8 +47,8 @@ INLINE i64 lane_line(const flight *at, int l) {
 INLINE void lane_offsets(const batch *b, const view *v, const flight *at, i64 *offsets) {
     const i64 first = line_offset(v, &b->shape, at->line), apart = v->line_stride[0];
     if (at->straight) {
-        EACH_LINE(l)
-        offsets[l] = first + l * apart;
+        EACH_LINE (l)
+            offsets[l] = first + l * apart;
         return;
     }
     i64 along = at->line % b->shape.size[0];

@@ -32,6 +32,7 @@ INLINE void look_ahead(cursor *c) {
     UNROLL for (int s = 0; s < AHEAD_STREAMS; s++) {
         if (s == FEW_STREAMS && c->of->streams <= FEW_STREAMS)
             break;
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the array */
         __builtin_prefetch((const void *)((uintptr_t)c->of->stream[s] + (uintptr_t)c->at), 0, 2);
     }
     c->at += c->step;

@@ -17,7 +17,7 @@ INLINE void find_term(term_source *from, const batch *b, const flight *at, const
     lane_offsets(b, &term->place, at, places);
     lane_offsets(b, &term->weight.at, at, weights);
     lane_offsets(b, &term->value.at, at, values);
-    EACH_LINE(l) {
+    EACH_LINE (l) {
         const int present = places[l] >= 0 && places[l] < term->places;
         const int valued = present && term->value.data;
         from->weight[l] = present ? (const real *)term->weight.data + weights[l] : &zero;
@@ -34,19 +34,21 @@ INLINE int add_blocks(const term_source *from, int lane, vreal *rows, int nodes,
         contiguous &= from->weight_stride[lane + l] == 1 && from->value_stride[lane + l] == 1;
     for (; contiguous && j + LANES <= nodes; j += LANES) {
         vreal v[LANES];
-        UNROLL EACH_LANE (l) v[l] =
-            load_unaligned(from->weight[lane + l] + j) * load_unaligned(from->value[lane + l] + j);
+        EACH_LANE_UNROLLED (l)
+            v[l] = load_unaligned(from->weight[lane + l] + j) *
+                   load_unaligned(from->value[lane + l] + j);
         transpose(v);
-        UNROLL EACH_LANE (l) rows[(i64)(j + l) * FLIGHT] += sign * v[l];
+        EACH_LANE_UNROLLED (l)
+            rows[(i64)(j + l) * FLIGHT] += sign * v[l];
     }
     return j;
 }
 
 INLINE void add_row(const term_source *from, int lane, vreal *rows, int j, real sign) {
     vreal product = splat(0);
-    UNROLL EACH_LANE (l) LANE(product, l) =
-        from->weight[lane + l][j * from->weight_stride[lane + l]] *
-        from->value[lane + l][j * from->value_stride[lane + l]];
+    EACH_LANE_UNROLLED (l)
+        LANE(product, l) = from->weight[lane + l][j * from->weight_stride[lane + l]] *
+                           from->value[lane + l][j * from->value_stride[lane + l]];
     rows[(i64)j * FLIGHT] += sign * product;
 }
 

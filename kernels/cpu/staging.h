@@ -45,11 +45,11 @@ INLINE void aim_mover(mover *m, const batch *b, const flight *at, const operand 
     i64 offsets[FLIGHT_LINES];
     lane_offsets(b, v, at, offsets);
     if (at->even && array->data) {
-        EACH_LINE(l)
-        m->lane[l] = (real *)array->data + offsets[l] + span.shift * v->stride;
+        EACH_LINE (l)
+            m->lane[l] = (real *)array->data + offsets[l] + span.shift * v->stride;
         return;
     }
-    EACH_LINE(l) {
+    EACH_LINE (l) {
         const row_span own = lane_span(b, v, at, l, storing);
         m->lane[l] = array->data ? (real *)array->data + offsets[l] + own.shift * v->stride : NULL;
         m->first = own.first > m->first ? own.first : m->first;
@@ -69,7 +69,8 @@ INLINE void move_blocks_at(const mover *m, cursor *fetching, i64 j, int blocks, 
     vreal *rows = m->rows + j * FLIGHT;
     for (int f = 0; f < FLIGHT; f++, rows++) {
         real *lane[LANES];
-        UNROLL EACH_LANE (l) lane[l] = m->lane[f * LANES + l] + j;
+        EACH_LANE_UNROLLED (l)
+            lane[l] = m->lane[f * LANES + l] + j;
         UNROLL for (int line = 0; line < blocks * LANES * VECTOR_BYTES / (8 * CACHE_LINE); line++)
             look_ahead(fetching);
         UNROLL for (i64 at = 0; at < (i64)blocks * LANES; at += LANES) {
@@ -132,8 +133,8 @@ INLINE void move_rows(const mover *m, i64 stride, int first, int stop, int stori
     for (int j = first; j < stop && m->way == BY_SPLAT; j++)
         fill_rows(rows, j, j + 1, splat(start[j * stride]));
     for (int j = first; j < stop && (m->way == BY_LANE || m->way == BY_BLOCK); j++)
-        EACH_LINE(l)
-    move_one(m, stride, j, l, storing);
+        EACH_LINE (l)
+            move_one(m, stride, j, l, storing);
 }
 
 /* The rows that only some lanes have, and the padding. */

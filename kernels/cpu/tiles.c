@@ -34,7 +34,7 @@ static void find_ranges(const batch *b, flight *at) {
     i64 windows[FLIGHT_LINES] = {0};
     if (b->work.windows)
         lane_offsets(b, &b->windows.number, at, windows);
-    EACH_LINE(l) {
+    EACH_LINE (l) {
         node_range *range = at->range + l;
         if (stored) {
             *range = (node_range){(i32)int_entry(matrix, M_START, l),
@@ -130,7 +130,7 @@ static void settle_faults(const batch *b, const flight *at, faults *found) {
     if (!any_lane(any_code != 0))
         return;
     const vreal *source = at->packs->source;
-    EACH_LINE(l) {
+    EACH_LINE (l) {
         const i32 code = (i32)int_entry(source, S_FAULT, l);
         if (code != 0 && l < at->lines) {
             const faults one = {1,

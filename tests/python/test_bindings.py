@@ -100,7 +100,8 @@ def test_only_the_interface_is_exported(root, build, library, headers):
 
 def test_f32_kernels_hold_no_double(build):
     for variant in ("-DLANES=1 -DON_CPU=0", "-DLANES=8 -DON_CPU=1"):
-        command = f"clang -x cl -cl-std=CL1.2 -target spir64 -O0 -S -emit-llvm -Werror -o - -DREAL_BITS=32 {variant}"
+        command = "clang -x cl -cl-std=CL1.2 -target spir64 -O0 -S -emit-llvm -Werror -o -"
+        command += f" -DREAL_BITS=32 {variant}"
         code = subprocess.check_output([*command.split(), build / "kernels.cl"], text=True)
         assert "spir_kernel" in code
         assert not re.search(r"\bdouble\b", code)

@@ -114,7 +114,7 @@ def orders(sizes, errors):
     ("dimensions", "sizes"), [(2, (21, 41, 81, 161, 321)), (3, (17, 33, 65, 129))]
 )
 def test_a_curved_interface_is_first_order(dimensions, sizes):
-    """The largest error is at a corner of the staircase, and so varies with where the nodes fall."""
+    """The largest error is at a corner of the staircase, so it varies with the grid."""
     errors = np.array([ball_errors(n, dimensions) for n in sizes])
     assert (errors[:, 0] < 0.3 / np.subtract(sizes, 1)).all()
     assert orders(sizes, errors)[1] > 0.9

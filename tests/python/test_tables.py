@@ -6,7 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-CLEAN = "name,thickness,gamma,f,resistance\nBéton,0.1,1.25,30,0.5\nwool,0.002,0.04,0,0\nbrick,0.25,1500,0,0\n"
+CLEAN = (
+    "name,thickness,gamma,f,resistance\nBéton,0.1,1.25,30,0.5\nwool,0.002,0.04,0,0\n"
+    "brick,0.25,1500,0,0\n"
+)
 SEMICOLONS = CLEAN.replace(",", ";")
 FORMS = {
     **{
@@ -28,12 +31,14 @@ FORMS = {
     "padded": CLEAN.replace(",", " , "),
     "separator-hint": "sep=;\n" + SEMICOLONS,
     "quoted": "".join('"' + row.replace(",", '","') + '"\n' for row in CLEAN.splitlines()),
-    "quoted-commas": 'name,thickness,gamma,f,resistance\n"a, ""b""\nc","0,1","1,25",30,"0,5"\nw,"0,002","0,04",,\nb,"0,25",1500\n',
+    "quoted-commas": 'name,thickness,gamma,f,resistance\n"a, ""b""\n'
+    'c","0,1","1,25",30,"0,5"\nw,"0,002","0,04",,\nb,"0,25",1500\n',
     "aligned": "name          thickness   gamma     f  resistance\n"
     "light block         0.1    1.25    30         0.5\n"
     "wool              0.002    0.04\n"
     "brick              0.25    1500                 0\n",
-    "fortran": " THICKNESS GAMMA F RESISTANCE\n 1.0D-1 1.25d0 3.0E+001 .5\n 2.0D-3 0.4-001 0. 0.\n 0.25 1.5D+03 0. 0.\n",
+    "fortran": " THICKNESS GAMMA F RESISTANCE\n 1.0D-1 1.25d0 3.0E+001 .5\n"
+    " 2.0D-3 0.4-001 0. 0.\n 0.25 1.5D+03 0. 0.\n",
     "titles": "North wall,,,,\n# thickness and gamma from the data sheet\n\n" + CLEAN,
     "header-as-comment": "# " + CLEAN,
     "empty-rows-and-cells": CLEAN.replace("\n", ",,\n,,,,\n\n"),
@@ -45,8 +50,10 @@ FORMS = {
     "conductivity-source": CLEAN.replace("gamma,f", "Conductivity,Source"),
     "k": CLEAN.replace("gamma", "k"),
     "si-units": CLEAN.replace("thickness,gamma,f", "thickness [m],λ (W/(m·K)),f (W/m³)"),
-    "millimetres": "thickness (mm),gamma,f (kW/m3),resistance\n100,1.25,0.03,0.5\n2,0.04\n250,1500\n",
-    "row-of-units": "thickness,gamma,f,resistance\ncm,W/mK,W/m3,m2K/W\n10,1.25,30,0.5\n0.2,0.04\n25,1500\n",
+    "millimetres": "thickness (mm),gamma,f (kW/m3),resistance\n100,1.25,0.03,0.5\n2,0.04\n"
+    "250,1500\n",
+    "row-of-units": "thickness,gamma,f,resistance\ncm,W/mK,W/m3,m2K/W\n10,1.25,30,0.5\n"
+    "0.2,0.04\n25,1500\n",
     "thousands": SEMICOLONS.replace(".", ",").replace("1500", "1.500,0"),
 }
 
