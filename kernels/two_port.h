@@ -116,7 +116,7 @@ INLINE two_port reduce_rows(const pack *p, int traits, int weighed) {
 /* With `weighed`, it also finds what a line with no anchor needs. */
 ROUTINE two_port reduce_line(const pack *p, int weighed) {
     two_port t;
-    if (weighed || !SPECIALISE)
+    if (SPECIALISE == 0 || weighed)
         return reduce_rows(p, p->work->traits, 1);
 #define SWEEP(traits) t = reduce_rows(p, traits, 0)
     WITH_TRAITS(p->work->traits, SWEEP)

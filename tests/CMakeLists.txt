@@ -49,6 +49,7 @@ find_program(OCLGRIND oclgrind REQUIRED)
 if(NOT CMAKE_C_FLAGS MATCHES sanitize)
   foreach(bits IN ITEMS 64 32)
     seamline_test(oclgrind.f${bits} COMMAND ${OCLGRIND} --data-races --uniform-writes --check-api
+                  --build-options "-cl-opt-disable -DNO_INLINING"
                   $<TARGET_FILE:suite_f${bits}> opencl-gpu small)
     set_tests_properties(oclgrind.f${bits} PROPERTIES FAIL_REGULAR_EXPRESSION
                          "data race|Invalid |divergence|Oclgrind - |OCLGRIND FATAL|Unaligned")

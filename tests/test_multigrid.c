@@ -153,10 +153,13 @@ TEST(jacobi_converges_slowly) {
     /* Close to a node it diverges. 1.230 is the spectral radius of the paper's iteration matrix. */
     p.sigma = seam_constant(0);
     p.interfaces = seam_constant(7.98 / 16);
-    options.max_cycles = 200;
+    options.max_cycles = 202;
     const solution grown = try_solve(&p, VALUES, &options);
     assert_fails(grown.outcome, SEAM_LINES_FAILED, "diverged");
-    assert_near(grown.factor[0], 1.230, 0.01);
+    /* A factor is a mean from the second cycle on, so this is the mean over the last hundred. */
+    options.max_cycles = 102;
+    const solution half = try_solve(&p, VALUES, &options);
+    assert_near(grown.factor[0] * grown.factor[0] / half.factor[0], 1.230, 0.01);
 }
 
 TEST(a_line_that_stalls_or_diverges_is_not_returned) {

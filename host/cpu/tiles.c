@@ -17,12 +17,17 @@ enum {
     PAGE_BYTES = 4096
 };
 
+/* The process that first solved anything. OpenMP may have threads there, whoever started them, and
+ * a child of it that opened a parallel region would wait for them for ever. */
+static atomic_long pool_owner;
+
 int usable_threads(int wanted) {
+    if (atomic_load_explicit(&pool_owner, memory_order_relaxed) == 0)
+        is_first_process(&pool_owner);
     return omp_in_parallel() ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
 }
 
 int team_size(int threads) {
-    static atomic_long pool_owner;
     return threads > 1 && is_first_process(&pool_owner) ? threads : 1;
 }
 

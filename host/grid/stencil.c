@@ -57,12 +57,12 @@ apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, cons
         if (a != axis && first.at[a] == edge)
             continue;
         const int from = a == axis && way < 0 && first.at[a] == 0;
-        const int stop = count - (a == axis && way > 0 && first.at[a] + count - 1 == edge);
+        const int at_edge = a == axis && way > 0 && first.at[a] + count - 1 == edge;
         const strip beside = strip_of(u, moved(first, a, way), axis);
         const strip weight = way > 0 ? strip_of(s->upper + a, first, axis)
                              : faces ? strip_of(s->upper + a, moved(first, a, -1), axis)
                                      : strip_of(s->lower + a, first, axis);
-        for (int j = from; j < stop; j++)
+        for (int j = from; j + at_edge < count; j++)
             sum[j] +=
                 ENTRY(weight, j) * (faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
     }
@@ -74,7 +74,7 @@ apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, cons
 static seam_status apply(const seam_stencil *given, const seam_field *u, const seam_field *out,
                          seam_report *report) {
     seam_stencil stencil;
-    extent grid;
+    extent grid = {{1, 1, 1}, 0, 0};
     TRY(adopt_stencil(given, &stencil, &grid, 0, report));
     TRY(check_field(&grid, u, "u", NEEDS_DATA, report));
     TRY(check_field(&grid, out, "out", IS_OUTPUT, report));

@@ -52,8 +52,8 @@ static void size_chunks(opencl_engine *e, const batch *b) {
     const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 16),
                            info->is_cpu && !(e->fused_items && e->on_device) ? CPU_CHUNK_BYTES
                                                                              : GPU_CHUNK_BYTES);
-    i64 lines =
-        least(room / line_bytes, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
+    i64 lines = least(room / most(line_bytes, 1),
+                      e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
     const int halve = b->iteration && b->shape.lines >= FEWEST_TO_HALVE;
     lines = least(lines / lanes, ceiling(b->shape.lines, halve ? 2 * lanes : lanes));
     e->most_lines = most(lines, 1) * lanes;

@@ -95,7 +95,7 @@ static inline i64 pack_rows(i64 rows) {
 
 /* The rows of a thread's scratch that each pack of a tile takes. */
 static inline i64 scratch_rows(const batch *b) {
-    if (b->mode == MODE_ITERATE)
+    if (b->iteration)
         return pack_rows(b->iteration->rows);
     const int stored = b->mode == MODE_FACTOR || b->mode == MODE_SOLVE_FACTORED;
     return pack_rows(b->work.source_rows + (stored ? 0 : b->work.matrix_rows));

@@ -66,7 +66,7 @@ ROUTINE void run_steps(const pack *finest, const cycle_program *plan, int first,
 #define STEP_FUNCTION(name) run_##name,
     static void (*const functions[])(const stage *,
                                      const cycle_step *) = {EACH_STEP(STEP_FUNCTION)};
-    pack fine, coarse;
+    pack fine = *finest, coarse = *finest;
     stage s;
     for (const cycle_step *next = plan->steps + first; next < plan->steps + stop; next++) {
         /* Only the setting up changes what a stage holds. */

@@ -25,7 +25,11 @@ typedef int32_t sint;
 #define ZEROS \
     { 0 }
 #define GLOBAL
+#ifdef NO_INLINING /* the sanitizers take many minutes over the inlined kernels */
+#define INLINE static inline
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 #define ROUTINE static __attribute__((noinline, unused))
 #define SPECIALISE 1 /* common cases get copies of their own of the hot code */
 #define UNROLL _Pragma("GCC unroll 16")

@@ -34,7 +34,11 @@ typedef VECTOR(INT_NAME) vint;
 
 #define ZEROS 0
 #define GLOBAL __global
+#ifdef NO_INLINING /* Oclgrind cannot run what LLVM leaves of an inlined struct result */
+#define INLINE static __attribute__((noinline))
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 #if ON_CPU
 #define ROUTINE static __attribute__((noinline)) /* which shortens the first call by much */
 #else

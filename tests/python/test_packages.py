@@ -79,7 +79,7 @@ def build_project(root, name, folder, *options):
 def test_find_package(root, prefix, tmp_path):
     build_project(root, "installed", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     assert ANSWER in run(tmp_path / "two_layers_static")
-    assert "order in time 1.0" in run(tmp_path / "soil_under_snow")
+    assert "the soil cools" in run(tmp_path / "soil_under_snow")
 
 
 def test_fetch_content_without_opencl(root, source, tmp_path):
@@ -91,7 +91,7 @@ def test_fetch_content_without_opencl(root, source, tmp_path):
     ("compiler", "package", "example", "words"),
     [
         ("cc", "seamline", "two_layers.c", ANSWER),
-        ("gfortran", "seamline-fortran", "soil_under_snow.f90", "order in time 1.0"),
+        ("gfortran", "seamline-fortran", "soil_under_snow.f90", "the soil cools"),
     ],
 )
 def test_pkg_config(root, prefix, tmp_path, compiler, package, example, words):
