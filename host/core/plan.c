@@ -35,6 +35,7 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
     const seam_problem *p = call->problem;
     TRY(check_request(call, report));
     TRY(resolve_options(options, p, &plan->options, report));
+    claim_threads();
     plan->form = p->form;
     plan->precision = p->precision;
     plan->nodes = p->nodes;

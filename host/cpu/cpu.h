@@ -29,7 +29,9 @@ seam_status reserve_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *
 seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, faults *found,
                       seam_report *report);
 int usable_threads(int wanted);
-/* `threads`, or 1 in the child of a process that had started its own. */
+/* Notes that this process solves, and so may have threads. */
+void claim_threads(void);
+/* `threads`, or 1 in the child of a process that had claimed its own. */
 int team_size(int threads);
 
 /* long_lines.c */

@@ -21,9 +21,13 @@ enum {
  * a child of it that opened a parallel region would wait for them for ever. */
 static atomic_long pool_owner;
 
-int usable_threads(int wanted) {
+void claim_threads(void) {
     if (atomic_load_explicit(&pool_owner, memory_order_relaxed) == 0)
         is_first_process(&pool_owner);
+}
+
+int usable_threads(int wanted) {
+    claim_threads();
     return omp_in_parallel() ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
 }
 
