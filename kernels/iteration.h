@@ -5,6 +5,7 @@
 #ifndef SEAM_ITERATION_H
 #define SEAM_ITERATION_H
 
+#include "cut_nodes.h"
 #include "side_transfers.h"
 
 INLINE void begin_iteration(const stage *s, int unused) {
@@ -13,7 +14,6 @@ INLINE void begin_iteration(const stage *s, int unused) {
     clear_index(p);
     prepare_matrix(p);
     prepare_sources(p);
-    mark_padding(p);
     if (s->traits & HAS_OWN)
         check_rows(p, HAS_CELLS | HAS_OWN);
     else
@@ -33,7 +33,7 @@ INLINE void begin_iteration(const stage *s, int unused) {
 INLINE void start_values(const stage *s, i64 j) {
     const pack *p = s->fine;
     vreal u = s->has_guess ? AT(p, s->f.in.previous, j) : splat(0);
-    if (UNLIKELY(!is_plain(s, j)))
+    if (UNLIKELY(is_by_end(s, j)))
         u = pick(pinned(p, j), pinned_value(p, j), u);
     U(s->f, j) = AT(p, s->f.in.previous, j) = u;
 }
@@ -146,7 +146,9 @@ INLINE void take_mean_factor(const pack *p) {
 INLINE void end_iteration(const stage *s, int unused) {
     (void)unused;
     take_mean_factor(s->fine);
-    for (int j = 0; j < s->f.rows; j++)
+    /* After one cycle no line has been frozen. */
+    for (int j = 0, rows = any_lane(SOURCE_INT(s->fine, S_CYCLES) > 1) ? s->f.rows : 0; j < rows;
+         j++)
         U(s->f, j) = AT(s->fine, s->f.in.previous, j);
     finish_line(s->fine, every_lane(0));
 }

@@ -34,6 +34,9 @@ enum {
 /* How a material property is given. */
 enum { GIVEN_FLAT, GIVEN_PER_NODE, GIVEN_PER_LAYER };
 
+/* The rows' own terms are zero; and also, away from cut cells, faces conduct alike both ways. */
+enum { SPARED_OWN = 1, SPARED_OWN_AND_LO };
+
 enum { END_NONE, END_DIRICHLET, END_NEUMANN, END_ROBIN };
 
 /* Rows of the matrix area that hold one value for each line. */
@@ -155,6 +158,8 @@ enum {
     CS_GHOST_R,
     CS_IMPLIED_L, /* and the ghost-face fluxes that would meet both interface conditions */
     CS_IMPLIED_R,
+    CS_OWN_L, /* the nodes' own terms, without the cut cell's */
+    CS_OWN_R,
     CS_ROWS
 };
 
@@ -223,7 +228,8 @@ typedef struct job {
     i32 keep_iterate; /* a line that has not converged keeps its values */
     i32 anchored;     /* a line with no anchor is singular, not one to give a mean of zero */
     i32 summed;       /* a tridiagonal line's R_OWN holds the row sums, not the diagonal */
-    i32 reserved;
+    i32 spared; /* multigrid: what the cycles need not read, but in the first two rows and the last
+                 */
 } job;
 
 /* Which entries of a caller's array belong to a line. */

@@ -251,6 +251,12 @@ INLINE screen screen_row(const pack *p, const inputs *in, int traits, int parts,
     return s;
 }
 
+INLINE void add_screen(screen *all, screen s) {
+    all->sum += s.sum;
+    all->least_face = smaller(all->least_face, s.least_face);
+    all->least_own = smaller(all->least_own, s.least_own);
+}
+
 INLINE int is_suspect(screen s, int traits, int parts) {
     const vreal zero = 0 * s.sum; /* or NaN, which fails every comparison */
     if (!(parts & WITH_MATRIX) || (traits & HAS_SIGNED_ROWS))
@@ -269,19 +275,19 @@ INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, i6
 /* The same test for row j of a whole flight. */
 INLINE int is_any_suspect(const pack *packs, const inputs *in, int traits, int parts, i64 j) {
     screen all = screen_row(packs, in, traits, parts, j);
-    UNROLL for (int f = 1; f < FLIGHT; f++) {
-        const screen s = screen_row(packs, in + f, traits, parts, j);
-        all.sum += s.sum;
-        all.least_face = smaller(all.least_face, s.least_face);
-        all.least_own = smaller(all.least_own, s.least_own);
-    }
+    UNROLL for (int f = 1; f < FLIGHT; f++)
+        add_screen(&all, screen_row(packs, in + f, traits, parts, j));
     return is_suspect(all, traits, parts);
 }
 
 /* For the passes that do not check as they go. */
 INLINE void check_rows(const pack *p, int traits) {
     const inputs in = inputs_of(p);
-    for (i64 j = 0, rows = p->work->rows; j < rows; j++)
+    const i64 rows = p->work->rows;
+    screen all = screen_row(p, &in, traits, WITH_BOTH, 0);
+    for (i64 j = 1; j < rows; j++)
+        add_screen(&all, screen_row(p, &in, traits, WITH_BOTH, j));
+    for (i64 j = 0; j < rows && is_suspect(all, traits, WITH_BOTH); j++)
         check_row(p, &in, traits, WITH_BOTH, j);
 }
 

@@ -6,7 +6,7 @@
 #define SEAM_SIDE_TRANSFERS_H
 
 #include "direct.h"
-#include "red_black.h"
+#include "in_order.h"
 
 INLINE int fine_node(const stage *s, int i) {
     return 2 * i < s->f.rows ? 2 * i : s->f.rows - 1;
@@ -46,7 +46,6 @@ INLINE void rediscretize(const stage *s, int unused) {
     }
     clear_index(coarse);
     prepare_matrix(coarse);
-    mark_padding(coarse);
     MATRIX(coarse, M_PIN_RIGHT) = MATRIX(fine, M_PIN_RIGHT);
 }
 
@@ -66,33 +65,29 @@ INLINE void restrict_sides(const stage *s, int i) {
     U(s->c, i) = splat(0);
 }
 
-INLINE void pass_conditions(const stage *s, int i, int j, vint lane) {
-    if (i > 0)
-        return;
-    const conditions defect = condition_defects(s->copy, i, j, ROW(s->fine, R_RESISTANCE, 0));
-    ABSORB(lane, ROW(s->coarse, R_JUMP, 0), defect.jump);
-    ABSORB(lane, ROW(s->coarse, R_FLUX_JUMP, 0), defect.flux_jump);
-}
-
 /* The conditions' defects are the coarse problem's jumps. */
 INLINE void restrict_conditions(const stage *s, int unused) {
     const pack *coarse = s->coarse;
     (void)unused;
     if (coarse->work->interfaces == 0)
         return;
-    ROW(coarse, R_JUMP, 0) = ROW(coarse, R_FLUX_JUMP, 0) = splat(0);
     CUT_SOURCE(coarse, 0, CS_GHOST_L) = CUT_SOURCE(coarse, 0, CS_GHOST_R) = splat(0);
-    FOR_EACH_CUT(s->fine, pass_conditions(s, i, j, lane))
+    const cut c = cut_at(s, 0, closes_cell(s->fine, 0));
+    vreal nodes[2];
+    stored_defects(s, &c, nodes);
+    const conditions defect = condition_defects(s, &c, nodes, ROW(s->fine, R_RESISTANCE, 0));
+    ROW(coarse, R_JUMP, 0) = only(c.lanes, defect.jump);
+    ROW(coarse, R_FLUX_JUMP, 0) = only(c.lanes, defect.flux_jump);
     condense_sources(coarse);
 }
 
 /* One side's correction at `place` in coarse cell i, where the ghost stands in for the other
- * side's node in the lanes of `cut`. */
-INLINE vreal side_correction(const stage *s, int i, vint cut, vint on_left, vreal place) {
+ * side's node in the lanes of `split`. */
+INLINE vreal side_correction(const stage *s, int i, vint split, vint on_left, vreal place) {
     vreal left = U(s->c, i), right = U(s->c, i + 1);
-    if (any_lane(cut)) {
-        right = pick(cut & on_left, CUT_SOURCE(s->coarse, 0, CS_GHOST_L), right);
-        left = pick(cut & negate(on_left), CUT_SOURCE(s->coarse, 0, CS_GHOST_R), left);
+    if (any_lane(split)) {
+        right = pick(split & on_left, CUT_SOURCE(s->coarse, 0, CS_GHOST_L), right);
+        left = pick(split & negate(on_left), CUT_SOURCE(s->coarse, 0, CS_GHOST_R), left);
     }
     return left + place * (right - left);
 }
@@ -106,8 +101,8 @@ INLINE void interpolate_sides(const stage *s, int j) {
         U(s->f, j) += U(s->c, (j + 1) / 2);
 }
 
-INLINE void correct_side_ghosts(const stage *s, int i, int j, vint lane) {
-    for (int side = LEFT; side <= RIGHT && i == 0; side++) {
+INLINE void correct_side_ghosts(const stage *s, int j, vint lane) {
+    for (int side = LEFT; side <= RIGHT; side++) {
         const int node = j + 1 - side; /* where the ghost lies */
         const vreal place =
             is_dropped(s, node) ? place_between(s, node) : splat(node == j / 2 * 2 ? 0 : 1);
@@ -117,28 +112,26 @@ INLINE void correct_side_ghosts(const stage *s, int i, int j, vint lane) {
 }
 
 INLINE void interpolate_side_ghosts(const stage *s, int unused) {
+    vint closing = closes_cell(s->fine, 0), cells = cut_cell(s->fine, 0);
     (void)unused;
-    FOR_EACH_CUT(s->fine, correct_side_ghosts(s, i, j, lane))
+    EACH_LANE (l)
+        if (INT_LANE(closing, l))
+            correct_side_ghosts(s, (int)INT_LANE(cells, l), lane_mask(l));
 }
 
 /* The coarsest grid goes to the direct solver as condensed rows, and its ghosts follow from the
  * solution. */
 INLINE void export_sources(const stage *s, int j) {
     const row r = whole_row(s->fine, &s->f.in, WITH_BOTH, j);
-    RHS(s->c, j) = only(negate(is_fixed(s->fine, j)), r.rhs);
+    RHS(s->c, j) = only(is_loose(s->fine, j), r.rhs);
     AT(s->fine, s->c.in.previous, j) = r.gap;
-}
-
-INLINE void settle_ghosts(const stage *s, int i, int j, vint lane) {
-    for (int side = LEFT; side <= RIGHT; side++)
-        set_ghost(s, i, side, j, lane, implied_flux(s, i, side, j));
 }
 
 INLINE void import_solution(const stage *s, int unused) {
     (void)unused;
     for (int j = 0; j < s->f.rows; j++)
         U(s->f, j) = U(s->c, j);
-    FOR_EACH_CUT(s->fine, settle_ghosts(s, i, j, lane))
+    FOR_EACH_CUT(s, EACH_SIDE (side) set_ghost(s, &c, side, implied_flux(s, &c, side)))
 }
 
 #endif

@@ -4,22 +4,21 @@
 
 #include "job.h"
 
-/* Each name is a function in the kernels. These act on a whole pack, and run for j = 0 only. */
+/* Each name is a function in the kernels. These act on a whole pack, and run for one j only. */
 /* clang-format off */
 #define EACH_PACK_STEP(X) \
-    X(begin_iteration) X(start_ghosts) X(find_peak) X(rediscretize) X(smooth_ghosts) \
-    X(smooth_in_order) X(jacobi_ghosts) X(defect_ghosts) X(restrict_conditions) \
-    X(import_solution) X(interpolate_ghosts) X(interpolate_side_ghosts) X(bound_error) X(judge) \
-    X(end_iteration)
+    X(begin_iteration) X(start_ghosts) X(find_peak) X(rediscretize) X(assemble_cuts) \
+    X(smooth_cuts) X(smooth_ghosts) X(smooth_in_order) X(jacobi_ghosts) X(defect_cuts) \
+    X(restrict_conditions) X(import_solution) X(interpolate_ghosts) X(interpolate_side_ghosts) \
+    X(bound_error) X(judge) X(end_iteration)
 /* clang-format on */
 
 /* These run for a range of rows j that do not depend on each other. */
 /* clang-format off */
 #define EACH_ROW_STEP(X) \
-    X(start_values) X(ghosted_diagonal) X(assemble) X(coarsen) X(smooth_finest) X(smooth) \
-    X(jacobi_nodes) X(defect_finest) X(defect_ghosted) X(defect) X(restrict_by_resistance) \
-    X(restrict_sides) X(export_sources) X(interpolate_by_resistance) X(interpolate_sides) \
-    X(norms)
+    X(start_values) X(ghosted_diagonal) X(assemble) X(coarsen) X(smooth) X(jacobi_nodes) \
+    X(defect_ghosted) X(defect) X(restrict_by_resistance) X(restrict_sides) X(export_sources) \
+    X(interpolate_by_resistance) X(interpolate_sides) X(norms)
 /* clang-format on */
 
 #define EACH_STEP(X) EACH_PACK_STEP(X) EACH_ROW_STEP(X)
@@ -30,6 +29,8 @@ enum {
     STEP_FIRST_BY_ROWS = STEP_start_values,
     STEP_SOLVE_COARSEST = STEP_KERNELS /* the direct solve, which the host does */
 };
+
+enum { RED, BLACK }; /* the even nodes and the odd ones */
 
 typedef struct cycle_step {
     i32 kind;

@@ -14,8 +14,6 @@ typedef struct writer {
     i64 count;
 } writer;
 
-enum { RED, BLACK };
-
 static void put_rows(writer *w, int kind, int fine, int coarse, int first, int every, int count) {
     if (count > 0 && w->steps)
         w->steps[w->count] = (cycle_step){kind, fine, coarse, first, every, count};
@@ -35,10 +33,16 @@ static int condensed(const writer *w, int level) {
     return level == 0 ? w->levels : level;
 }
 
+/* A step at the finest grid's cut cells. */
+static void put_cuts(writer *w, int kind, int colour) {
+    put_rows(w, kind, 0, condensed(w, 0), colour, 1, w->grids->interfaces > 0);
+}
+
 static void put_colour(writer *w, int level, int colour) {
-    static const int kinds[] = {STEP_smooth_finest, STEP_smooth};
-    put_rows(w, kinds[level > 0], level, condensed(w, level), colour, 2,
+    put_rows(w, STEP_smooth, condensed(w, level), level + 1, colour, 2,
              (w->grids[level].rows + 1 - colour) / 2);
+    if (level == 0)
+        put_cuts(w, STEP_smooth_cuts, colour);
 }
 
 /* Red nodes, ghosts, black nodes. With the black ones last, their defects are zero, and the coarse
@@ -51,14 +55,15 @@ static void put_smoothing(writer *w, int level, int sweeps) {
         }
         put_colour(w, level, RED);
         if (level == 0)
-            put_once(w, STEP_smooth_ghosts, 0, condensed(w, 0));
+            put_cuts(w, STEP_smooth_ghosts, 0);
         put_colour(w, level, BLACK);
     }
 }
 
-static void put_finest_defect(writer *w) {
-    put_once(w, STEP_defect_ghosts, 0, condensed(w, 0));
-    put_all(w, STEP_defect_finest, 0, condensed(w, 0), 0);
+static void put_defect(writer *w, int level) {
+    put_all(w, STEP_defect, condensed(w, level), level + 1, level);
+    if (level == 0)
+        put_cuts(w, STEP_defect_cuts, 0);
 }
 
 static void put_restriction(writer *w, int level) {
@@ -68,10 +73,7 @@ static void put_restriction(writer *w, int level) {
         put_once(w, STEP_restrict_conditions, level, level + 1);
         return;
     }
-    if (level == 0)
-        put_finest_defect(w);
-    else
-        put_all(w, STEP_defect, level, level, level);
+    put_defect(w, level);
     put_all(w, STEP_restrict_by_resistance, condensed(w, level), level + 1, level + 1);
 }
 
@@ -83,7 +85,7 @@ static void put_interpolation(writer *w, int level) {
     }
     put_all(w, STEP_interpolate_by_resistance, condensed(w, level), level + 1, level + 1);
     if (level == 0)
-        put_once(w, STEP_interpolate_ghosts, 0, 0);
+        put_cuts(w, STEP_interpolate_ghosts, 0);
 }
 
 static void put_coarsest(writer *w) {
@@ -131,7 +133,7 @@ static void put_iteration(writer *w, int first) {
         put_cycle(w, 0, w->options->cycle);
     }
     if (first && w->red_black) {
-        put_finest_defect(w);
+        put_defect(w, 0);
         put_once(w, STEP_bound_error, 0, condensed(w, 0));
     }
     put_rows(w, STEP_norms, 0, 0, 0, 1, (w->grids[0].rows - 1) / NORM_BLOCK + 1);
@@ -143,6 +145,11 @@ static void put_ghosted_setup(writer *w, int level) {
     put_all(w, STEP_ghosted_diagonal, level, level, level);
 }
 
+static void put_assembly(writer *w, int level) {
+    put_all(w, STEP_assemble, level, w->levels, level);
+    put_once(w, STEP_assemble_cuts, level, w->levels);
+}
+
 static void put_setup(writer *w) {
     put_once(w, STEP_begin_iteration, 0, 0);
     put_all(w, STEP_start_values, 0, 0, 0);
@@ -152,7 +159,7 @@ static void put_setup(writer *w) {
     if (w->levels == 1)
         return;
     if (w->red_black)
-        put_all(w, STEP_assemble, 0, w->levels, 0);
+        put_assembly(w, 0);
     for (int level = 1; level < w->levels; level++) {
         if (w->red_black) {
             put_all(w, STEP_coarsen, condensed(w, level - 1), level, level);
@@ -162,7 +169,7 @@ static void put_setup(writer *w) {
         }
     }
     if (!w->red_black)
-        put_all(w, STEP_assemble, w->levels - 1, w->levels, w->levels);
+        put_assembly(w, w->levels - 1);
 }
 
 static void put_program(writer *w, cycle_program *plan) {
@@ -246,6 +253,9 @@ seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int
         const i64 back = alias->base + alias->matrix_rows - grids->matrix_rows;
         alias->at[R_U] = grids->at[R_U] - back;
         alias->at[R_SCRATCH] = grids->at[R_SCRATCH] - back;
+        for (job *grid = grids + 1; grid <= alias && !b->ragged && !(grids->traits & HAS_OWN);
+             grid++)
+            grid->spared = grid == alias ? SPARED_OWN_AND_LO : SPARED_OWN;
     }
     plan->grids = grids;
     plan->options = make_control(options, precision, b->work.nodes);

@@ -5,9 +5,6 @@
 #include "../../kernels/cpu/batch.h"
 #include "../core/memory.h"
 
-/* One for each halving of 2^31 nodes, and two that only hold condensed rows. */
-enum { MAX_GRIDS = 36 };
-
 typedef struct hierarchy {
     cycle_program plan;
     job grids[MAX_GRIDS];

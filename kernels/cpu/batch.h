@@ -26,6 +26,9 @@ typedef struct neighbour {
     i32 sign;
 } neighbour;
 
+/* One for each halving of 2^31 nodes, and two that only hold condensed rows. */
+enum { MAX_GRIDS = 36 };
+
 /* An iterative solve. Steps [0, first) set up, [first, repeat) are the first cycle,
  * [repeat, finish) every later one, and [finish, count) end it. */
 typedef struct cycle_program {

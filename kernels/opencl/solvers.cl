@@ -37,7 +37,9 @@ INLINE pack grid_pack(GLOBAL vreal *matrices, const chunk *part, const job *work
         const pack fine = grid_pack(matrices, &part, &work, live, index);                     \
         const pack coarse = grid_pack(matrices, &part, &coarse_work, live, index);            \
         stage s;                                                                              \
-        set_stage(&s, &fine, &coarse, &options);                                              \
+        join_grids(&s, &fine, &coarse, &options);                                             \
+        set_grid_rows(&s.f, &fine);                                                           \
+        set_grid_rows(&s.c, &coarse);                                                         \
         for (int t = first; t < min(first + run, (i64)rows.count); t++)                       \
             name(&s, rows.first + t * rows.every);                                            \
     }
