@@ -10,6 +10,8 @@ target_compile_definitions(seamline-bench PRIVATE BENCH_OPENCL=$<BOOL:${seamline
                            BENCH_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
 # The peers may fuse multiplies and adds.
 target_compile_options(seamline-bench PRIVATE -ffp-contract=fast)
+# Under the sanitizers Clang cannot vectorise their loops, and would warn of it.
+target_compile_options(seamline-bench PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 if(seamline_has_opencl)
   target_link_libraries(seamline-bench PRIVATE OpenCL::OpenCL)
 endif()

@@ -34,12 +34,14 @@ INLINE void measure_side(const pack *p, int traits, int i, int side, vint j, vin
         }
         const vreal far = gather(p, region(p, R_FACE), far_node);
         const vreal change = trusted_change(gamma, far, ratio, has_far);
-        const vreal at_alpha = gamma + theta * change;
-        face = gamma + HALF * change;
-        const vreal over_face = at_alpha / face;
-        const vreal over_far = at_alpha / pick(change != 0, HALF * gamma + HALF * far, gamma);
-        per_a = 1 / (over_face + lambda * (over_face - over_far));
-        excess = beyond * over_far;
+        if (any_lane(change != 0)) {
+            const vreal at_alpha = gamma + theta * change;
+            face = gamma + HALF * change;
+            const vreal over_face = at_alpha / face;
+            const vreal over_far = at_alpha / pick(change != 0, HALF * gamma + HALF * far, gamma);
+            per_a = 1 / (over_face + lambda * (over_face - over_far));
+            excess = beyond * over_far;
+        }
     }
     const vreal per_face = 1 / face;
 

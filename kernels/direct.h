@@ -84,7 +84,7 @@ ROUTINE void solve_packs(const pack *packs) {
         unsafe[f] = prepare_sources(packs + f);
     }
     factor_and_forward(packs);
-    backward_sweep(packs);
+    backward_sweep(packs, FACTOR_AND_SOLVE);
     for (int f = 0; f < FLIGHT; f++)
         finish_line(packs + f, unsafe[f]);
 }
@@ -108,7 +108,7 @@ ROUTINE void solve_factored_packs(const pack *packs) {
         unsafe[f] = prepare_sources(packs + f);
     }
     forward_with_factors(packs);
-    backward_sweep(packs);
+    backward_sweep(packs, REPLAY);
     for (int f = 0; f < FLIGHT; f++)
         finish_line(packs + f, unsafe[f]);
 }
@@ -119,8 +119,11 @@ ROUTINE void reduce_packs(const pack *packs) {
         prepare_matrix(packs + f);
         MATRIX(packs + f, M_FLOATING) = splat(0);
         prepare_sources(packs + f);
-        export_ports(packs + f);
     }
+    two_port ports[FLIGHT];
+    reduce_flight(packs, ports);
+    for (int f = 0; f < FLIGHT; f++)
+        export_ports(packs + f, ports[f]);
 }
 
 #endif

@@ -83,7 +83,7 @@ ROUTINE void find_face_fluxes(const pack *p) {
         const vreal drop = AT(p, face_fluxes(p, LEFT), j);
         vreal left = plain_row(p, &in, p->work->traits, WITH_MATRIX, j).up * drop, right = left;
         vreal gamma_left = face_gamma(p, &in, j), gamma_right = gamma_left;
-        for (int entry = HEAD(p, j); entry > 0; entry = LINK(p, entry)) {
+        for (int entry = HEAD(p, j); entry > END_ROW; entry = LINK(p, entry)) {
             const int i = entry_interface(entry);
             const vint lane = entry_lane(entry);
             left = pick(lane, ghost_flux(p, i, LEFT, drop, ROW(p, R_U, j)), left);

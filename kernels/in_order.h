@@ -25,7 +25,7 @@ INLINE node_equation equation_at(const stage *s, int j) {
     const vreal u = U(s->f, j);
     row r = plain_row(p, &s->f.in, s->traits, WITH_BOTH, j);
     const int head = HEAD(p, j), head_before = j > 0 ? HEAD(p, j - 1) : 0;
-    const int ends = is_end_row(p, head);
+    const int ends = is_end_row(head);
     if (ends)
         add_ends(p, &s->f.in, s->traits, WITH_BOTH, j, &r);
     vreal k[2] = {r.up, splat(0)}, flux[2] = {r.up * (U(s->f, j + 1) - u), splat(0)};
@@ -35,7 +35,8 @@ INLINE node_equation equation_at(const stage *s, int j) {
     }
     /* The node is on the left of its own cell, and on the right of the cell before. */
     EACH_SIDE (side) {
-        for (int entry = side == LEFT ? head : head_before; entry > 0; entry = LINK(p, entry)) {
+        for (int entry = side == LEFT ? head : head_before; entry > END_ROW;
+             entry = LINK(p, entry)) {
             const int i = entry_interface(entry);
             ABSORB(entry_lane(entry), k[side], ghost_conductance(s, i, side));
             ABSORB(entry_lane(entry), flux[side], current_flux(s, i, side, u));
@@ -78,7 +79,7 @@ INLINE void smooth_in_order(const stage *s, int unused) {
     (void)unused;
     for (int j = 0; j < s->f.rows; j++) {
         U(s->f, j) += equation_at(s, j).defect * PER_DIAGONAL(s->f, j);
-        for (int entry = HEAD(s->fine, j); entry > 0; entry = LINK(s->fine, entry))
+        for (int entry = HEAD(s->fine, j); entry > END_ROW; entry = LINK(s->fine, entry))
             relax_in_place(s->copy, j, entry);
     }
 }

@@ -1,14 +1,14 @@
 /* Which rows are special. The sweeps treat a row as plain unless its head is set.
  *
- * A head of END_ROW marks a row where some line of the pack ends. A positive head starts a list of
+ * A head has the bit END_ROW where some line of the pack ends. Above that bit it starts a list of
  * the cut cells whose left node is that row: entry 1 + i * LANES + l is interface i of lane l, and
- * its link is the next entry, or END_ROW or 0 after the last. */
+ * its link is the head from before it was added. */
 #ifndef SEAM_INDEX_H
 #define SEAM_INDEX_H
 
 #include "pack.h"
 
-enum { END_ROW = -1 };
+enum { END_ROW = 1 };
 
 /* Integers may share memory that another pack used for reals. */
 typedef i32 __attribute__((may_alias)) index_entry;
@@ -29,7 +29,7 @@ INLINE GLOBAL index_entry *index_slot(const pack *p, int name, i64 k) {
 }
 
 #define HEAD(p, j) (*index_slot(p, R_HEADS, j))
-#define LINK(p, entry) (*index_slot(p, R_LINKS, (entry)-1))
+#define LINK(p, entry) (*index_slot(p, R_LINKS, ((entry) >> 1) - 1))
 
 /* Empties the index of a whole flight. */
 ROUTINE void clear_index(const pack *packs) {
@@ -43,16 +43,20 @@ ROUTINE void clear_index(const pack *packs) {
 #endif
 }
 
-/* Whether row j is special in any pack of a flight, whose heads are at `heads`. */
-INLINE int is_special(const pack *packs, GLOBAL index_entry *heads, i64 j) {
+/* The heads of row j in all packs of a flight, which are at `heads`, joined by "or". */
+INLINE i64 joined_heads(const pack *packs, GLOBAL index_entry *heads, i64 j) {
 #if FLIGHT == 1
-    return *entry_from(packs, heads, j) != 0;
+    return *entry_from(packs, heads, j);
 #else
     typedef i64 __attribute__((may_alias)) two_entries;
     const two_entries *pairs = (const two_entries *)(heads + j * FLIGHT);
     (void)packs;
-    return (pairs[0] | pairs[FLIGHT / 2 - 1]) != 0;
+    return pairs[0] | pairs[FLIGHT / 2 - 1];
 #endif
+}
+
+INLINE int is_end_row(i64 heads) {
+    return ((heads | heads >> 32) & END_ROW) != 0;
 }
 
 /* Starts an empty index with the rows where lines end. */
@@ -71,23 +75,24 @@ ROUTINE void index_ends(const pack *p) {
 
 INLINE void index_cut(const pack *p, int i, vint cell, vint mask) {
     const pack own = *p; /* which no store to the index can change */
-    GLOBAL index_entry *heads = &HEAD(p, 0), *links = &LINK(p, 1);
+    GLOBAL index_entry *heads = &HEAD(p, 0), *links = &LINK(p, 2);
     vint row = pick_int(mask, cell, splat_int(-1));
     EACH_LANE_UNROLLED (l) {
         const i64 j = INT_LANE(row, l), k = (i64)i * LANES + l;
         if (j >= 0) {
-            *entry_from(&own, links, k) = *entry_from(&own, heads, j);
-            *entry_from(&own, heads, j) = (i32)k + 1;
+            const i32 head = *entry_from(&own, heads, j);
+            *entry_from(&own, links, k) = head;
+            *entry_from(&own, heads, j) = 2 * ((i32)k + 1) + (head & END_ROW);
         }
     }
 }
 
 INLINE int entry_interface(int entry) {
-    return (int)((unsigned)(entry - 1) / LANES);
+    return (int)(((unsigned)entry / 2 - 1) / LANES);
 }
 
 INLINE vint entry_lane(int entry) {
-    return lane_mask((int)((unsigned)(entry - 1) % LANES));
+    return lane_mask((int)(((unsigned)entry / 2 - 1) % LANES));
 }
 
 #endif

@@ -31,6 +31,9 @@ enum {
         HAS_SIGNED_ROWS | IS_STEP /* even a plain row has a gap, or two conductances */
 };
 
+/* Stored factors then take one number a row, not two: see pack_pivot(). */
+#define PACKS_PIVOTS(traits) (!((traits) & (HAS_OWN | HAS_UNEVEN_ROWS)))
+
 /* How a material property is given. */
 enum { GIVEN_FLAT, GIVEN_PER_NODE, GIVEN_PER_LAYER };
 
@@ -103,6 +106,7 @@ enum {
     R_RHS, /* f or b: the first region of the source area */
     R_U,
     R_PREVIOUS, /* u before a step, a guess, or the faces' gaps */
+    R_UNPACKED, /* the weights of packed pivots */
     R_CUT_SOURCES,
     R_JUMP,
     R_FLUX_JUMP,

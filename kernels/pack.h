@@ -35,8 +35,8 @@ typedef struct pack {
 #define MATRIX(p, field) AT(p, (p)->matrix, field)
 #define SOURCE(p, field) AT(p, (p)->source, field)
 #define ROW(p, name, j) AT(p, region(p, name), j)
-#define CUT(p, i, field) ROW(p, R_CUTS, (i64)(i)*C_ROWS + (field))
-#define CUT_SOURCE(p, i, field) ROW(p, R_CUT_SOURCES, (i64)(i)*CS_ROWS + (field))
+#define CUT(p, i, field) AT(p, &ROW(p, R_CUTS, (i64)(i)*C_ROWS), field)
+#define CUT_SOURCE(p, i, field) AT(p, &ROW(p, R_CUT_SOURCES, (i64)(i)*CS_ROWS), field)
 #define MATRIX_INT(p, field) as_vint(MATRIX(p, field))
 #define SOURCE_INT(p, field) as_vint(SOURCE(p, field))
 
@@ -118,8 +118,14 @@ INLINE vint is_number(vreal value) {
 INLINE vreal gather(const pack *p, GLOBAL vreal *rows, vint row) {
     vreal values = ZEROS;
     (void)p;
+#if SPECIALISE && LANES > 1 /* whose workspace is small enough for any sint */
+    const vint place = row * FLIGHT_LINES + lane_numbers();
+    EACH_LANE_UNROLLED (l)
+        LANE(values, l) = ((real *)rows)[INT_LANE(place, l)];
+#else
     EACH_LANE_UNROLLED (l)
         LANE(values, l) = SCALAR(p, rows, INT_LANE(row, l), l);
+#endif
     return values;
 }
 

@@ -21,20 +21,17 @@ enum { WITH_MATRIX = 1, WITH_SOURCE = 2, WITH_BOTH = 3 };
 
 /* What assembly reads at every row, gathered so that it can stay in registers. */
 typedef struct inputs {
-    GLOBAL vreal *face, *own, *x, *rhs, *previous;
+    GLOBAL vreal *face, *own, *x, *rhs, *previous, *cuts, *cut_sources;
     vreal spacing, half_per_spacing;
     vint last;
 } inputs;
 
 INLINE inputs inputs_of(const pack *p) {
-    const inputs in = {region(p, R_FACE),
-                       region(p, R_OWN),
-                       region(p, R_X),
-                       region(p, R_RHS),
-                       region(p, R_PREVIOUS),
-                       MATRIX(p, M_SPACING),
-                       HALF * MATRIX(p, M_PER_SPACING),
-                       MATRIX_INT(p, M_LAST)};
+    const inputs in = {
+        region(p, R_FACE),        region(p, R_OWN),      region(p, R_X),
+        region(p, R_RHS),         region(p, R_PREVIOUS), region(p, R_CUTS),
+        region(p, R_CUT_SOURCES), MATRIX(p, M_SPACING),  HALF * MATRIX(p, M_PER_SPACING),
+        MATRIX_INT(p, M_LAST)};
     return in;
 }
 
@@ -47,6 +44,8 @@ INLINE inputs inputs_in_flight(const pack *packs, int f) {
     in.x = first.x + f;
     in.rhs = first.rhs + f;
     in.previous = first.previous + f;
+    in.cuts = first.cuts + f;
+    in.cut_sources = first.cut_sources + f;
     return in;
 }
 
@@ -143,38 +142,34 @@ INLINE void add_ends(const pack *p, const inputs *in, int traits, int parts, i64
 }
 
 /* Adds the cut cells that start at a special row. */
-INLINE void add_cuts(const pack *p, int traits, int parts, int head, row *r) {
+INLINE void add_cuts(const pack *p, const inputs *in, int traits, int parts, int head, row *r) {
     const int damped = traits & HAS_OWN;
-    for (; (traits & HAS_CELLS) && head > 0; head = LINK(p, head)) {
-        const int i = entry_interface(head);
+    while ((traits & HAS_CELLS) && head > END_ROW) {
+        GLOBAL vreal *cut = &AT(p, in->cuts, (i64)entry_interface(head) * C_ROWS);
+        GLOBAL vreal *source = &AT(p, in->cut_sources, (i64)entry_interface(head) * CS_ROWS);
         const vint lane = entry_lane(head);
-        r->up = pick(lane, CUT(p, i, C_UP), r->up);
-        r->lo = pick(lane, CUT(p, i, C_LO), r->lo);
+        r->up = pick(lane, AT(p, cut, C_UP), r->up);
+        r->lo = pick(lane, AT(p, cut, C_LO), r->lo);
         if ((parts & WITH_MATRIX) && damped) {
-            r->own += only(lane, CUT(p, i, C_OWN_L));
-            r->own_next = pick(lane, CUT(p, i, C_OWN_R), r->own_next);
+            r->own += only(lane, AT(p, cut, C_OWN_L));
+            r->own_next = pick(lane, AT(p, cut, C_OWN_R), r->own_next);
         }
         if (parts & WITH_SOURCE) {
-            r->rhs += only(lane, CUT_SOURCE(p, i, CS_RHS_L));
-            r->rhs_next = pick(lane, CUT_SOURCE(p, i, CS_RHS_R), r->rhs_next);
-            r->gap = pick(lane, CUT_SOURCE(p, i, CS_GAP), r->gap);
+            r->rhs += only(lane, AT(p, source, CS_RHS_L));
+            r->rhs_next = pick(lane, AT(p, source, CS_RHS_R), r->rhs_next);
+            r->gap = pick(lane, AT(p, source, CS_GAP), r->gap);
         }
-    }
-}
-
-INLINE int is_end_row(const pack *p, int head) {
-    while (head > 0)
         head = LINK(p, head);
-    return head == END_ROW;
+    }
 }
 
 /* Row j, but for what the face before it adds. Fixed ends are left to the caller: see pinned(). */
 INLINE row assemble_row(const pack *p, const inputs *in, int traits, int parts, int j) {
     row r = plain_row(p, in, traits, parts, j);
     const int head = HEAD(p, j);
-    if (is_end_row(p, head))
+    if (is_end_row(head))
         add_ends(p, in, traits, parts, j, &r);
-    add_cuts(p, traits, parts, head, &r);
+    add_cuts(p, in, traits, parts, head, &r);
     return r;
 }
 
@@ -184,7 +179,7 @@ INLINE row whole_row(const pack *p, const inputs *in, int parts, int j) {
     if (j > 0) {
         row before = r;
         before.own_next = before.rhs_next = splat(0);
-        add_cuts(p, p->work->traits, parts, HEAD(p, j - 1), &before);
+        add_cuts(p, in, p->work->traits, parts, HEAD(p, j - 1), &before);
         r.own += before.own_next;
         r.rhs += before.rhs_next;
     }
@@ -272,10 +267,11 @@ INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, i6
         report_row(p, parts, (int)j);
 }
 
-/* The same test for row j of a whole flight. */
-INLINE int is_any_suspect(const pack *packs, const inputs *in, int traits, int parts, i64 j) {
+/* The same test for row j of `count` packs. */
+INLINE int is_any_suspect(const pack *packs, const inputs *in, int count, int traits, int parts,
+                          i64 j) {
     screen all = screen_row(packs, in, traits, parts, j);
-    UNROLL for (int f = 1; f < FLIGHT; f++)
+    UNROLL for (int f = 1; f < count; f++)
         add_screen(&all, screen_row(packs, in + f, traits, parts, j));
     return is_suspect(all, traits, parts);
 }

@@ -75,19 +75,47 @@ typedef struct factors {
     GLOBAL vreal *weight, *inverse, *u;
 } factors;
 
+/* One stored number gives both parts of a pivot, where `total` can be followed without the matrix:
+ * the inverse in a stiff row, and else -up. Such rows are few, since total falls along a line. */
+INLINE vreal pack_pivot(pivot v, vreal total, vreal up) {
+    return pick((total < up) & (v.inverse > 0), v.inverse, -up);
+}
+
+INLINE pivot unpack_pivot(int traits, vreal stored, vreal total) {
+    pivot v = {stored, 1 - total * stored};
+    if (UNLIKELY(!all_lanes(stored > 0))) {
+        const pivot soft = make_pivot(traits, total, -stored);
+        v.inverse = pick(stored > 0, v.inverse, soft.inverse);
+        v.weight = pick(stored > 0, v.weight, soft.weight);
+    }
+    return v;
+}
+
 /* The pivot of pack f's row j, made and stored or else read. */
 INLINE pivot row_pivot(const pack *p, factors at, int f, int traits, int task, i64 j, vreal total,
                        vreal up) {
     (void)p;
-    if (task == REPLAY) {
+    const int packed = task != FACTOR_AND_SOLVE && PACKS_PIVOTS(traits);
+    if (task == REPLAY && !packed) {
         const pivot stored = {AT(p, at.inverse + f, j), AT(p, at.weight + f, j)};
         return stored;
     }
-    const pivot v = make_pivot(traits, total, up);
-    AT(p, at.weight + f, j) = v.weight;
+    const pivot v = task == REPLAY ? unpack_pivot(traits, AT(p, at.inverse + f, j), total)
+                                   : make_pivot(traits, total, up);
     if (task == FACTOR)
-        AT(p, at.inverse + f, j) = v.inverse;
+        AT(p, at.inverse + f, j) = packed ? pack_pivot(v, total, up) : v.inverse;
+    if (task != FACTOR || !packed)
+        AT(p, at.weight + f, j) = v.weight;
     return v;
+}
+
+INLINE int weights_region(int traits, int task) {
+    return task == REPLAY && PACKS_PIVOTS(traits) ? R_UNPACKED : R_WEIGHT;
+}
+
+/* Otherwise a replay needs `total` only at a cut cell, which keeps it. */
+INLINE int follows_total(int traits, int task) {
+    return task != REPLAY || (traits & IS_STEP) || PACKS_PIVOTS(traits);
 }
 
 /* A replay reads the matrix only where it must. */
@@ -104,7 +132,7 @@ INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, in
     const vreal own = behind->own;
     const vreal value = traits & HAS_UNEVEN_ROWS ? eliminate(&r, v, total, load, behind)
                                                  : eliminate_plain(v, total, load, behind);
-    if (task == REPLAY && !(traits & IS_STEP))
+    if (!follows_total(traits, task))
         behind->own = own;
     if ((traits & IS_TRIDIAGONAL) && task != REPLAY)
         *unsafe |= is_unsafe(r.own, total, r.up);
@@ -114,19 +142,18 @@ INLINE void forward_plain(const pack *p, const inputs *in, factors at, int f, in
 
 /* A row where a line ends or a cell is cut. */
 INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, int traits,
-                            int task, i64 j, int head, carry *behind, vint *unsafe) {
-    const int ends = is_end_row(p, head);
+                            int task, i64 j, int head, int ends, carry *behind, vint *unsafe) {
     row r = plain_row(p, in, traits, parts_read(traits, task), j);
     if (UNLIKELY(ends)) {
         r = plain_row(p, in, traits, task | WITH_MATRIX, j);
         add_ends(p, in, traits, task | WITH_MATRIX, j, &r);
     }
-    add_cuts(p, traits, task, head, &r);
+    add_cuts(p, in, traits, task, head, &r);
     vreal total = behind->own + r.own, load = behind->rhs + r.rhs;
-    /* In a replay `total` matters only beside a gap: in a step, and at a cut cell. */
-    if (task == REPLAY && !(traits & IS_STEP))
+    if (!follows_total(traits, task))
         total = splat(0);
-    for (int entry = head; entry > 0 && task != FACTOR_AND_SOLVE; entry = LINK(p, entry)) {
+    for (int entry = head; entry > END_ROW && task != FACTOR_AND_SOLVE && !PACKS_PIVOTS(traits);
+         entry = LINK(p, entry)) {
         GLOBAL vreal *stored = &CUT(p, entry_interface(entry), C_TOTAL);
         if (task == REPLAY)
             ABSORB(entry_lane(entry), total, *stored);
@@ -147,10 +174,11 @@ INLINE void forward_special(const pack *p, const inputs *in, factors at, int f, 
         AT(p, at.u + f, j) = value;
 }
 
-/* Sweeps a flight left to right. It leaves w in R_WEIGHT, and either the inverse pivots in
+/* Sweeps a flight left to right. It leaves w for the way back, and either the pivots in
  * R_PER_PIVOT or, with a source, the first term of u_j in R_U. The last row is always special. */
 INLINE void forward_sweep(const pack *packs, int traits, int task) {
-    const factors at = {region(packs, R_WEIGHT), region(packs, R_PER_PIVOT), region(packs, R_U)};
+    const factors at = {region(packs, weights_region(traits, task)), region(packs, R_PER_PIVOT),
+                        region(packs, R_U)};
     GLOBAL index_entry *heads = &HEAD(packs, 0);
     inputs in[FLIGHT];
     carry behind[FLIGHT];
@@ -164,24 +192,30 @@ INLINE void forward_sweep(const pack *packs, int traits, int task) {
     OPEN_LOOKAHEAD(packs);
     for (i64 j = 0; j < rows; j++) {
         int suspect = 0;
-        for (; !(suspect = is_any_suspect(packs, in, traits, task, j)) &&
-               !is_special(packs, heads, j);
-             j++) {
+        for (; !UNLIKELY(suspect = is_any_suspect(packs, in, FLIGHT, traits, task, j)); j++) {
+            const i64 special = joined_heads(packs, heads, j);
             LOOK_AHEAD();
-            EACH_IN_FLIGHT (f)
-                forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
+            if (!UNLIKELY(special)) {
+                EACH_IN_FLIGHT (f)
+                    forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
+                continue;
+            }
+            if (!(traits & HAS_CELLS) || is_end_row(special))
+                break;
+            EACH_IN_FLIGHT (f) {
+                const int head = *entry_from(packs, heads + f, j);
+                if (head == 0)
+                    forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
+                else
+                    forward_special(packs + f, in + f, at, f, traits, task, j, head, 0, behind + f,
+                                    unsafe + f);
+            }
         }
-        LOOK_AHEAD();
         for (int f = 0; UNLIKELY(suspect) && f < FLIGHT; f++)
             report_row(packs + f, task, (int)j);
-        EACH_IN_FLIGHT (f) {
-            const int head = *entry_from(packs, heads + f, j);
-            if (head == 0)
-                forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
-            else
-                forward_special(packs + f, in + f, at, f, traits, task, j, head, behind + f,
-                                unsafe + f);
-        }
+        EACH_IN_FLIGHT (f)
+            forward_special(packs + f, in + f, at, f, traits, task, j,
+                            *entry_from(packs, heads + f, j), 1, behind + f, unsafe + f);
     }
     CLOSE_LOOKAHEAD();
     EACH_IN_FLIGHT (f)
@@ -200,8 +234,9 @@ INLINE void backward_row(const pack *packs, GLOBAL vreal *weights, GLOBAL vreal 
 }
 
 /* Sweeps a flight right to left, and leaves u in R_U. */
-ROUTINE void backward_sweep(const pack *packs) {
-    GLOBAL vreal *weights = region(packs, R_WEIGHT), *u = region(packs, R_U);
+ROUTINE void backward_sweep(const pack *packs, int task) {
+    GLOBAL vreal *weights = region(packs, weights_region(packs->work->traits, task)),
+                 *u = region(packs, R_U);
     vreal ahead[FLIGHT];
     EACH_IN_FLIGHT (f)
         ahead[f] = splat(0);
@@ -209,6 +244,8 @@ ROUTINE void backward_sweep(const pack *packs) {
     OPEN_LOOKAHEAD(packs);
     for (; j >= 3; j -= 4) {
         LOOK_AHEAD();
+        if (task == REPLAY) /* which has staged less, and so fetched less */
+            LOOK_AHEAD();
         UNROLL for (int back = 0; back < 4; back++)
             backward_row(packs, &AT(packs, weights, j), &AT(packs, u, j), -back, ahead);
     }

@@ -26,12 +26,14 @@ typedef struct reduction {
 } reduction;
 
 /* Eliminates a row between the two ends. Without `weighed`, the weights and `sources` are left. */
-INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, vint inside,
-                         vreal own, vreal given) {
+INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, int plain,
+                         vint inside, vreal own, vreal given) {
     const two_port *t = &s->t;
-    const vreal total = t->own_right + own, load = t->rhs_right + (given - own * t->gap);
+    const int grounded = !plain || (traits & HAS_OWN), even = plain && !(traits & HAS_UNEVEN_ROWS);
+    const vreal total = grounded ? t->own_right + own : t->own_right,
+                load = t->rhs_right + (grounded ? given - own * t->gap : given);
     const pivot v = make_pivot(traits, total + t->lo, r->up);
-    const vreal share = passed_share(v, r->up, r->lo), back = t->up * v.inverse;
+    const vreal share = even ? v.weight : passed_share(v, r->up, r->lo), back = t->up * v.inverse;
     two_port inner = *t;
     inner.own_left += back * total;
     inner.rhs_left += back * load;
@@ -39,7 +41,8 @@ INLINE two_port pass_row(reduction *s, const row *r, int traits, int weighed, vi
     inner.rhs_right = share * load;
     inner.up *= v.weight;
     inner.lo *= share;
-    inner.gap += r->gap;
+    if (!even)
+        inner.gap += r->gap;
     if (weighed) {
         inner.weight_left += back * (t->weight_right + r->volume);
         inner.weight_right = share * (t->weight_right + r->volume);
@@ -60,9 +63,12 @@ ROUTINE void reduce_special(const pack *p, reduction *s, int j) {
     const inputs in = inputs_of(p);
     const vint first = MATRIX_INT(p, M_FIRST), final = MATRIX_INT(p, M_FINAL);
     const vint inside = (first < j) & (final > j), starts = first == j, ends = final == j;
+    check_row(p, &in, p->work->traits, WITH_BOTH, j);
+    if (!any_lane((first <= j + 1) & (final >= j)))
+        return;
     const row r = assemble_row(p, &in, p->work->traits, WITH_BOTH, j);
     const vreal own = r.own + s->own_in, given = r.rhs + s->rhs_in;
-    const two_port inner = pass_row(s, &r, p->work->traits, 1, inside, own, given);
+    const two_port inner = pass_row(s, &r, p->work->traits, 1, 0, inside, own, given);
     two_port *t = &s->t;
     const vreal rhs = given - own * t->gap;
     s->own_in = r.own_next;
@@ -82,51 +88,88 @@ ROUTINE void reduce_special(const pack *p, reduction *s, int j) {
            pick(ends, t->weight_right + r.volume, inner.weight_right));
 }
 
-INLINE two_port reduce_rows(const pack *p, int traits, int weighed) {
-    const inputs in = inputs_of(p);
-    const vint first = MATRIX_INT(p, M_FIRST), final = MATRIX_INT(p, M_FINAL);
+/* Whether row j lies inside every line of a pack, and takes nothing from a cut cell before it. */
+INLINE int may_run(const pack *p, i64 j) {
+    return j > 0 && HEAD(p, j - 1) == 0 &&
+           all_lanes((MATRIX_INT(p, M_FIRST) < (sint)j) & (MATRIX_INT(p, M_FINAL) > (sint)j));
+}
+
+/* Reduces `count` packs side by side, which is one or a flight. */
+INLINE void reduce_rows(const pack *packs, int count, int traits, int weighed, two_port *ports) {
     const vreal zero = splat(0);
-    GLOBAL index_entry *heads = &HEAD(p, 0);
-    reduction s = {{zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, splat_int(0)},
-                   splat(1),
-                   zero,
-                   zero};
-    OPEN_LOOKAHEAD(p);
-    for (i64 j = 0, rows = p->work->rows; j < rows; j++) {
-        if (j > 0 && *entry_from(p, heads, j - 1) == 0 &&
-            all_lanes((first < (sint)j) & (final > (sint)j))) {
-            reduction run = s;
-            for (; *entry_from(p, heads, j) == 0 &&
-                   !is_suspect(screen_row(p, &in, traits, WITH_BOTH, j), traits, WITH_BOTH);
+    const reduction start = {
+        {zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, splat_int(0)},
+        splat(1),
+        zero,
+        zero};
+    GLOBAL index_entry *heads = &HEAD(packs, 0);
+    inputs in[FLIGHT];
+    reduction s[FLIGHT];
+#define EACH_PACK(f) UNROLL for (int f = 0; f < count; f++)
+    EACH_PACK (f) {
+        in[f] = inputs_in_flight(packs, f);
+        s[f] = start;
+    }
+    OPEN_LOOKAHEAD(packs);
+    for (i64 j = 0, rows = packs->work->rows; j < rows; j++) {
+        int running = 1;
+        for (int f = 0; f < count; f++)
+            running = running && may_run(packs + f, j);
+        if (running) {
+            reduction run[FLIGHT];
+            EACH_PACK (f)
+                run[f] = s[f];
+            for (;
+                 (count == 1 ? *entry_from(packs, heads, j) : joined_heads(packs, heads, j)) == 0 &&
+                 !is_any_suspect(packs, in, count, traits, WITH_BOTH, j);
                  j++) {
-                const row r = plain_row(p, &in, traits, WITH_BOTH, j);
-                if (j % 2 == 0)
+                if (count > 1 || j % 2 == 0)
                     LOOK_AHEAD();
-                run.t = pass_row(&run, &r, traits, weighed, every_lane(1), r.own, r.rhs);
+                if (count > 1 && j % 2 == 0)
+                    LOOK_AHEAD();
+                EACH_PACK (f) {
+                    const row r = plain_row(packs, in + f, traits, WITH_BOTH, j);
+                    run[f].t =
+                        pass_row(run + f, &r, traits, weighed, 1, every_lane(1), r.own, r.rhs);
+                }
             }
-            s = run;
+            EACH_PACK (f)
+                s[f] = run[f];
         }
-        check_row(p, &in, traits, WITH_BOTH, j);
-        reduce_special(p, &s, (int)j);
+        for (int f = 0; f < count; f++)
+            reduce_special(packs + f, s + f, (int)j);
     }
     CLOSE_LOOKAHEAD();
-    return s.t;
+    EACH_PACK (f)
+        ports[f] = s[f].t;
+#undef EACH_PACK
 }
 
 /* With `weighed`, it also finds what a line with no anchor needs. */
 ROUTINE two_port reduce_line(const pack *p, int weighed) {
     two_port t;
-    if (SPECIALISE == 0 || weighed)
-        return reduce_rows(p, p->work->traits, 1);
-#define SWEEP(traits) t = reduce_rows(p, traits, 0)
+    if (SPECIALISE == 0 || weighed) {
+        reduce_rows(p, 1, p->work->traits, 1, &t);
+        return t;
+    }
+#define SWEEP(traits) reduce_rows(p, 1, traits, 0, &t)
     WITH_TRAITS(p->work->traits, SWEEP)
 #undef SWEEP
     return t;
 }
 
+ROUTINE void reduce_flight(const pack *packs, two_port *ports) {
+#if FLIGHT == 1
+    *ports = reduce_line(packs, 0);
+#else
+#define SWEEP(traits) reduce_rows(packs, FLIGHT, traits, 0, ports)
+    WITH_TRAITS(packs->work->traits, SWEEP)
+#undef SWEEP
+#endif
+}
+
 /* Leaves the reduced line in the rows from S_PORTS, in the unshifted unknowns. */
-ROUTINE void export_ports(const pack *p) {
-    const two_port t = reduce_line(p, 0);
+INLINE void export_ports(const pack *p, two_port t) {
     flag(p, t.unsafe, FAULT_NEEDS_PIVOTING, IN_NONE, -1, splat(0));
     flag(p, negate(is_finite(t.own_left + t.own_right + t.rhs_left + t.rhs_right)), FAULT_SINGULAR,
          IN_NONE, -1, splat(0));

@@ -63,6 +63,7 @@ apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, cons
                              : faces ? strip_of(s->upper + a, moved(first, a, -1), axis)
                                      : strip_of(s->lower + a, first, axis);
         for (int j = from; j + at_edge < count; j++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): j is below count */
             sum[j] +=
                 ENTRY(weight, j) * (faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
     }

@@ -40,7 +40,9 @@ void lay_out(job *work, int mode, int lanes, int bytes) {
     take(work, &used, R_INTERFACES, k);
     take(work, &used, R_RESISTANCE, k);
     take(work, &used, R_PER_PIVOT, factored || iterating ? line : 0);
-    const int weights_apart = factored || (rows_kept && !iterating) || (traits & HAS_BACK_FACES);
+    const int packed = factored && PACKS_PIVOTS(traits);
+    const int weights_apart =
+        factored ? !packed : (rows_kept && !iterating) || (traits & HAS_BACK_FACES);
     take(work, &used, R_WEIGHT, weights_apart ? line : 0);
     take(work, &used, R_FACE, line);
     take(work, &used, R_OWN, traits & HAS_OWN ? line : 0);
@@ -61,6 +63,7 @@ void lay_out(job *work, int mode, int lanes, int bytes) {
     const int has_previous =
         traits & (IS_STEP | HAS_BACK_FACES) || (iterating && traits & HAS_CELLS);
     take(work, &used, R_PREVIOUS, has_previous ? line : 0);
+    take(work, &used, R_UNPACKED, packed ? line : 0);
     take(work, &used, R_DU, work->derivatives ? line : 0);
     take(work, &used, R_FLUX, work->derivatives ? line : 0);
     take(work, &used, R_SIDES, work->derivatives ? 4 * k : 0);

@@ -23,7 +23,7 @@ ROUTINE void solve_coarsest(const pack *p) {
     clear_index(p);
     prepare_matrix(p);
     forward_sweep(p, HAS_OWN | HAS_BACK_FACES, FACTOR_AND_SOLVE);
-    backward_sweep(p);
+    backward_sweep(p, FACTOR_AND_SOLVE);
 }
 
 INLINE int minds_ends(int kind) {
@@ -68,7 +68,7 @@ INLINE i64 first_by_end(const stage *s) {
             edge_##name(whole, (int)j);                                                        \
         OPEN_LOOKAHEAD(s.fine);                                                                \
         for (; is_light(KIND) && j + 3 * EVERY < stop; j += 4 * EVERY) {                       \
-            if (EVERY == 2 && fetching.step)                                                   \
+            if (EVERY == 2 && fetching.of->step)                                               \
                 LOOK_AHEAD();                                                                  \
             UNROLL for (i64 k = 0; k < 4; k++) name(&s, j + k * EVERY);                        \
         }                                                                                      \

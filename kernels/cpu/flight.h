@@ -24,6 +24,19 @@ typedef struct tile {
     flight flights[MAX_TILE_FLIGHTS];
 } tile;
 
+/* The first line of a tile, and the end of its repeat of the matrices. */
+INLINE i64 tile_line(const batch *b, const tile_range *tiles, i64 number, i64 *stop) {
+    const i64 repeats = b->shape.lines == b->period ? 1 : b->shape.lines / b->period;
+    const i64 repeat = repeats == 1 ? 0 : number % repeats;
+    *stop = (repeat + 1) * b->period;
+    return repeat * b->period + (repeats == 1 ? number : number / repeats) * tiles->packs * LANES;
+}
+
+INLINE vreal *stored_matrix(const batch *b, const tile_range *tiles, i64 line_in_period) {
+    return (vreal *)tiles->factors +
+           (b->one_matrix ? 0 : line_in_period / LANES) * pack_rows(b->work.matrix_rows);
+}
+
 #define EACH_LINE(l) for (int l = 0; l < FLIGHT_LINES; l++)
 
 /* Lane l's value in row j from `rows`, which are those of the flight's first pack. */

@@ -96,7 +96,14 @@ INLINE vreal pick(vint mask, vreal yes, vreal no) {
 /* Few instruction sets convert 64-bit integers, and these all fit in 32 bits. */
 typedef int32_t narrow_vint __attribute__((vector_size(LANES * 4)));
 #define to_vint(v) __builtin_convertvector(__builtin_convertvector(v, narrow_vint), vint)
-#define to_vreal(v) __builtin_convertvector(__builtin_convertvector(v, narrow_vint), vreal)
+#if REAL_BITS == 64
+INLINE vreal to_vreal(vint v) {
+    return (vreal)(v + 0x4338000000000000) -
+           0x1.8p52; /* the last digits of that number count ones */
+}
+#else
+#define to_vreal(v) __builtin_convertvector(v, vreal)
+#endif
 #endif
 
 /* Both return b if either is NaN. */

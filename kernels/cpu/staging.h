@@ -85,12 +85,14 @@ INLINE void move_blocks_at(const mover *m, cursor *fetching, i64 j, int blocks, 
 /* A few cache lines of each line at a time, so that the rows stay in the first cache until they are
  * full. The last block overlaps the one before it. */
 INLINE void move_blocks(const mover *m, lookahead *ahead, int storing) {
-    enum { BLOCKS = VECTOR_BYTES > 32 ? 2 : 4, DEPTH = BLOCKS * LANES };
+    enum { BLOCKS = VECTOR_BYTES > 32 ? 2 : REAL_BITS == 64 ? 8 : 4, DEPTH = BLOCKS * LANES };
     const i64 stop = m->stop;
     cursor fetching = open_cursor(ahead);
     i64 j = m->first;
     for (; j + DEPTH <= stop; j += DEPTH)
         move_blocks_at(m, &fetching, j, BLOCKS, storing);
+    for (; BLOCKS > 4 && j + DEPTH / 2 <= stop; j += DEPTH / 2)
+        move_blocks_at(m, &fetching, j, BLOCKS / 2, storing);
     for (; j < stop; j += LANES)
         move_blocks_at(m, &fetching, j + LANES <= stop ? j : stop - LANES, 1, storing);
     close_cursor(&fetching);
@@ -192,13 +194,14 @@ ROUTINE void store_array(const tile *t, const operand *array) {
     move_array(t, array, 1);
 }
 
-INLINE void load_inputs(const tile *t) {
+/* With `kept`, the rows of constants still hold what the tile before put there. */
+INLINE void load_inputs(const tile *t, int kept) {
     const batch *b = t->b;
     for (const operand *in = b->in; in < b->in + b->inputs; in++) {
         /* Most of a problem's arrays are constants, one for each line. */
         if (in->data || in->at.span != SPAN_FIXED || b->ragged)
             load_array(t, in);
-        else
+        else if (!kept)
             for (const flight *at = t->flights; at < t->flights + t->count; at++)
                 fill_rows(view_rows(at, &in->at), 0, in->at.entries, from_bits(in->at.literal));
     }

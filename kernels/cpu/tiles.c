@@ -1,5 +1,6 @@
 /* The CPU driver: stages a tile, runs the kernels on it, and writes the results. It is compiled for
  * each precision and instruction set, for the direct and the iterative methods, as KERNEL_NAME. */
+#include "aim.h"
 #include "neighbours.h"
 #include "staging.h"
 
@@ -49,19 +50,6 @@ static void find_ranges(const batch *b, flight *at) {
     }
 }
 
-/* The first line of a tile, and the end of its repeat of the matrices. */
-static i64 tile_line(const batch *b, const tile_range *tiles, i64 number, i64 *stop) {
-    const i64 repeats = b->shape.lines == b->period ? 1 : b->shape.lines / b->period;
-    const i64 repeat = repeats == 1 ? 0 : number % repeats;
-    *stop = (repeat + 1) * b->period;
-    return repeat * b->period + (repeats == 1 ? number : number / repeats) * tiles->packs * LANES;
-}
-
-static vreal *stored_matrix(const batch *b, const tile_range *tiles, i64 line_in_period) {
-    return (vreal *)tiles->factors +
-           (b->one_matrix ? 0 : line_in_period / LANES) * pack_rows(b->work.matrix_rows);
-}
-
 static void place_tile(tile *t, const tile_range *tiles, i64 number, lookahead *ahead) {
     const batch *b = t->b;
     const int stored = b->mode == MODE_FACTOR || b->mode == MODE_SOLVE_FACTORED;
@@ -80,43 +68,6 @@ static void place_tile(tile *t, const tile_range *tiles, i64 number, lookahead *
             (b->shape.axes == 1 || line % b->shape.size[0] + FLIGHT_LINES <= b->shape.size[0]);
         find_ranges(b, at);
     }
-}
-
-static void add_stream(lookahead *ahead, const void *start) {
-    for (int s = ahead->streams; s < AHEAD_STREAMS && (s == ahead->streams || ahead->streams == 0);
-         s++)
-        ahead->stream[s] = start;
-    ahead->streams += ahead->streams < AHEAD_STREAMS;
-}
-
-/* Aims the prefetcher at the parts of a tile that lie in one run of memory. */
-static void aim(lookahead *ahead, const batch *b, const tile_range *tiles, i64 number) {
-    i64 stop = 0;
-    const i64 first = tile_line(b, tiles, number, &stop);
-    const i64 nodes = b->work.windows ? b->windows.length : b->work.nodes;
-    ahead->streams = 0;
-    ahead->at = ahead->end = 0;
-    add_stream(ahead, ahead);
-    if (number >= tiles->stop || first + FLIGHT_LINES > stop || tiles->packs > FLIGHT)
-        return;
-    ahead->streams = 0;
-    ahead->end = FLIGHT_LINES * nodes * (ptrdiff_t)sizeof(real);
-    const i64 skipped =
-        b->work.windows ? line_offset(&b->windows.number, &b->shape, first) * nodes : 0;
-    for (int a = 0; a < b->inputs + b->outputs; a++) {
-        const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
-        const view *v = &array->at;
-        if (array->data && v->span != SPAN_FIXED && v->stride == 1 &&
-            (b->work.windows ||
-             (v->line_stride[0] >= nodes - 1 && v->line_stride[0] <= nodes + nodes / 4)))
-            add_stream(ahead,
-                       (const real *)array->data + line_offset(v, &b->shape, first) + skipped);
-    }
-    for (int r = R_WEIGHT; r <= R_PER_PIVOT && b->mode == MODE_SOLVE_FACTORED && !b->one_matrix;
-         r++)
-        add_stream(ahead,
-                   stored_matrix(b, tiles, first - (stop - b->period)) + b->work.at[r] * FLIGHT);
-    ahead->end *= ahead->streams > 0;
 }
 
 /* Counts a flight's failed lines, and voids their results. */
@@ -181,11 +132,16 @@ static void run_tiles(const batch *b, const tile_range *tiles, faults *found) {
     tile t;
     lookahead ahead;
     t.b = b;
+    /* Stored factors lie apart for each tile, and a ring writes over its ends' values. */
+    const int reused = b->mode != MODE_FACTOR && !b->work.periodic;
+    int filled = 0;
     for (i64 number = tiles->first; number < tiles->stop; number++) {
         place_tile(&t, tiles, number, &ahead);
-        aim(&ahead, b, tiles, number + 1);
-        load_inputs(&t);
+        aim_at_tile(&ahead, b, tiles, number + 1);
+        load_inputs(&t, reused && t.count <= filled);
+        filled = t.count;
         for (const flight *at = t.flights; at < t.flights + t.count; at++) {
+            aim_past_flight(&ahead, b, tiles, at);
             for (int a = 0; a < b->neighbours && !ITERATIVE; a++)
                 add_neighbour(b, at, b->beside + a);
             run_flight(b, at->packs);
