@@ -45,6 +45,9 @@ extern const char *const peer_names[PEERS];
 int64_t scratch_reals(const workload *w);
 bool peer_applies(const workload *w, int peer);
 void run_peer(const workload *w, int peer);
+/* The arithmetic rate of the slowest thread. It falls where threads or other programs share a core,
+ * which slows a vectorised solver much more than one that waits on its divisions. */
+double core_flops(int threads);
 
 /* resident.c: the workload in an OpenCL device's buffers. */
 typedef struct resident resident;
@@ -65,6 +68,7 @@ typedef struct measurement {
     double first_seconds; /* of making the plan and solving once */
     figure rate;          /* unknowns per second */
     figure versus[PEERS]; /* our rate over each peer's, round by round; 0 if it did not run */
+    double flops;
     double error, peer_error[PEERS];
 } measurement;
 

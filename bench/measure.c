@@ -64,10 +64,11 @@ static figure summarise(double *values, int count) {
 }
 
 static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_peers) {
-    double rates[MAX_REPEATS], ratios[PEERS][MAX_REPEATS] = {{0}};
+    double rates[MAX_REPEATS], flops[MAX_REPEATS], ratios[PEERS][MAX_REPEATS] = {{0}};
     for (int round = 0; round < repeats; round++) {
         const double ours = time_call(t, PEERS, &m->report);
         NEED(m->report.status == SEAM_OK);
+        flops[round] = core_flops(t->w.threads);
         if (t->device)
             fetch_resident(t->device, &t->w);
         m->error = fmax(m->error, check_and_spoil(&t->w));
@@ -81,6 +82,7 @@ static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_pe
         }
     }
     m->rate = summarise(rates, repeats);
+    m->flops = median(flops, repeats);
     for (int peer = 0; peer < PEERS; peer++)
         m->versus[peer] = summarise(ratios[peer], repeats);
     return true;

@@ -53,3 +53,37 @@ void run_peer(const workload *w, int peer) {
                                                      count * (me + 1) / team, me);
     }
 }
+
+enum { CHAINS = 12, CHAIN_LANES = 4, CHAIN_STEPS = 1 << 18 };
+
+/* Half of the chains add and half multiply, in registers. */
+WIDEST_VECTORS static double run_chains(double one) {
+    typedef double chain __attribute__((vector_size(CHAIN_LANES * sizeof(double))));
+    chain values[CHAINS];
+    double sum = 0;
+#pragma GCC unroll 12
+    for (int c = 0; c < CHAINS; c++)
+        values[c] = (chain){one} + c;
+    for (int step = 0; step < CHAIN_STEPS; step++) {
+#pragma GCC unroll 12
+        for (int c = 0; c < CHAINS; c++)
+            values[c] = c % 2 ? values[c] + one : values[c] * one;
+    }
+#pragma GCC unroll 12
+    for (int c = 0; c < CHAINS; c++)
+        sum += values[c][0] + values[c][1] + values[c][2] + values[c][3];
+    return sum;
+}
+
+double core_flops(int threads) {
+    double seconds = 0;
+#pragma omp parallel num_threads(threads) reduction(max : seconds)
+    {
+        volatile double opaque = 1;
+#pragma omp barrier
+        seconds = seconds_now();
+        opaque = run_chains(opaque);
+        seconds = seconds_now() - seconds;
+    }
+    return (double)CHAINS * CHAIN_LANES * CHAIN_STEPS / seconds;
+}

@@ -71,6 +71,7 @@ static int list_fields(const measurement *m, field *fields) {
         if (peer != LIMIT)
             next = add_number(next, peer_names[peer], "_error", m->peer_error[peer] + absent);
     }
+    next = add_number(next, "core_gflops", "", 1e-9 * m->flops);
     next = add_number(next, "first_call_seconds", "", m->first_seconds);
     next = add_number(next, "workspace_bytes", "", (double)m->report.workspace_bytes);
     next = add_number(next, "device_seconds", "", m->report.device_seconds);
@@ -107,9 +108,10 @@ void begin_output(int format) {
             "# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
             "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
             "# first: seconds to make the plan, compile and solve once.\n"
-            "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s\n",
+            "# core: Gflop/s of a thread in registers, which falls when its core is shared.\n"
+            "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s %4s\n",
             "nodes", "lines", "layout", "", "K", "method", "backend", "thr", "Munknowns/s", "GB/s",
-            "limit", "ptsv", "gtsv", "thomas", "error", "first", "work KiB");
+            "limit", "ptsv", "gtsv", "thomas", "error", "first", "work KiB", "core");
 }
 
 static void print_table_row(const measurement *m, const field *f) {
@@ -126,8 +128,8 @@ static void print_table_row(const measurement *m, const field *f) {
         else
             printf(" %5s    ", "-");
     }
-    printf(" %7.0e %6.2f %8.0f\n", m->error, m->first_seconds,
-           (double)m->report.workspace_bytes / 1024);
+    printf(" %7.0e %6.2f %8.0f %4.0f\n", m->error, m->first_seconds,
+           (double)m->report.workspace_bytes / 1024, 1e-9 * m->flops);
     if (m->report.host_seconds > 0)
         printf(
             "#%17s the host's coarse solves took %.1f ms, %.0f %% of it while the device worked\n",

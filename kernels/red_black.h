@@ -88,8 +88,17 @@ INLINE vreal plain_defect(const stage *s, i64 j) {
     return node_defect(RHS(s->f, j), before, after, sink(s, j, u));
 }
 
+INLINE vreal relaxed(const stage *s, i64 j) {
+    return U(s->f, j) + plain_defect(s, j) * PER_DIAGONAL(s->f, j);
+}
+
 INLINE void smooth(const stage *s, i64 j) {
-    U(s->f, j) += plain_defect(s, j) * PER_DIAGONAL(s->f, j);
+    U(s->f, j) = relaxed(s, j);
+}
+
+/* The same for a grid's first red nodes, while all its values are zero. */
+INLINE void smooth_from_zero(const stage *s, i64 j) {
+    U(s->f, j) = RHS(s->f, j) * PER_DIAGONAL(s->f, j);
 }
 
 INLINE void defect(const stage *s, i64 j) {

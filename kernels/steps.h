@@ -16,9 +16,9 @@
 /* These run for a range of rows j that do not depend on each other. */
 /* clang-format off */
 #define EACH_ROW_STEP(X) \
-    X(start_values) X(ghosted_diagonal) X(assemble) X(coarsen) X(smooth) X(jacobi_nodes) \
-    X(defect_ghosted) X(defect) X(restrict_by_resistance) X(restrict_sides) X(export_sources) \
-    X(interpolate_by_resistance) X(interpolate_sides) X(norms)
+    X(start_values) X(ghosted_diagonal) X(assemble) X(coarsen) X(smooth) X(smooth_from_zero) \
+    X(jacobi_nodes) X(defect_ghosted) X(defect) X(restrict_by_resistance) X(restrict_sides) \
+    X(export_sources) X(interpolate_by_resistance) X(interpolate_sides) X(norms)
 /* clang-format on */
 
 #define EACH_STEP(X) EACH_PACK_STEP(X) EACH_ROW_STEP(X)

@@ -9,7 +9,7 @@
 typedef struct writer {
     const seam_options *options;
     const job *grids;
-    int levels, red_black;
+    int levels, red_black, last_kind;
     cycle_step *steps; /* NULL while counting */
     i64 count;
 } writer;
@@ -18,6 +18,7 @@ static void put_rows(writer *w, int kind, int fine, int coarse, int first, int e
     if (count > 0 && w->steps)
         w->steps[w->count] = (cycle_step){kind, fine, coarse, first, every, count};
     w->count += count > 0;
+    w->last_kind = kind;
 }
 
 static void put_once(writer *w, int kind, int fine, int coarse) {
@@ -39,8 +40,9 @@ static void put_cuts(writer *w, int kind, int colour) {
 }
 
 static void put_colour(writer *w, int level, int colour) {
-    put_rows(w, STEP_smooth, condensed(w, level), level + 1, colour, 2,
-             (w->grids[level].rows + 1 - colour) / 2);
+    const int from_zero = w->last_kind == STEP_restrict_by_resistance;
+    put_rows(w, from_zero ? STEP_smooth_from_zero : STEP_smooth, condensed(w, level), level + 1,
+             colour, 2, (w->grids[level].rows + 1 - colour) / 2);
     if (level == 0)
         put_cuts(w, STEP_smooth_cuts, colour);
 }
@@ -262,7 +264,7 @@ seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int
     plan->options.has_guess = has_guess;
 
     if (!plan->steps) {
-        writer w = {options, grids, plan->levels, red_black, NULL, 0};
+        writer w = {options, grids, plan->levels, red_black, 0, NULL, 0};
         put_program(&w, plan);
         if (w.count > INT32_MAX)
             return fail(report, SEAM_UNSUPPORTED, "this cycle has over 2^31 steps: use a V cycle");

@@ -4,6 +4,9 @@
 
 #include "flight.h"
 
+/* Only long lines have shorter runs, and two tiles of those would not fit in the cache. */
+enum { SHORTEST_RUN = 1024 };
+
 INLINE void clear_streams(lookahead *ahead) {
     for (int s = 0; s < AHEAD_STREAMS; s++)
         ahead->stream[s] = (const char *)ahead;
@@ -59,6 +62,7 @@ static void aim_at_tile(lookahead *ahead, const batch *b, const tile_range *tile
                 (b->work.windows || (apart >= nodes - 1 && apart <= nodes + nodes / 4)))
                 add_stream(ahead, start + skipped, lines * nodes * size);
         } else if (a < b->inputs && apart == 1 && v->stride > lines && !b->work.windows &&
+                   lines * size >= SHORTEST_RUN &&
                    (ahead->streams == 0 || ahead->run + ahead->skip == v->stride * size)) {
             ahead->run = lines * size;
             ahead->skip = v->stride * size - ahead->run;

@@ -32,9 +32,22 @@ INLINE int minds_ends(int kind) {
 
 /* The steps that are short enough to gain from unrolling. */
 INLINE int is_light(int kind) {
-    return kind == STEP_assemble || kind == STEP_smooth || kind == STEP_defect ||
-           kind == STEP_coarsen || kind == STEP_restrict_by_resistance ||
-           kind == STEP_interpolate_by_resistance;
+    return kind == STEP_start_values || kind == STEP_smooth_from_zero || kind == STEP_assemble ||
+           kind == STEP_smooth || kind == STEP_defect || kind == STEP_coarsen ||
+           kind == STEP_restrict_by_resistance || kind == STEP_interpolate_by_resistance;
+}
+
+/* Neighbouring rows share values and fluxes, if no store comes between their defects. */
+INLINE int four_at_once(const stage *s, int kind, i64 j) {
+    const i64 every = kind == STEP_smooth ? 2 : 1;
+    vreal found[4];
+    if (kind != STEP_smooth && kind != STEP_defect)
+        return 0;
+    UNROLL for (int k = 0; k < 4; k++) found[k] =
+        kind == STEP_smooth ? relaxed(s, j + k * every) : plain_defect(s, j + k);
+    UNROLL for (int k = 0; k < 4; k++)
+        AT(s->fine, kind == STEP_smooth ? s->f.u : s->f.defect, j + k * every) = found[k];
+    return 1;
 }
 
 /* The row from which is_by_end() holds. */
@@ -53,7 +66,10 @@ INLINE i64 first_by_end(const stage *s) {
     }                                                                                          \
     INLINE void rows_##name(const stage *whole, const cycle_step *rows, int traits, int guess, \
                             int spared) {                                                      \
-        enum { KIND = STEP_##name, EVERY = 1 + (STEP_##name == STEP_smooth) };                 \
+        enum {                                                                                 \
+            KIND = STEP_##name,                                                                \
+            EVERY = 1 + (STEP_##name == STEP_smooth || STEP_##name == STEP_smooth_from_zero)   \
+        };                                                                                     \
         const i64 last = rows->first + (i64)(rows->count - 1) * EVERY;                         \
         const i64 stop = (int)KIND < STEP_FIRST_BY_ROWS ? 0                                    \
                          : minds_ends(KIND)             ? first_by_end(whole)                  \
@@ -68,9 +84,10 @@ INLINE i64 first_by_end(const stage *s) {
             edge_##name(whole, (int)j);                                                        \
         OPEN_LOOKAHEAD(s.fine);                                                                \
         for (; is_light(KIND) && j + 3 * EVERY < stop; j += 4 * EVERY) {                       \
-            if (EVERY == 2 && fetching.of->step)                                               \
+            if ((int)KIND == STEP_smooth && fetching.of->step)                                 \
                 LOOK_AHEAD();                                                                  \
-            UNROLL for (i64 k = 0; k < 4; k++) name(&s, j + k * EVERY);                        \
+            if (!four_at_once(&s, KIND, j))                                                    \
+                UNROLL for (i64 k = 0; k < 4; k++) name(&s, j + k * EVERY);                    \
         }                                                                                      \
         CLOSE_LOOKAHEAD();                                                                     \
         for (; j < stop; j += EVERY)                                                           \
