@@ -125,22 +125,37 @@ INLINE void smooth_ghosts(const stage *s, int unused) {
     FOR_EACH_CUT(s, relax_cut(s, &c))
 }
 
-/* The ghosts' correction: what their defects asked for, plus the response to the nodes' one. */
-INLINE void correct_ghosts(const stage *s, const cut *c) {
+/* The ghosts' correction: what their defects asked for, plus the response to the nodes' one.
+ *
+ * An interface all but on a node can give a soft side a stiff cut face, and those two terms then
+ * cancel. The node's own balance has the same flux, with its digits. A node between two cut cells,
+ * the first of which is `before`, has no such remedy. */
+INLINE void correct_ghosts(const stage *s, const cut *c, vint before) {
     const pack *p = s->fine;
     vreal change[2];
     stored_defects(s, c, change);
     EACH_SIDE (side) {
+        const vint node = c->cell + side;
+        const vreal k = CUT(p, c->i, C_UP + side), k_ghost = ghost_conductance(s, c->i, side);
         const vreal direct = CUT(p, c->i, C_OWN_L + side) * change[side];
-        const vreal response = CUT(p, c->i, C_UP + side) * (change[RIGHT] - change[LEFT]) +
-                               (side == LEFT ? -direct : direct);
-        set_ghost(s, c, side, CUT_SOURCE(p, c->i, CS_IMPLIED_L + side) + response);
+        vreal flux = CUT_SOURCE(p, c->i, CS_IMPLIED_L + side) +
+                     (k * (change[RIGHT] - change[LEFT]) + (side == LEFT ? -direct : direct));
+        const vint soft = c->lanes & negate(is_fixed(p, node)) & (k > 16 * k_ghost);
+        if (UNLIKELY(any_lane(soft))) {
+            const vint shared = side == LEFT ? before + 1 == node : cut_cell(p, c->i + 1) == node;
+            const vreal excess = cut_node_defect(s, c, side, splat(0), outer_face(s, c, side).flux);
+            ABSORB(soft & negate(shared), flux, side == LEFT ? -excess : excess);
+            ABSORB(soft & shared & (16 * EPSILON * k > k_ghost), SOURCE(p, S_NOISE),
+                   splat(INFINITY));
+        }
+        set_ghost(s, c, side, flux);
     }
 }
 
 INLINE void interpolate_ghosts(const stage *s, int unused) {
+    vint before = splat_int(-2);
     (void)unused;
-    FOR_EACH_CUT(s, correct_ghosts(s, &c))
+    FOR_EACH_CUT(s, correct_ghosts(s, &c, before); before = pick_int(c.lanes, c.cell, before))
 }
 
 #endif

@@ -5,6 +5,7 @@
 #ifndef SEAM_ITERATION_H
 #define SEAM_ITERATION_H
 
+#include "bounds.h"
 #include "cut_nodes.h"
 #include "side_transfers.h"
 
@@ -18,15 +19,19 @@ INLINE void begin_iteration(const stage *s, int unused) {
         check_rows(p, HAS_CELLS | HAS_OWN);
     else
         check_rows(p, HAS_CELLS);
-    for (int j = 0; j < s->f.rows && s->options->has_guess; j++)
+    SOURCE(p, S_GUESS) = splat(0);
+    for (int j = 0; j < s->f.rows && s->options->has_guess; j++) {
         require(p, every_lane(1), ROW(p, R_PREVIOUS, j), ANY_SIGN, IN_PREVIOUS, j);
+        SOURCE(p, S_GUESS) = larger(magnitude(ROW(p, R_PREVIOUS, j)), SOURCE(p, S_GUESS));
+    }
     if (s->options->one_interface)
         flag(p, is_cut(cut_cell(p, 1)), FAULT_ONE_INTERFACE, IN_NONE, -1, splat(0));
     SOURCE(p, S_LIVE) = as_vreal((SOURCE_INT(p, S_FAULT) == 0) & (MATRIX_INT(p, M_COUNT) > 0));
     SOURCE(p, S_CYCLES) = SOURCE(p, S_STRIKES) = SOURCE(p, S_FACTOR) = splat(0);
-    SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_FIRST_UPDATE) = splat(0);
+    SOURCE(p, S_UPDATE) = SOURCE(p, S_LEAST_UPDATE) = SOURCE(p, S_NOISE) = splat(0);
     SOURCE(p, S_SECOND_UPDATE) = splat(0);
     SOURCE(p, S_BOUND) = splat(INFINITY);
+    SOURCE(p, S_SLOWNESS) = splat(1);
     MATRIX(p, M_PEAK) = U(s->f, s->f.rows) = splat(0);
 }
 
@@ -57,29 +62,6 @@ INLINE void norms(const stage *s, int block) {
     DEFECT(s->f, 2 * block + 1) = size;
 }
 
-/* Bounds the error from the defects, which spares most lines a second cycle to confirm the first.
- *
- * The running sum of the defects is a false flux through each face. By the maximum principle, a
- * false flux q through a conductance k moves no value by more than q / k. What is left at the last
- * node flows to a fixed end; with none, there is no bound. */
-INLINE void bound_error(const stage *s, int unused) {
-    const pack *p = s->fine;
-    vreal flux = splat(0), bound = flux, resistance = flux;
-    (void)unused;
-    for (i64 j = 0; j + 1 < s->f.rows; j++) {
-        const vreal up = UP(s->c, j), part = only(up > 0, 1 / up);
-        flux += DEFECT(s->f, j);
-        bound += magnitude(flux) * part;
-        resistance += part;
-    }
-    flux += DEFECT(s->f, s->f.rows - 1);
-    resistance += only(LO(s->c, 0) > 0, 1 / LO(s->c, 0));
-    bound += pick(MATRIX_INT(p, M_PIN_RIGHT), splat(0),
-                  pick(MATRIX_INT(p, M_PIN_LEFT), magnitude(flux) * resistance, splat(INFINITY)));
-    /* The margin covers the cut cells, whose two conductances differ. */
-    SOURCE(p, S_BOUND) = 4 * bound;
-}
-
 INLINE void judge(const stage *s, int unused) {
     const pack *p = s->fine;
     const control *options = s->options;
@@ -91,33 +73,40 @@ INLINE void judge(const stage *s, int unused) {
     }
     const vint live = SOURCE_INT(p, S_LIVE), cycle = SOURCE_INT(p, S_CYCLES) + 1;
     const vint first = cycle == 1;
-    ABSORB(first, SOURCE(p, S_FIRST_UPDATE), update);
+
     /* A solution of zero has no size of its own to measure against. */
-    size = larger(size, (REAL_BITS == 64 ? REAL(1e-8) : REAL(1e-3)) * SOURCE(p, S_FIRST_UPDATE));
+    size = larger(size, (REAL_BITS == 64 ? REAL(1e-8) : REAL(1e-3)) * SOURCE(p, S_GUESS));
 
     /* What is left is the sum of the updates to come: update * rho / (1 - rho). At the level of
      * rounding, rho means nothing. */
     const vreal factor = only(SOURCE(p, S_UPDATE) > 0, update / SOURCE(p, S_UPDATE));
     const vreal rho = larger(factor, SOURCE(p, S_FACTOR)), rounding = EPSILON * size;
     const vreal to_come = pick(rho < 1, rho / (1 - rho), splat(LARGEST));
-    const vreal least_amplification = from_bits(options->least_amplification);
-    const vreal amplification =
-        larger(pick(first, splat(1), only(update > 16 * rounding, to_come)), least_amplification);
+    const vreal least_amplification =
+        from_bits(options->least_amplification) * SOURCE(p, S_SLOWNESS);
+    /* Where the noise nears the tolerance, an update can be small by chance. Well beyond that, no
+     * update means anything. */
+    const vreal caution = 10 * SOURCE(p, S_NOISE) / from_bits(options->tolerance);
+    const vint hopeless = caution > 30;
+    const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)),
+                                       larger(caution, least_amplification));
     const vreal error =
         larger(update * amplification, rounding * larger(least_amplification, splat(1)));
     const vreal allowed = from_bits(options->tolerance) * size;
     const vint bounded = first & (SOURCE(p, S_BOUND) + rounding <= allowed);
     const vint converged =
-        bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0)));
+        negate(hopeless) &
+        (bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0))));
 
     const vreal least = SOURCE(p, S_LEAST_UPDATE);
     const vint gained = first | (update < from_bits(options->least_gain) * least);
     const vint strikes = pick_int(gained, splat_int(0), SOURCE_INT(p, S_STRIKES) + 1);
     const vint blown = negate(is_finite(update)), spent = cycle >= options->max_cycles;
-    const vint stuck = strikes >= options->patience;
+    const vint stuck = hopeless | (strikes >= options->patience);
     const vint done = blown | spent | ((converged | stuck) & every_lane(!p->work->keep_iterate));
     const vint failed = live & done & (blown | negate(converged));
     const vint grew = blown | ((strikes > 0) & (update > 4 * least) & (update > 1024 * rounding));
+    flag(p, failed & hopeless, FAULT_STALLED, IN_NONE, -1, splat(TOO_STIFF));
     flag(p, failed & grew, FAULT_DIVERGED, IN_NONE, -1, factor);
     flag(p, failed & stuck, FAULT_STALLED, IN_NONE, -1, factor);
     flag(p, failed, FAULT_NOT_CONVERGED, IN_NONE, -1, factor);

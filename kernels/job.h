@@ -75,12 +75,14 @@ enum {
     S_FACTOR,  /* the last update over the one before it; at the end, the mean of those */
     S_LIVE,    /* mask: still iterating */
     S_STRIKES, /* integer: cycles in a row that gained nothing */
-    S_UPDATE,  /* sizes of the last cycle's update, the smallest so far, the first and the second */
+    S_UPDATE,  /* sizes of the last cycle's update, the smallest so far, and the second */
     S_LEAST_UPDATE,
-    S_FIRST_UPDATE,
     S_SECOND_UPDATE,
-    S_BOUND, /* on the error after the first cycle */
-    S_LEFT,  /* the ends' values */
+    S_GUESS,    /* the size of the starting values */
+    S_BOUND,    /* on the error after the first cycle */
+    S_SLOWNESS, /* see find_slowness() */
+    S_NOISE,    /* roughly the relative error that rounding can leave in any cycle */
+    S_LEFT,     /* the ends' values */
     S_RIGHT,
     S_PORTS,
     S_ROWS = S_PORTS + 7
@@ -191,6 +193,8 @@ enum {
     FAULT_ONE_INTERFACE,
     FAULT_INPUT = 256
 };
+
+enum { TOO_STIFF = -1 }; /* in place of the factor of a stalled line */
 
 /* The inputs that a fault can name. */
 enum {

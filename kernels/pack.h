@@ -118,7 +118,7 @@ INLINE vint is_number(vreal value) {
 INLINE vreal gather(const pack *p, GLOBAL vreal *rows, vint row) {
     vreal values = ZEROS;
     (void)p;
-#if SPECIALISE && LANES > 1 /* whose workspace is small enough for any sint */
+#if SPECIALISE && LANES > 1 && REAL_BITS == 64 /* a narrower sint could overflow */
     const vint place = row * FLIGHT_LINES + lane_numbers();
     EACH_LANE_UNROLLED (l)
         LANE(values, l) = ((real *)rows)[INT_LANE(place, l)];

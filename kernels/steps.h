@@ -10,7 +10,7 @@
     X(begin_iteration) X(start_ghosts) X(find_peak) X(rediscretize) X(assemble_cuts) \
     X(smooth_cuts) X(smooth_ghosts) X(smooth_in_order) X(jacobi_ghosts) X(defect_cuts) \
     X(restrict_conditions) X(import_solution) X(interpolate_ghosts) X(interpolate_side_ghosts) \
-    X(bound_error) X(judge) X(end_iteration)
+    X(find_slowness) X(bound_error) X(judge) X(end_iteration)
 /* clang-format on */
 
 /* These run for a range of rows j that do not depend on each other. */

@@ -65,7 +65,7 @@ TEST(red_black_needs_three_cycles) {
 
 TEST(red_black_takes_every_kind_of_problem) {
     const seam_options options = multigrid(SEAM_SMOOTHER_RED_BLACK);
-    for (int variant = 0; variant < 7 * 4; variant++) {
+    for (int variant = 0; variant < (7 + 5) * 4; variant++) {
         const int n = (int[]){2, 5, 64, 131}[variant % 4];
         seam_problem p = random_problem(SEAM_FORM_INTERFACE, 19, n);
         real *x = filled(n, 0), *alpha = random_reals(19 * 3, 0, 0.01);
@@ -80,7 +80,7 @@ TEST(red_black_takes_every_kind_of_problem) {
         p.interfaces = seam_strided(alpha, 1, 3);
         p.gamma = seam_layers(random_reals(19 * 4, 0.01, 10), 1, 4);
         p.resistance = seam_constant(0.1);
-        const int kind = variant / 4;
+        const int kind = variant / 4 % 7, undamped = variant / 4 >= 7;
         p.x.data = kind == 1 ? x : NULL;
         p.x.stride = 1;
         p.periodic = kind == 2;
@@ -89,7 +89,9 @@ TEST(red_black_takes_every_kind_of_problem) {
             p.left = kind == 4 ? robin(2, 1) : neumann(1);
             p.right = neumann(-1);
         }
-        if (kind == 6)
+        if (undamped)
+            p.sigma = seam_constant(0);
+        if (kind == 6 || (undamped && kind == 2))
             p.sigma = p.f = p.flux_jump = seam_constant(0);
         assert_like_direct(&p, &options, CLOSE);
         const solution direct = solved(&p, DERIVATIVES), s = try_solve(&p, DERIVATIVES, &options);
@@ -162,6 +164,17 @@ TEST(jacobi_converges_slowly) {
     assert_near(grown.factor[0] * grown.factor[0] / half.factor[0], 1.230, 0.01);
 }
 
+static void assert_right_or_flagged(const seam_problem *p, const solution *s,
+                                    const solution *direct, double bound) {
+    for (int64_t line = 0; line < p->lines[0]; line++) {
+        const real *u = s->u + line * p->nodes, *wanted = direct->u + line * p->nodes;
+        if (s->status[line] == 0)
+            assert_below(distance(u, wanted, p->nodes), bound * largest(wanted, p->nodes));
+        else
+            assert_true(isnan(u[1]) && s->status[line] >= SEAM_LINE_STALLED);
+    }
+}
+
 TEST(a_line_that_stalls_or_diverges_is_not_returned) {
     enum { N = 257 };
     const seam_options options = multigrid(SEAM_SMOOTHER_GAUSS_SEIDEL);
@@ -171,12 +184,38 @@ TEST(a_line_that_stalls_or_diverges_is_not_returned) {
     const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
     assert_int_equal(s.outcome, SEAM_LINES_FAILED);
     assert_int_equal(s.status[0], 0);
-    for (int line = 0; line < 20; line++) {
-        const real *u = s.u + (ptrdiff_t)line * N, *wanted = direct.u + (ptrdiff_t)line * N;
-        if (s.status[line] == 0)
-            assert_below(distance(u, wanted, N), 10 * CLOSE * largest(wanted, N));
-        else
-            assert_true(isnan(u[1]) && s.status[line] >= SEAM_LINE_STALLED);
+    assert_right_or_flagged(&p, &s, &direct, 10 * CLOSE);
+}
+
+/* The larger contrasts are beyond what a defect in f32 can show. */
+TEST(red_black_is_right_or_says_so_at_any_contrast) {
+    enum { LINES = 64, N = 300 };
+    const seam_options options = multigrid(SEAM_SMOOTHER_RED_BLACK);
+    for (int power = 3; power <= 15; power += 3) {
+        seam_problem p = layered(LINES, N, 4, pow(10, power), 1);
+        p.sigma = power % 2 ? p.sigma : seam_constant(0);
+        const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
+        if (power <= BY_PRECISION(15, 3))
+            assert_ok(s.outcome);
+        else if (power >= 12)
+            assert_fails(s.outcome, SEAM_LINES_FAILED, "too stiff");
+        assert_right_or_flagged(&p, &s, &direct, CLOSE);
+    }
+}
+
+TEST(a_stiff_side_with_no_anchor_of_its_own_is_right_or_says_so) {
+    enum { LINES = 32 };
+    for (int variant = 0; variant < 2 * 4; variant++) {
+        const int jacobi = variant % 2, n = jacobi ? 9 : 65;
+        seam_options options = multigrid(SEAM_SMOOTHER_GAUSS_SEIDEL);
+        options.method = jacobi ? SEAM_METHOD_JACOBI : options.method;
+        options.smoother = jacobi ? 0 : options.smoother;
+        options.max_cycles = jacobi ? 1500 : 0;
+        seam_problem p = layered(LINES, n, 1, (double[]){1e2, 1e6, 1e9, 1e13}[variant / 2], 0);
+        p.sigma = seam_constant(0);
+        p.right = neumann(1);
+        const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
+        assert_right_or_flagged(&p, &s, &direct, 10 * CLOSE);
     }
 }
 
@@ -212,4 +251,6 @@ GROUP(multigrid, CASE(red_black_needs_three_cycles), CASE(red_black_takes_every_
       CASE(every_cycle_with_both_smoothers), CASE(gauss_seidel_takes_other_ends_grids_and_sigma),
       CASE(a_good_guess_or_a_loose_tolerance_saves_cycles), CASE(jacobi_converges_slowly),
       CASE(a_line_that_stalls_or_diverges_is_not_returned), CASE(the_relaxation_steps_are_used),
-      CASE(lines_do_not_depend_on_each_other))
+      CASE(lines_do_not_depend_on_each_other),
+      CASE(a_stiff_side_with_no_anchor_of_its_own_is_right_or_says_so),
+      CASE(red_black_is_right_or_says_so_at_any_contrast))

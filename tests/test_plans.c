@@ -69,6 +69,27 @@ TEST(factors_serve_new_sources) {
     }
 }
 
+/* Without sigma the factors are packed, and a line that turns softer unpacks them another way. */
+TEST(factors_of_rough_lines_without_sigma) {
+    enum { LINES = 75, N = 41 };
+    for (int variant = 0; variant < 2 * 5; variant++) {
+        seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+        vary(&p, variant % 5);
+        p.sigma = seam_constant(0);
+        p.periodic = 0;
+        p.left = variant < 5 ? dirichlet(1) : robin(3, 1);
+        for (int at = 0; at < LINES * N && !p.gamma.per_layer; at++)
+            ((real *)p.gamma.data)[at] = (real)exp(3 * normal());
+        const solution s = new_solution(&p, DERIVATIVES), fresh = solved(&p, DERIVATIVES);
+        seam_plan *plan = plan_for(&p, &s);
+        assert_ok(seam_plan_factor(plan, &p, &report));
+        assert_ok(seam_plan_solve_factored(plan, &p, &s.result, &report));
+        assert_below(distance(s.u, fresh.u, LINES * N), 0);
+        assert_below(distance(s.flux, fresh.flux, LINES * N), 0);
+        seam_plan_destroy(plan);
+    }
+}
+
 static int64_t solve_many_sources(int form, int matrices, int sources) {
     enum { N = 33 };
     const int64_t all = (int64_t)matrices * sources * N;
@@ -167,6 +188,6 @@ TEST(reduced_lines_keep_their_ends) {
 }
 
 GROUP(plans, CASE(restart), CASE(factors_serve_new_sources),
-      CASE(several_right_hand_sides_share_a_matrix), CASE(in_place),
-      CASE(a_line_that_fails_to_factor_fails_in_each_solve),
+      CASE(factors_of_rough_lines_without_sigma), CASE(several_right_hand_sides_share_a_matrix),
+      CASE(in_place), CASE(a_line_that_fails_to_factor_fails_in_each_solve),
       CASE(calls_from_inside_a_parallel_region), CASE(reduced_lines_keep_their_ends))

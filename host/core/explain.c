@@ -105,7 +105,12 @@ static void describe(char *text, size_t size, int form, int status, int input, d
     case SEAM_LINE_STALLED:
     case SEAM_LINE_DIVERGED:
     case SEAM_LINE_NOT_CONVERGED:
-        SAY("%s, with a convergence factor of %.3g", plain, value);
+        if (value == TOO_STIFF)
+            SAY("%s, since a layer is too stiff for this precision and tolerance: use the direct "
+                "method",
+                plain);
+        else
+            SAY("%s, with a convergence factor of %.3g", plain, value);
         break;
     case SEAM_LINE_ONE_INTERFACE:
         SAY("the gauss-seidel smoother takes one interface a line: use red-black");

@@ -4,8 +4,8 @@
 
 #include "layout.h"
 
-/* Grids 0 to levels - 1 are the levels, the finest first. Grid `levels` holds condensed rows: of
- * the finest level for red-black, and of the coarsest for Gauss-Seidel. */
+/* Grids 0 to levels - 1 are the levels, the finest first. Grid `levels` holds the finest
+ * one's condensed rows. For Gauss-Seidel, one more holds the coarsest one's. */
 typedef struct writer {
     const seam_options *options;
     const job *grids;
@@ -91,7 +91,7 @@ static void put_interpolation(writer *w, int level) {
 }
 
 static void put_coarsest(writer *w) {
-    const int last = w->levels - 1, solved = w->red_black ? last : w->levels;
+    const int last = w->levels - 1, solved = w->red_black ? last : w->levels + 1;
     if (!w->red_black)
         put_all(w, STEP_export_sources, last, solved, last);
     put_once(w, STEP_SOLVE_COARSEST, solved, solved);
@@ -147,21 +147,20 @@ static void put_ghosted_setup(writer *w, int level) {
     put_all(w, STEP_ghosted_diagonal, level, level, level);
 }
 
-static void put_assembly(writer *w, int level) {
-    put_all(w, STEP_assemble, level, w->levels, level);
-    put_once(w, STEP_assemble_cuts, level, w->levels);
+static void put_assembly(writer *w, int level, int into) {
+    put_all(w, STEP_assemble, level, into, level);
+    put_once(w, STEP_assemble_cuts, level, into);
 }
 
 static void put_setup(writer *w) {
     put_once(w, STEP_begin_iteration, 0, 0);
     put_all(w, STEP_start_values, 0, 0, 0);
     put_once(w, STEP_start_ghosts, 0, 0);
-    if (!w->red_black)
+    put_assembly(w, 0, w->levels);
+    if (!w->red_black) {
+        put_once(w, STEP_find_slowness, 0, w->levels);
         put_ghosted_setup(w, 0);
-    if (w->levels == 1)
-        return;
-    if (w->red_black)
-        put_assembly(w, 0);
+    }
     for (int level = 1; level < w->levels; level++) {
         if (w->red_black) {
             put_all(w, STEP_coarsen, condensed(w, level - 1), level, level);
@@ -170,8 +169,8 @@ static void put_setup(writer *w) {
             put_ghosted_setup(w, level);
         }
     }
-    if (!w->red_black)
-        put_assembly(w, w->levels - 1);
+    if (!w->red_black && w->levels > 1)
+        put_assembly(w, w->levels - 1, w->levels + 1);
 }
 
 static void put_program(writer *w, cycle_program *plan) {
@@ -211,7 +210,6 @@ static int add_grids(job *grids, const seam_options *options, int red_black) {
         last = rows - 1 <= options->coarsest_cells || options->cycle == SEAM_CYCLE_TWO_GRID;
         grids[levels] = red_black ? rows_only(rows, last) : rediscretized(grids, rows);
     }
-    grids[levels] = red_black ? rows_only(grids[0].rows, 0) : rows_only(grids[levels - 1].rows, 1);
     return levels;
 }
 
@@ -241,7 +239,10 @@ seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int
     job *grids = h->grids;
     grids[0] = b->work;
     plan->levels = multigrid ? add_grids(grids, options, red_black) : 1;
-    plan->grid_count = plan->levels + multigrid;
+    plan->grid_count = plan->levels;
+    grids[plan->grid_count++] = rows_only(grids->rows, 0);
+    if (multigrid && !red_black)
+        grids[plan->grid_count++] = rows_only(grids[plan->levels - 1].rows, 1);
     plan->rows = 0;
     for (job *grid = grids; grid < grids + plan->grid_count; grid++) {
         if (grid > grids)
