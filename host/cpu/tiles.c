@@ -41,7 +41,7 @@ static i64 row_bytes(const cpu_engine *e, const cpu_kernel *kernel) {
 
 static int is_interleaved(const batch *b) {
     for (int a = 0; a < b->inputs + b->outputs; a++) {
-        const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
+        const operand *array = operand_at(b, a);
         if (array->data && array->at.span != SPAN_FIXED && array->at.line_stride[0] != 0 &&
             llabs(array->at.line_stride[0]) < llabs(array->at.stride))
             return 1;

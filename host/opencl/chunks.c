@@ -76,13 +76,14 @@ static int first_output(const batch *b) {
 static movement movement_at(const slot *s, int index) {
     const batch *b = &s->staged;
     if (index <= b->inputs)
-        return index == 0 ? describe(s, &b->start, &b->stop) : describe(s, b->in + index - 1, NULL);
+        return index == 0 ? describe(s, &b->start, &b->stop)
+                          : describe(s, b->in + (index - 1), NULL);
     if (index >= first_output(b)) {
-        movement m = describe(s, b->out + index - first_output(b), NULL);
+        movement m = describe(s, b->out + (index - first_output(b)), NULL);
         m.t.storing = 1;
         return m;
     }
-    const neighbour *term = b->beside + index - 1 - b->inputs;
+    const neighbour *term = b->beside + (index - 1 - b->inputs);
     movement m = describe(s, &term->weight, &term->value);
     m.t.place = term->place;
     m.t.places = term->places;

@@ -23,7 +23,7 @@ static i64 aligned(i64 bytes) {
 i64 staged_bytes(const opencl_engine *e, const batch *b, i64 lines) {
     i64 bytes = 2 * aligned(lines * (i64)sizeof(i64));
     for (int a = 0; a < b->inputs + b->outputs; a++) {
-        const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
+        const operand *array = operand_at(b, a);
         /* Room for constants too: a later call on the plan may give arrays in their place. */
         bytes += aligned(lines * entries_of(b, &array->at) * element_bytes(e, &array->at));
     }

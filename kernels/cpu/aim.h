@@ -48,7 +48,7 @@ static void aim_at_tile(lookahead *ahead, const batch *b, const tile_range *tile
     const i64 skipped =
         b->work.windows ? line_offset(&b->windows.number, &b->shape, first) * nodes : 0;
     for (int a = 0; a < b->inputs + b->outputs; a++) {
-        const operand *array = a < b->inputs ? b->in + a : b->out + a - b->inputs;
+        const operand *array = operand_at(b, a);
         const view *v = &array->at;
         const i64 apart = v->line_stride[0];
         if (!array->data || v->holds != HOLDS_REALS)

@@ -65,6 +65,11 @@ typedef struct batch {
     neighbour beside[MAX_NEIGHBOURS];
 } batch;
 
+/* The inputs, and then the outputs. */
+static inline const operand *operand_at(const batch *b, int a) {
+    return a < b->inputs ? b->in + a : b->out + (a - b->inputs);
+}
+
 static inline i64 range_limit(const batch *b, const operand *limit, i64 line) {
     if (!limit->data)
         return limit->at.literal;
