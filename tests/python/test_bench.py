@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 
@@ -47,3 +48,12 @@ def test_python_peers_and_plots(cli, root, tmp_path):
         "contrast.png",
         "throughput.png",
     ]
+
+
+def test_scaling(build, root):
+    printed = subprocess.check_output(
+        [sys.executable, root / "bench/scaling.py", "--rows=200", "--values=5000", "--repeats=1"],
+        env={**os.environ, "PATH": f"{build}/bin"},
+        text=True,
+    )
+    assert printed.count("times the time") == 2
