@@ -29,7 +29,10 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     e->threads = usable_threads(options->threads);
     const int iterative = options->method != SEAM_METHOD_DIRECT;
     e->wide = find_kernel(e->isa, precision, iterative);
-    e->splits = nodes >= LONG_LINE;
+    /* Windows take two passes. Lines that fill the lanes anyway do without, while a tile of them is
+     * of a bearable size, but not in f32, where the windows also keep rounding from adding up. */
+    const int whole = precision == SEAM_F64 && lines >= MANY_LINES && nodes <= LONGEST_WHOLE_LINE;
+    e->splits = nodes >= LONG_LINE && !whole;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that
      * would be nearly all empty, or a tile of very long lines, go to the scalar build. */
     const int sparse = lines <= 2 || (e->splits && lines < e->wide->lanes);

@@ -35,7 +35,7 @@ void claim_threads(void);
 int team_size(int threads);
 
 /* long_lines.c */
-enum { LONG_LINE = 8192 };
+enum { LONG_LINE = 8192, LONGEST_WHOLE_LINE = 1 << 17, MANY_LINES = 32 };
 int can_split(const batch *b);
 seam_status reserve_windows(cpu_engine *e, const batch *b, seam_report *report);
 seam_status run_windows(cpu_engine *e, const batch *b, faults *found, seam_report *report);
