@@ -68,6 +68,7 @@ typedef struct measurement {
     double first_seconds; /* of making the plan and solving once */
     figure rate;          /* unknowns per second */
     figure versus[PEERS]; /* our rate over each peer's, round by round; 0 if it did not run */
+    figure versus_fresh;  /* the same for stored factors over a fresh solve */
     double flops;
     double error, peer_error[PEERS];
 } measurement;

@@ -71,6 +71,7 @@ static int list_fields(const measurement *m, field *fields) {
         if (peer != LIMIT)
             next = add_number(next, peer_names[peer], "_error", m->peer_error[peer] + absent);
     }
+    next = add_number(next, "fresh_ratio", "", m->of.is[FACTORED] ? m->versus_fresh.median : NAN);
     next = add_number(next, "core_gflops", "", 1e-9 * m->flops);
     next = add_number(next, "first_call_seconds", "", m->first_seconds);
     next = add_number(next, "workspace_bytes", "", (double)m->report.workspace_bytes);
@@ -130,6 +131,9 @@ static void print_table_row(const measurement *m, const field *f) {
     }
     printf(" %7.0e %6.2f %8.0f %4.0f\n", m->error, m->first_seconds,
            (double)m->report.workspace_bytes / 1024, 1e-9 * m->flops);
+    if (m->of.is[FACTORED])
+        printf("#%17s %.2f ±%.0f times the rate of a fresh solve in the same rounds\n", "",
+               m->versus_fresh.median, 100 * m->versus_fresh.spread);
     if (m->report.host_seconds > 0)
         printf(
             "#%17s the host's coarse solves took %.1f ms, %.0f %% of it while the device worked\n",
