@@ -22,14 +22,14 @@ INLINE void add_stream(lookahead *ahead, const void *start, ptrdiff_t bytes) {
     start_run(ahead, 0);
 }
 
-/* The stored factors of the flight from a line. */
+/* The stored factors of the flight from a line. What a solve reads of them lies before R_FACE. */
 INLINE void aim_at_factors(lookahead *ahead, const batch *b, const tile_range *tiles,
                            i64 line_in_period) {
     const vreal *matrix = stored_matrix(b, tiles, line_in_period);
     const ptrdiff_t row = FLIGHT * sizeof(vreal);
-    fetch_run(matrix, b->work.at[R_PER_PIVOT] * row);
-    for (int r = R_PER_PIVOT; r >= R_WEIGHT + PACKS_PIVOTS(b->work.traits); r--)
-        add_stream(ahead, matrix + b->work.at[r] * FLIGHT, b->work.rows * row);
+    const i64 rows = b->work.at[R_FACE], streams = 2 - PACKS_PIVOTS(b->work.traits);
+    for (i64 s = 0; s < streams; s++)
+        add_stream(ahead, matrix + s * rows / streams * FLIGHT, rows / streams * row);
 }
 
 INLINE int replays_many(const batch *b) {
