@@ -2,6 +2,7 @@
 #include <omp.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "../schedule/process.h"
 #include "cpu.h"
@@ -10,6 +11,7 @@ enum {
     /* An interleaved tile reads a run of each of the caller's rows. It is as long as fits near the
      * core, but memory is slow on runs that are too short. */
     TILE_BYTES = 1100 << 10,
+    LARGE_CACHE_BYTES = 1 << 20,
     LARGEST_TILE_BYTES = 8 << 20,
     SHORTEST_RUN_BYTES = 512,
     LONGEST_RUN_BYTES = 2048,
@@ -49,6 +51,21 @@ static int is_interleaved(const batch *b) {
     return 0;
 }
 
+/* A large second cache holds a tile beside the caller's rows. A small one is given up for the
+ * third, and for longer runs. */
+static i64 tile_bytes(void) {
+    static atomic_long known;
+    long bytes = atomic_load_explicit(&known, memory_order_relaxed);
+    if (bytes == 0) {
+#ifdef _SC_LEVEL2_CACHE_SIZE
+        bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+#endif
+        bytes = bytes >= LARGE_CACHE_BYTES ? least(bytes / 3, TILE_BYTES) : TILE_BYTES;
+        atomic_store_explicit(&known, bytes, memory_order_relaxed);
+    }
+    return bytes;
+}
+
 typedef struct tiling {
     int threads, packs;
     i64 pack_bytes;
@@ -69,7 +86,7 @@ static tiling choose_tiling(const cpu_engine *e, const cpu_kernel *kernel, const
         const i64 fewest =
             least(SHORTEST_RUN_BYTES / row_bytes(e, kernel), LARGEST_TILE_BYTES / t.pack_bytes);
         const i64 packs = least(
-            least(most(TILE_BYTES / touched, fewest), LONGEST_RUN_BYTES / row_bytes(e, kernel)),
+            least(most(tile_bytes() / touched, fewest), LONGEST_RUN_BYTES / row_bytes(e, kernel)),
             least((i64)MAX_TILE_FLIGHTS * kernel->flight, flights / t.threads * kernel->flight));
         t.packs = (int)most(packs / kernel->flight, 1) * kernel->flight;
     }
