@@ -91,6 +91,23 @@ INLINE vreal only(vint mask, vreal value) {
     return pick(mask, value, splat(0));
 }
 
+/* Where comparisons have registers of their own, these two keep the mask in one. */
+INLINE vreal pick_below(vreal a, vreal b, vreal yes, vreal no) {
+#ifdef BITS_BELOW
+    return X86(mask_blend)(BITS_BELOW(a, b), no, yes);
+#else
+    return pick(a < b, yes, no);
+#endif
+}
+
+INLINE int all_below(vreal a, vreal b) {
+#ifdef BITS_BELOW
+    return BITS_BELOW(a, b) == (1 << LANES) - 1;
+#else
+    return all_lanes(a < b);
+#endif
+}
+
 INLINE vreal magnitude(vreal value) {
     return as_vreal(as_vint(value) & MAGNITUDE_BITS);
 }

@@ -258,8 +258,9 @@ INLINE int is_suspect(screen s, int traits, int parts) {
         return !all_lanes(zero == 0);
     if (!(traits & HAS_CELLS))
         return !all_lanes(smaller(s.least_face, s.least_own) >= zero);
-    return !all_lanes(traits & HAS_OWN ? (s.least_face > zero) & (s.least_own >= 0)
-                                       : s.least_face > zero);
+    if (traits & HAS_OWN)
+        return !all_lanes((s.least_face > zero) & (s.least_own >= 0));
+    return !all_below(zero, s.least_face);
 }
 
 INLINE void check_row(const pack *p, const inputs *in, int traits, int parts, i64 j) {

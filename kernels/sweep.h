@@ -23,12 +23,13 @@ typedef struct pivot {
 /* In a stiff layer w is all but 1. As 1 - total / pivot it is then exactly 1, where
  * up * (1 / pivot) can fall short by a rounding at every node, always the same way. */
 INLINE pivot make_pivot(int traits, vreal total, vreal up) {
-    const vint stiff = (traits & HAS_SIGNED_ROWS ? magnitude(total) : total) < up;
+    const vreal size = traits & HAS_SIGNED_ROWS ? magnitude(total) : total;
     pivot v;
     v.inverse = 1 / (total + up);
     const vreal part =
-        (traits & HAS_SIGNED_ROWS ? pick(stiff, total, up) : smaller(total, up)) * v.inverse;
-    v.weight = pick(stiff, 1 - part, part);
+        (traits & HAS_SIGNED_ROWS ? pick_below(size, up, total, up) : smaller(total, up)) *
+        v.inverse;
+    v.weight = pick_below(size, up, 1 - part, part);
     return v;
 }
 
@@ -192,15 +193,17 @@ INLINE void forward_sweep(const pack *packs, int traits, int task) {
     OPEN_LOOKAHEAD(packs);
     for (i64 j = 0; j < rows; j++) {
         int suspect = 0;
-        for (; !UNLIKELY(suspect = is_any_suspect(packs, in, FLIGHT, traits, task, j)); j++) {
-            const i64 special = joined_heads(packs, heads, j);
-            LOOK_AHEAD();
-            if (!UNLIKELY(special)) {
+        for (;; j++) {
+            /* A loop for the plain rows alone, so that it has all the registers. */
+            for (; !UNLIKELY(suspect = is_any_suspect(packs, in, FLIGHT, traits, task, j)) &&
+                   !UNLIKELY(joined_heads(packs, heads, j));
+                 j++) {
+                LOOK_AHEAD();
                 EACH_IN_FLIGHT (f)
                     forward_plain(packs, in + f, at, f, traits, task, j, behind + f, unsafe + f);
-                continue;
             }
-            if (!(traits & HAS_CELLS) || is_end_row(special))
+            LOOK_AHEAD();
+            if (suspect || !(traits & HAS_CELLS) || is_end_row(joined_heads(packs, heads, j)))
                 break;
             EACH_IN_FLIGHT (f) {
                 const int head = *entry_from(packs, heads + f, j);

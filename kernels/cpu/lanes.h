@@ -47,6 +47,11 @@ typedef int32_t sint;
 #endif
 #if VECTOR_BYTES == 64 && defined(__AVX512F__)
 #define X86(name) X86_NAME(_mm512_, name)
+#if REAL_BITS == 64
+#define BITS_BELOW(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OS)
+#else
+#define BITS_BELOW(a, b) _mm512_cmp_ps_mask(a, b, _CMP_LT_OS)
+#endif
 #elif VECTOR_BYTES == 32 && defined(__AVX2__)
 #define X86(name) X86_NAME(_mm256_, name)
 #elif VECTOR_BYTES == 16 && defined(__SSE2__)

@@ -37,7 +37,7 @@ INLINE int add_blocks(const term_source *from, int lane, vreal *rows, int nodes,
         EACH_LANE_UNROLLED (l)
             v[l] = load_unaligned(from->weight[lane + l] + j) *
                    load_unaligned(from->value[lane + l] + j);
-        transpose(v);
+        transpose(v, LANES);
         EACH_LANE_UNROLLED (l)
             rows[(i64)(j + l) * FLIGHT] += sign * v[l];
     }

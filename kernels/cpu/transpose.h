@@ -40,38 +40,51 @@ INLINE void store_unaligned(real *to, vreal v) {
         (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);              \
     }
 
-INLINE void transpose(vreal *v) {
+/* Transposes each square of `side` lanes where it lies. */
+INLINE void transpose(vreal *v, int side) {
     (void)v;
+    (void)side;
 #if LANES > 1
     SWAP_BLOCKS(v, 1)
 #endif
 #if LANES > 2
-    SWAP_BLOCKS(v, 2)
+    if (side > 2)
+        SWAP_BLOCKS(v, 2)
 #endif
 #if LANES > 4
-    SWAP_BLOCKS(v, 4)
+    if (side > 4)
+        SWAP_BLOCKS(v, 4)
 #endif
 #if LANES > 8
-    SWAP_BLOCKS(v, 8)
+    if (side > 8)
+        SWAP_BLOCKS(v, 8)
 #endif
 }
+
+#if VECTOR_BYTES >= 32 && defined(X86)
+#define LOADS_HALVES
+INLINE vreal load_halves(const real *low, const real *high) {
+#if VECTOR_BYTES == 32
+    return (vreal)_mm256_loadu2_m128((const float *)high, (const float *)low);
+#else
+    return (vreal)_mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps((const float *)low)),
+                                     _mm256_loadu_ps((const float *)high), 1);
+#endif
+}
+#endif
 
 /* Entries j to j + LANES of a pack's lines, to or from as many of its rows. */
 INLINE void load_block(real *const *lane, int64_t j, vreal *rows) {
     vreal v[LANES];
-#if VECTOR_BYTES == 32 && defined(__AVX2__)
+#ifdef LOADS_HALVES
     /* Loading halves does the one step that would cross the registers' two halves. */
     enum { H = LANES / 2 };
     UNROLL for (int l = 0; l < LANES; l++) v[l] =
-        (vreal)_mm256_loadu2_m128((const float *)(lane[l % H + H] + j + l / H * H),
-                                  (const float *)(lane[l % H] + j + l / H * H));
-    SWAP_BLOCKS(v, 1)
-#if LANES > 4
-    SWAP_BLOCKS(v, 2)
-#endif
+        load_halves(lane[l % H] + j + l / H * H, lane[l % H + H] + j + l / H * H);
+    transpose(v, H);
 #else
     UNROLL for (int l = 0; l < LANES; l++) v[l] = load_unaligned(lane[l] + j);
-    transpose(v);
+    transpose(v, LANES);
 #endif
     UNROLL for (int l = 0; l < LANES; l++) rows[l * FLIGHT] = v[l];
 }
@@ -79,7 +92,7 @@ INLINE void load_block(real *const *lane, int64_t j, vreal *rows) {
 INLINE void store_block(real *const *lane, int64_t j, const vreal *rows) {
     vreal v[LANES];
     UNROLL for (int l = 0; l < LANES; l++) v[l] = rows[l * FLIGHT];
-    transpose(v);
+    transpose(v, LANES);
     UNROLL for (int l = 0; l < LANES; l++) store_unaligned(lane[l] + j, v[l]);
 }
 
