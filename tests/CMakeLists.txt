@@ -57,12 +57,13 @@ if(NOT CMAKE_C_FLAGS MATCHES sanitize)
 endif()
 
 find_package(MPI REQUIRED COMPONENTS C)
+# Open MPI does not free all that it takes.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_btl=^tcp,openib,ofi,uct)
 function(seamline_mpi_test name ranks program)
-  # Open MPI does not free all that it takes.
   seamline_test(${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${ARGN}
-                ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=1
-                OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-                OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_btl=^tcp,openib,ofi,uct ASAN_OPTIONS=detect_leaks=0)
+                ENVIRONMENT ${mpi_environment} OMP_NUM_THREADS=1 ASAN_OPTIONS=detect_leaks=0)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 RESOURCE_LOCK mpi)
 endfunction()
 
@@ -92,13 +93,13 @@ set(python_tests tables arrays outputs)
 if(SEAMLINE_FUZZ)
   seamline_test(fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} 20)
 else()
-  list(APPEND python_tests solve grids bindings examples bench reference_data packages)
+  list(APPEND python_tests solve grids bindings examples bench reference_data packages release)
 endif()
 foreach(name IN LISTS python_tests)
   seamline_test(python.${name}
     COMMAND ${SEAMLINE_PYTHON} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py
     ENVIRONMENT SEAMLINE_BUILD=${PROJECT_BINARY_DIR} SEAMLINE_LIBRARY=$<TARGET_FILE:seamline>
-                PYTHONPATH=${PROJECT_SOURCE_DIR}/host/python MPLBACKEND=agg)
+                PYTHONPATH=${PROJECT_SOURCE_DIR}/host/python MPLBACKEND=agg ${mpi_environment})
   set_tests_properties(python.${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
 endforeach()
 

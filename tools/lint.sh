@@ -4,7 +4,7 @@ set -euo pipefail
 source tools/needs.sh
 
 files() {
-    git ls-files --cached --others --exclude-standard "$@"
+    git ls-files --cached --others --exclude-standard "$@" ':!tests/release'
 }
 
 echo "clang-format, shellcheck, ruff and mypy"

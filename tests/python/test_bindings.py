@@ -5,48 +5,22 @@ import re
 import subprocess
 
 import pytest
+from layouts import exported, layout_in, names_in, output_of
 
 import seamline
 from seamline import _abi
 
 
-def output_of(folder, name, source, *command):
-    (folder / name).write_text(source)
-    subprocess.run([*command, name, "-o", "program"], cwd=folder, check=True)
-    rows = subprocess.check_output([folder / "program"], text=True).splitlines()
-    return {row.split()[0]: tuple(map(int, row.split()[1:])) for row in rows}
-
-
 @pytest.fixture(scope="module")
 def names(root):
-    """The fields of each struct, and the constants."""
-    text = "".join(
-        (root / "include" / name).read_text() for name in ("seamline.h", "seamline_grid.h")
-    )
-    text = re.sub(r"/\*.*?\*/", "", text, flags=re.S)
-    structs = {
-        name: re.findall(r"(\w+)(?:\[\w+\])?[,;]", body)
-        for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", text, flags=re.S)
-    }
-    constants = re.findall(r"(SEAM_\w+) =", text) + re.findall(
-        r"#define (SEAM_(?!API|VERSION)\w+)", text
-    )
+    structs, constants = names_in(root / "include")
     assert len(structs) == 10
     return structs, constants
 
 
 @pytest.fixture(scope="module")
-def header(root, names, tmp_path_factory):
-    structs, constants = names
-    rows = [f'printf("{c} %d\\n", {c});' for c in constants]
-    for s, fields in structs.items():
-        rows += [f'printf("{s} %zu\\n", sizeof({s}));']
-        rows += [
-            f'printf("{s}.{f} %zu %zu\\n", offsetof({s}, {f}), sizeof((({s} *)0)->{f}));'
-            for f in fields
-        ]
-    source = "#include <stdio.h>\n#include <seamline.h>\nint main(void) {\n" + "\n".join(rows) + "}"
-    return output_of(tmp_path_factory.mktemp("c"), "layout.c", source, "cc", f"-I{root}/include")
+def header(root, tmp_path_factory):
+    return layout_in(root / "include", tmp_path_factory.mktemp("c"))
 
 
 def test_python(header):
@@ -90,10 +64,7 @@ def test_fortran(header, names, build, tmp_path):
 )
 def test_only_the_interface_is_exported(root, build, library, headers):
     text = "".join((root / "include" / f"{name}.h").read_text() for name in headers)
-    listing = subprocess.check_output(
-        ["nm", "-D", "--defined-only", build / "lib" / f"lib{library}.so"], text=True
-    )
-    assert set(listing.split()[2::3]) == set(
+    assert exported(build / "lib" / f"lib{library}.so") == set(
         re.findall(r"^SEAM_API[^(]*?(\w+)\(", text, flags=re.M)
     )
 

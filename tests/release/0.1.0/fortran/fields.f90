@@ -1,0 +1,114 @@
+!> Fits views of 2D and 3D arrays into the grid structs, and keeps relaxers. This knows no kind of real.
+module seamline_fields
+  use seamline_binding
+  use seamline_views
+  implicit none
+  private
+  public :: seam_relaxer, grid_shape, on_grid, set_faces, seam_relaxer_create, relax_views, destroy_relaxer
+
+  !> The factored lines of a stencil.
+  type :: seam_relaxer
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    type(seam_stencil) :: stencil
+  end type
+
+contains
+
+  recursive subroutine grid_shape(report, name, v, dimensions, extent)
+    type(seam_report), intent(inout) :: report
+    character(*), intent(in) :: name
+    type(array_view), intent(in) :: v
+    integer(c_int32_t), intent(out) :: dimensions
+    integer(c_int64_t), intent(out) :: extent(3)
+    if (v%rank /= 2 .and. v%rank /= 3) call refuse(report, name//" must have 2 or 3 dimensions")
+    dimensions = merge(3, 2, v%rank == 3)
+    extent = 0
+    extent(:dimensions) = v%extent(:dimensions)
+  end subroutine
+
+  !> A scalar, or an array of this shape.
+  recursive type(seam_field) function on_grid(report, name, v, extent) result(field)
+    type(seam_report), intent(inout) :: report
+    character(*), intent(in) :: name
+    type(array_view), intent(in) :: v
+    integer(c_int64_t), intent(in) :: extent(:)
+    field = seam_field(v%data, stride=v%stride(:3))
+    if (v%rank > 0 .and. (v%rank /= size(extent) .or. any(v%extent(:size(extent)) /= extent))) &
+      call refuse_shape(report, name, v, extent)
+  end function
+
+  !> One array for each dimension, with `fewer` entries fewer than the grid along it.
+  recursive subroutine set_faces(report, name, views, extent, fewer, fields)
+    type(seam_report), intent(inout) :: report
+    character(*), intent(in) :: name
+    type(array_view), intent(in) :: views(3)
+    integer(c_int64_t), intent(in) :: extent(:)
+    integer, intent(in) :: fewer
+    type(seam_field), intent(inout) :: fields(3)
+    integer :: a, d
+    if (any(views%rank >= 0 .neqv. [.true., .true., size(extent) == 3])) &
+      call refuse(report, "there must be one "//name//" array for each dimension of the grid")
+    do a = 1, size(extent)
+      fields(a) = on_grid(report, name//achar(iachar("0") + a), views(a), &
+                          [(extent(d) - merge(fewer, 0, d == a), d=1, size(extent))])
+    end do
+  end subroutine
+
+  recursive integer(c_int32_t) function axes_mask(report, dims) result(mask)
+    type(seam_report), intent(inout) :: report
+    integer, intent(in), optional :: dims(:)
+    mask = 0
+    if (.not. present(dims)) return
+    if (size(dims) == 0 .or. any(dims < 1 .or. dims > 3)) then
+      call refuse(report, "dims must list dimensions of the grid")
+    else
+      mask = iany(2**(dims - 1))
+    end if
+  end function
+
+  !> Factors the lines along `dims`, by default all.
+  recursive subroutine seam_relaxer_create(relaxer, stencil, dims, options, stat, errmsg)
+    type(seam_relaxer), intent(inout) :: relaxer
+    type(seam_stencil), intent(in) :: stencil
+    integer, intent(in), optional :: dims(:)
+    type(seam_options), intent(in), optional :: options
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(seam_report) :: report
+    integer(c_int32_t) :: axes, status
+    call destroy_relaxer(relaxer)
+    relaxer%stencil = stencil
+    axes = axes_mask(report, dims)
+    if (report%status == SEAM_OK) &
+      status = seam_c_relaxer_create(relaxer%handle, stencil, axes, options, report)
+    call deliver(report, stat, errmsg)
+  end subroutine
+
+  recursive subroutine relax_views(report, relaxer, precision, u, b, dims, sweeps, order)
+    type(seam_report), intent(inout) :: report
+    type(seam_relaxer), intent(inout) :: relaxer
+    integer(c_int32_t), intent(in) :: precision
+    type(array_view), intent(in) :: u, b
+    integer, intent(in), optional :: dims(:), sweeps, order
+    type(seam_field) :: unknowns, sources
+    integer(c_int32_t) :: axes, times, way, status
+    if (.not. c_associated(relaxer%handle)) call refuse(report, "the relaxer has not been created")
+    if (precision /= relaxer%stencil%precision) call refuse(report, "u is not of the stencil's kind")
+    unknowns = on_grid(report, "u", u, relaxer%stencil%shape(:relaxer%stencil%dimensions))
+    sources = on_grid(report, "b", b, relaxer%stencil%shape(:relaxer%stencil%dimensions))
+    axes = axes_mask(report, dims)
+    times = 1
+    way = SEAM_SWEEP_FORWARD
+    if (present(sweeps)) times = sweeps
+    if (present(order)) way = order
+    if (report%status == SEAM_OK) &
+      status = seam_c_relax(relaxer%handle, unknowns, sources, axes, way, times, report)
+  end subroutine
+
+  recursive subroutine destroy_relaxer(relaxer)
+    type(seam_relaxer), intent(inout) :: relaxer
+    call seam_c_relaxer_destroy(relaxer%handle)
+    relaxer%handle = c_null_ptr
+  end subroutine
+end module
