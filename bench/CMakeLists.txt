@@ -4,7 +4,13 @@ if(NOT LAPACK_FOUND OR NOT SEAMLINE_CLI)
   return()
 endif()
 
-add_executable(seamline-bench main.c measure.c peers.c resident.c sweeps.c tables.c workload.c)
+add_executable(seamline-bench bare_loop.c columns.c main.c measure.c peers.c resident.c sweeps.c tables.c
+                              workload.c zebra.c)
+# A model builds its own loops for the machine that it runs on.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-march=native SEAMLINE_HAS_NATIVE)
+set_source_files_properties(bare_loop.c zebra.c PROPERTIES
+                            COMPILE_OPTIONS "$<$<BOOL:${SEAMLINE_HAS_NATIVE}>:-march=native>")
 target_link_libraries(seamline-bench PRIVATE seamline seamline_terminal LAPACK::LAPACK OpenMP::OpenMP_C)
 target_compile_definitions(seamline-bench PRIVATE BENCH_OPENCL=$<BOOL:${seamline_has_opencl}>
                            BENCH_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")

@@ -34,6 +34,8 @@ typedef struct workload {
     void *scratch; /* for the peers: scratch_reals() for each thread */
 } workload;
 
+/* As NumPy allocates: on huge pages where the system has them. For free(). */
+void *allocate_large(int64_t bytes);
 bool make_workload(workload *w, const setting *s);
 void free_workload(workload *w);
 /* The largest error in a sample of the lines. It then spoils them, for the next solver. */
@@ -79,14 +81,38 @@ bool is_accurate(const measurement *m);
 
 /* tables.c */
 enum { TABLE, CSV, JSON };
+
+/* One value of a row, with its key. */
+typedef struct field {
+    char key[32], text[32];
+    bool quoted;
+} field;
+
+/* Both return the field after. */
+field *add_number(field *next, const char *key, const char *suffix, double value);
+field *add_text(field *next, const char *key, const char *text);
+
 void begin_output(int format);
+void print_fields(int format, const field *fields, int count, bool first);
 void print_row(int format, const measurement *m, bool first);
 void end_output(int format);
 
 /* sweeps.c */
-#define SWEEPS "quick|targets|lengths|full"
+#define SWEEPS "quick|targets|lengths|full|columns|zebra"
+enum { QUICK, TARGETS, LENGTHS, FULL, COLUMNS, ZEBRA };
 enum { MAX_ROWS = 4096 };
 extern const setting standard;
 int list_sweep(int sweep, setting *rows);
+
+/* The sweeps that have workloads of their own. */
+typedef struct sweep_request {
+    int format, repeats;
+    int64_t lines;    /* in place of the sweep's own, or 0 */
+    const char *only; /* words that a row's label must have, or NULL */
+} sweep_request;
+
+PRINTF(2) bool is_wanted(const sweep_request *asked, const char *label, ...);
+int run_columns(const sweep_request *asked);
+int run_zebra(const sweep_request *asked);
 
 #endif

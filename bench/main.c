@@ -74,12 +74,24 @@ static int run_rows(const setting *rows, int count, int format, int repeats, boo
     return failed ? EXIT_LINES_FAILED : EXIT_SOLVED;
 }
 
+/* A sweep with a workload of its own takes only a count of lines, which is a zebra grid's side. */
+static int run_apart(int sweep, const char *const *lists, const sweep_request *asked) {
+    for (int which = 0; which < KNOBS; which++)
+        if (lists[which] && which != LINES && !complain("this sweep takes no %s", knobs[which].option))
+            return EXIT_BAD_INPUT;
+    begin_output(asked->format);
+    const int code = sweep == COLUMNS ? run_columns(asked) : run_zebra(asked);
+    end_output(asked->format);
+    return code;
+}
+
 int main(int argc, char **argv) {
     static setting rows[MAX_ROWS];
     const char *lists[KNOBS] = {0}, *sweep_text = NULL, *format_text = NULL, *repeats_text = NULL;
-    const char *json = NULL, *csv = NULL, *alone = NULL;
-    option options[KNOBS + 6] = {
+    const char *json = NULL, *csv = NULL, *alone = NULL, *only = NULL;
+    option options[KNOBS + 7] = {
         [KNOBS] = {"--sweep", "NAME", SWEEPS "; default quick", &sweep_text},
+        {"--only", "LIST", "columns and zebra: the rows with these words, such as step,f32,72", &only},
         {"--repeats", "N", "rounds for each median; default 5", &repeats_text},
         {"--no-peers", NULL, "time only Seamline and the memory limit", &alone},
         {"--format", "F", "table|csv|json", &format_text},
@@ -109,6 +121,10 @@ int main(int argc, char **argv) {
         good = good && (!lists[which] || multiply_rows(rows, &count, which, lists[which]));
         listed |= lists[which] != NULL;
     }
+    if (good && sweep >= COLUMNS)
+        return run_apart(sweep, lists, &(sweep_request){format, (int)repeats, rows->is[LINES], only});
+    if (only)
+        good = complain("--only is for the sweeps columns and zebra");
     if (listed && sweep_text)
         good = complain("give --sweep or lists, not both");
     count = listed ? count : list_sweep(sweep, rows);

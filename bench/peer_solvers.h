@@ -16,11 +16,15 @@ static void NAMED(cut_cells)(const workload *w, int64_t line, real *k, real *b, 
         const int64_t j = (int64_t)place, at = j * w->stride;
         const double theta = place - (double)j, left = theta / gamma[at],
                      right = (1 - theta) / gamma[at + w->stride];
-        const double face = 1 / (left + right),
-                     excess = (theta - 0.5) * (f[at] - f[at + w->stride]) / (cells * cells);
+        const double face = 1 / (left + right), h2 = 1 / (cells * cells);
+        /* What of each node's half cell moves to the interface, under Seamline's scheme. */
+        const int ghost = w->interfaces == 1;
+        const double from[2] = {h2 * f[at], h2 * f[at + w->stride]};
+        const double moved = ghost ? (theta - 0.5) * (from[0] - from[1])
+                                   : (theta * from[0] + (1 - theta) * from[1]) / 2;
         k[j * apart] = (real)face;
-        b[j * apart] += (real)(excess * right * face);
-        b[(j + 1) * apart] += (real)(excess * left * face);
+        b[j * apart] += (real)(moved * right * face - !ghost * from[0] * (1 - theta) / 2);
+        b[(j + 1) * apart] += (real)(moved * left * face - !ghost * from[1] * theta / 2);
     }
 }
 

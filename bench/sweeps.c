@@ -1,9 +1,10 @@
 /* The rows of each named sweep. */
+#include <stdarg.h>
+#include <string.h>
+
 #include "bench.h"
 
 const setting standard = {{[NODES] = 256, [INTERFACES] = 1, [METHOD] = DIRECT, [BACKEND] = CPU}};
-
-enum { QUICK, TARGETS, LENGTHS, FULL };
 
 /* Adds the standard row, but for pairs of a knob and its value. */
 static setting *add_row(setting *next, const int64_t *changes, int count) {
@@ -81,4 +82,21 @@ int list_sweep(int sweep, setting *rows) {
         next = sweep == TARGETS ? add_targets(next) : add_lengths(next, nodes, COUNT(nodes));
     }
     return (int)((sweep == FULL ? add_full(next) : next) - rows);
+}
+
+bool is_wanted(const sweep_request *asked, const char *label, ...) {
+    char words[96], padded[100], wanted[100];
+    va_list arguments;
+    va_start(arguments, label);
+    (void)vsnprintf(words, sizeof words, label, arguments);
+    va_end(arguments);
+    (void)snprintf(padded, sizeof padded, " %s ", words);
+    for (const char *at = asked->only; at && *at; at += *at == ',') {
+        const int length = (int)strcspn(at, ",");
+        (void)snprintf(wanted, sizeof wanted, " %.*s ", length, at);
+        if (!strstr(padded, wanted))
+            return false;
+        at += length;
+    }
+    return true;
 }

@@ -24,20 +24,21 @@ static void describe(int format, const char *key, const char *value) {
     printf(format == JSON ? "\",\n" : "\n");
 }
 
-/* A row's values, each with its key. */
-typedef struct field {
-    char key[32], text[32];
-    bool quoted;
-} field;
-
 enum { MOST_FIELDS = 48 };
 
-static field *add_number(field *next, const char *key, const char *suffix, double value) {
+field *add_number(field *next, const char *key, const char *suffix, double value) {
     *next = (field){.quoted = false};
     (void)snprintf(next->key, sizeof next->key, "%s%s", key, suffix);
     if (isfinite(value))
         (void)snprintf(next->text, sizeof next->text, value == floor(value) ? "%.15g" : "%.4g",
                        value);
+    return next + 1;
+}
+
+field *add_text(field *next, const char *key, const char *text) {
+    add_number(next, key, "", NAN);
+    next->quoted = true;
+    (void)snprintf(next->text, sizeof next->text, "%s", text);
     return next + 1;
 }
 
@@ -104,7 +105,9 @@ void begin_output(int format) {
     }
     printf(format == JSON ? "    \"threads\": %d\n  },\n  \"rows\": [" : "# threads: %d\n",
            omp_get_max_threads());
-    if (format == TABLE)
+}
+
+static void print_heading(void) {
         printf(
             "# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
             "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
@@ -141,12 +144,11 @@ static void print_table_row(const measurement *m, const field *f) {
             100 * m->report.overlap_seconds / m->report.host_seconds);
 }
 
-void print_row(int format, const measurement *m, bool first) {
-    field fields[MOST_FIELDS];
-    const int count = list_fields(m, fields);
+void print_fields(int format, const field *fields, int count, bool first) {
     clear_progress();
-    if (format == TABLE)
-        print_table_row(m, fields);
+    for (int at = first ? 0 : count; format == TABLE && at < 2 * count; at++)
+        printf("%11s%c", at < count ? fields[at].key : *fields[at - count].text ? fields[at - count].text : "-",
+               at % count == count - 1 ? '\n' : ' ');
     for (int at = first ? 0 : count; format == CSV && at < 2 * count; at++)
         printf("%s%c", at < count ? fields[at].key : fields[at - count].text,
                at % count == count - 1 ? '\n' : ',');
@@ -156,6 +158,20 @@ void print_row(int format, const measurement *m, bool first) {
                : first    ? "\n    {"
                           : ",\n    {",
                f->key, *f->text ? f->text : "null", f == fields + count - 1 ? "}" : "");
+    (void)fflush(stdout);
+}
+
+void print_row(int format, const measurement *m, bool first) {
+    field fields[MOST_FIELDS];
+    const int count = list_fields(m, fields);
+    if (format != TABLE) {
+        print_fields(format, fields, count, first);
+        return;
+    }
+    clear_progress();
+    if (first)
+        print_heading();
+    print_table_row(m, fields);
     (void)fflush(stdout);
 }
 

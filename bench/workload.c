@@ -9,15 +9,18 @@
 
 enum { HUGE_PAGE = 2 << 20, MOST_CHECKED = 500 };
 
-/* As NumPy allocates: on huge pages where the system has them. */
-static void *allocate(const workload *w, int64_t count) {
-    const size_t bytes = ((size_t)count * real_size(w->precision) / HUGE_PAGE + 1) * HUGE_PAGE;
+void *allocate_large(int64_t wanted) {
+    const size_t bytes = ((size_t)wanted / HUGE_PAGE + 1) * HUGE_PAGE;
     void *data = aligned_alloc(HUGE_PAGE, bytes);
 #ifdef MADV_HUGEPAGE
     if (data)
         (void)madvise(data, bytes, MADV_HUGEPAGE);
 #endif
     return data;
+}
+
+static void *allocate(const workload *w, int64_t count) {
+    return allocate_large(count * (int64_t)real_size(w->precision));
 }
 
 static double interface_at(const workload *w, int64_t line, int i) {
@@ -97,14 +100,15 @@ void free_workload(workload *w) {
     free(w->scratch);
 }
 
-/* u at a node x, where the flux is `flux` - f x. The scheme takes a cut cell's flux at its middle.
+/* u at a node x, where the flux is `flux` - f x. With one interface the scheme is the paper's,
+ * which takes a cut cell's flux at its middle. The conservative one is exact.
  */
 static double exact(const workload *w, int64_t line, double flux, double x) {
     double u = 0, from = 0;
     for (int layer = 0; from < x; layer++) {
         const double to = fmin(interface_at(w, line, layer), x);
         u += (to - from) * (flux - line_source(line) * (from + to) / 2) / layer_gamma(line, layer);
-        if (to < x) {
+        if (to < x && w->interfaces == 1) {
             const double h = 1 / (double)(w->nodes - 1), theta = to / h - floor(to / h);
             u -= line_source(line) * h * h * theta * (1 - theta) / 2 *
                  (1 / layer_gamma(line, layer) - 1 / layer_gamma(line, layer + 1));

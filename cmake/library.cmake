@@ -10,19 +10,25 @@ function(seamline_objects name)
   set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
 endfunction()
 
+# Left alone, GCC keeps a struct of vectors in memory and copies it in 16-byte pieces, each of which
+# stalls the load of a whole vector. It also turns the filling of a few rows into a call.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+  set(whole_vectors --param=sra-max-scalarization-size-Ospeed=4096 -fno-tree-loop-distribute-patterns)
+endif()
+
 macro(seamline_kernels isa vector_bits)
   foreach(bits IN ITEMS 64 32)
     math(EXPR lanes "(${vector_bits} + ${bits} - 1) / ${bits}")
-    foreach(family IN ITEMS direct iterative)
-      set(name seam_${family}_${isa}_${bits})
-      seamline_objects(${name} kernels/cpu/tiles.c)
-      target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name}
-                                                 ITERATIVE=$<STREQUAL:${family},iterative>)
-      # Masks are combined with & and |, also where one lane makes them booleans.
-      target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
-      # The kernels unroll by hand what pays; -O3 only makes them larger.
-      target_compile_options(${name} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2>)
-    endforeach()
+    set(name seam_kernels_${isa}_${bits})
+    seamline_objects(${name} kernels/cpu/entry.c)
+    target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name})
+    # Masks are combined with & and |, also where one lane makes them booleans.
+    target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
+    # The kernels unroll by hand what pays; -O3 only makes them larger.
+    target_compile_options(${name} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2> ${whole_vectors})
+    if(whole_vectors AND ${vector_bits} GREATER 128)
+      target_compile_options(${name} PRIVATE -mmove-max=${vector_bits} -mstore-max=${vector_bits})
+    endif()
   endforeach()
 endmacro()
 
@@ -36,7 +42,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS
-     host/core/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
+     host/api/*.c host/base/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
 set(headers include/seamline.h include/seamline_grid.h)
 
 # Only the headers are needed to build: the loader is found at run time.
@@ -45,7 +51,7 @@ if(SEAMLINE_OPENCL AND OpenCL_FOUND)
   set(seamline_has_opencl ON)
   list(FILTER sources EXCLUDE REGEX "opencl/absent.c$")
   list(APPEND headers include/seamline_opencl.h)
-  file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/opencl/*)
+  file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/*/*.h kernels/*/*.cl)
   set(embedded ${PROJECT_BINARY_DIR}/kernel_source.c)
   add_custom_command(OUTPUT ${embedded} ${PROJECT_BINARY_DIR}/kernels.cl
     COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}/kernels/opencl/program.cl
@@ -55,7 +61,7 @@ if(SEAMLINE_OPENCL AND OpenCL_FOUND)
   list(APPEND sources ${embedded})
 else()
   set(seamline_has_opencl OFF)
-  list(FILTER sources EXCLUDE REGEX "host/opencl/[^/]*$|core/on_device.c$")
+  list(FILTER sources EXCLUDE REGEX "host/opencl/[^/]*$|/on_device.c$")
   list(APPEND sources host/opencl/absent.c)
 endif()
 message(STATUS "Seamline: OpenCL back end ${seamline_has_opencl}")

@@ -53,8 +53,8 @@ typedef enum seam_line_status {
     SEAM_LINE_OK = 0,
     SEAM_LINE_NOT_FINITE = 1,      /* an input is NaN or infinite */
     SEAM_LINE_BAD_SIGN = 2,        /* gamma or length <= 0; sigma, k, s, h or resistance < 0 */
-    SEAM_LINE_BAD_GRID = 3,        /* x does not increase */
-    SEAM_LINE_UNSORTED = 4,        /* interfaces are not in ascending order */
+    SEAM_LINE_BAD_GRID = 3,        /* x neither increases nor decreases throughout */
+    SEAM_LINE_UNSORTED = 4,        /* interfaces are not in the order of the nodes */
     SEAM_LINE_OUTSIDE = 5,         /* an interface lies outside the line */
     SEAM_LINE_EMPTY_LAYER = 6,     /* gamma is per node, and a layer holds no node */
     SEAM_LINE_BAD_RANGE = 7,       /* the active range does not fit the line */
@@ -152,12 +152,13 @@ typedef struct seam_problem {
 
     /* Interface form. */
     seam_array gamma, sigma, f; /* n entries each, or K + 1 with per_layer */
-    seam_array x;               /* n nodes; without it the grid is uniform, */
+    seam_array x;               /* n nodes, rising or falling; without it the grid is uniform, */
     seam_array origin, length; /* from `origin` over `length`. The constant length 0 stands for 1 */
     int64_t max_interfaces;    /* K */
-    seam_array interfaces;     /* K positions in ascending order; NaN pads a shorter line */
+    seam_array interfaces;     /* K positions in the order of the nodes; NaN pads a shorter line */
     /* K entries each: [u] = jump + resistance * <gamma u'> and [gamma u'] = flux_jump, where [w] is
-     * right minus left and <w> the mean of the two sides. */
+     * right minus left and <w> the mean of the two sides. An infinite resistance parts the line.
+     * Where x falls, "left" is toward node 0, and these conditions hold along -x. */
     seam_array jump, flux_jump, resistance;
 
     /* Conductance and step forms. k has n - 1 entries, or n if periodic. */
@@ -171,6 +172,11 @@ typedef struct seam_problem {
     seam_array b; /* right-hand side of all forms but the interface form */
 
     seam_array guess; /* n starting values for the iterative methods */
+
+    /* x, origin, length and interfaces hold doubles, whatever the precision. They then keep their
+     * digits in a problem of f32: far from the origin, or across a very thin layer. */
+    int32_t f64_geometry;
+    int32_t reserved; /* must be 0 */
 } seam_problem;
 
 /* Where the results go. Only `u` is required. `u` may be the very same view as f, b, previous or
@@ -187,6 +193,10 @@ typedef struct seam_result {
     /* Iterative methods, one for each line. The direct method writes 0, 1 and 0. */
     seam_array cycles, levels; /* int32_t: cycles run, grids used */
     seam_array factor;         /* the mean ratio of a cycle's update to the one before */
+
+    /* One for each line. Where nothing anchors u, the sum of the sources and inflows, which was taken
+     * off them evenly; else 0. */
+    seam_array imbalance;
 } seam_result;
 
 /* ---- Options ------------------------------------------------------------------------------- */
@@ -225,6 +235,14 @@ typedef enum seam_isa {
     SEAM_ISA_AVX512 = 3
 } seam_isa;
 
+/* How the interface form is discretized: see docs/maths.md. */
+typedef enum seam_scheme {
+    SEAM_SCHEME_AUTO = 0,  /* exact if it can be; else ghost in the paper's class; else conservative */
+    SEAM_SCHEME_GHOST = 1, /* the paper's. Gauss-Seidel and Jacobi take no other */
+    SEAM_SCHEME_CONSERVATIVE = 2, /* second order, and the flux balances to rounding */
+    SEAM_SCHEME_EXACT = 3         /* gamma, sigma and f must each be constant or per layer */
+} seam_scheme;
+
 /* A count of sweeps that means none, since 0 means the default. */
 #define SEAM_NO_SWEEPS (-1)
 
@@ -253,6 +271,9 @@ typedef struct seam_options {
     double tolerance;       /* on the estimated error over max |u|; default 1e-10, or 1e-4 in f32 */
     double mu_d;            /* step of the jump relaxation; default 0.9 */
     double mu_n;            /* step of the flux relaxation in units of h / max gamma; default 0.9 */
+
+    int32_t scheme;   /* seam_scheme; interface form only */
+    int32_t reserved; /* must be 0 */
 } seam_options;
 
 #define SEAM_MESSAGE_SIZE 512
@@ -268,7 +289,7 @@ typedef struct seam_report {
     int32_t method;       /* what ran: never AUTO */
     int32_t backend;
     int32_t isa;
-    int32_t threads;
+    int32_t threads; /* that ran */
     int64_t workspace_bytes; /* working memory, on the host and the device together */
     int32_t compiles;        /* OpenCL programs that this call built */
     int32_t chunks;          /* pieces that the batch was cut into for the device */
@@ -276,6 +297,8 @@ typedef struct seam_report {
      * both at once. */
     double device_seconds, host_seconds, overlap_seconds;
     char message[SEAM_MESSAGE_SIZE]; /* the cause of any status but SEAM_OK */
+    int32_t scheme;                  /* what ran; AUTO in the forms that have none */
+    int32_t reserved;
 } seam_report;
 
 /* ---- Solving ------------------------------------------------------------------------------- */

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "../host/cli/random.h"
+#include "../host/cli/common/random.h"
 
 seam_options target = {.size = sizeof target};
 seam_report report = {.size = sizeof report};

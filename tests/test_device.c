@@ -74,7 +74,8 @@ TEST(buffers_queues_and_events) {
         seam_plan *plan = NULL;
         assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options,
                                           &report));
-        assert_int_equal(report.compiles, form == 0);
+        /* Each form has a program, and all share that of the careful path. */
+        assert_int_equal(report.compiles, 1 + (form == 0));
         for (int action = 0; action <= SEAM_OPENCL_SOLVE_FACTORED; action++) {
             cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
             cl_int progress = CL_COMPLETE;
@@ -159,8 +160,10 @@ TEST(a_device_without_f64) {
 TEST(a_second_solve_does_not_compile) {
     const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
     solved(&p, VALUES);
+    solved(&p, DERIVATIVES);
     const int builds = watch.builds;
     assert_true(builds > 0);
+    solved(&p, VALUES);
     solved(&p, DERIVATIVES);
     assert_int_equal(watch.builds, builds);
     assert_int_equal(report.compiles, 0);

@@ -149,7 +149,7 @@ TEST(stretched_grid_conserves) {
     p.interfaces = LIST(0.21, 0.58);
     p.gamma = LAYERS(1, 300, 0.5);
     p.sigma = seam_constant(2);
-    p.f = seam_constant(3);
+    p.f = seam_strided(filled(N, 3), 1, 0);
     p.left = neumann(0.7);
     p.right = neumann(-0.2);
     const solution s = solved(&p, DERIVATIVES);

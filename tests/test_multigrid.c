@@ -33,9 +33,20 @@ static seam_problem layered(int lines, int n, int k, double contrast, double dev
     return p;
 }
 
+/* The direct solution of the system that an iteration solves. */
+static solution direct_for(const seam_problem *p, const seam_options *iterative) {
+    seam_options options = target;
+    if (iterative->method == SEAM_METHOD_JACOBI || iterative->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL)
+        options.scheme = SEAM_SCHEME_GHOST;
+    options.scheme = options.scheme ? options.scheme : iterative->scheme;
+    const solution s = try_solve(p, VALUES, &options);
+    assert_ok(s.outcome);
+    return s;
+}
+
 static solution assert_like_direct(const seam_problem *p, const seam_options *options,
                                    double bound) {
-    const solution direct = solved(p, VALUES), s = try_solve(p, VALUES, options);
+    const solution direct = direct_for(p, options), s = try_solve(p, VALUES, options);
     assert_ok(s.outcome);
     assert_int_equal(report.method, options->method);
     for (int64_t first = 0; first < p->lines[0] * p->nodes; first += p->nodes)
@@ -181,7 +192,7 @@ TEST(a_line_that_stalls_or_diverges_is_not_returned) {
     seam_problem p = layered(20, N, 1, 1, 2);
     for (int j = 0; j < N; j++)
         ((real *)p.gamma.data)[j] = 1;
-    const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
+    const solution direct = direct_for(&p, &options), s = try_solve(&p, VALUES, &options);
     assert_int_equal(s.outcome, SEAM_LINES_FAILED);
     assert_int_equal(s.status[0], 0);
     assert_right_or_flagged(&p, &s, &direct, 10 * CLOSE);
@@ -194,7 +205,7 @@ TEST(red_black_is_right_or_says_so_at_any_contrast) {
     for (int power = 3; power <= 15; power += 3) {
         seam_problem p = layered(LINES, N, 4, pow(10, power), 1);
         p.sigma = power % 2 ? p.sigma : seam_constant(0);
-        const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
+        const solution direct = direct_for(&p, &options), s = try_solve(&p, VALUES, &options);
         if (power <= BY_PRECISION(15, 3))
             assert_ok(s.outcome);
         else if (power >= 12)
@@ -214,7 +225,7 @@ TEST(a_stiff_side_with_no_anchor_of_its_own_is_right_or_says_so) {
         seam_problem p = layered(LINES, n, 1, (double[]){1e2, 1e6, 1e9, 1e13}[variant / 2], 0);
         p.sigma = seam_constant(0);
         p.right = neumann(1);
-        const solution direct = solved(&p, VALUES), s = try_solve(&p, VALUES, &options);
+        const solution direct = direct_for(&p, &options), s = try_solve(&p, VALUES, &options);
         assert_right_or_flagged(&p, &s, &direct, 10 * CLOSE);
     }
 }

@@ -1,7 +1,7 @@
 /* Manufactured solutions: second order in u, u', the flux and the interfaces' values. */
 #include "support.h"
 
-enum { K = 3, LINES = 200, PERIODIC = 4 };
+enum { K = 3, LINES = 500, PERIODIC = 4 };
 
 typedef struct point {
     double u, du, gamma, flux, sigma, f;

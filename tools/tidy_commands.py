@@ -9,9 +9,9 @@ from pathlib import Path
 
 build, folder = (Path(name).resolve() for name in sys.argv[1:])
 commands = json.loads((build / "compile_commands.json").read_text())
-# Both families of kernels, at a vector width that every machine has.
+# The kernels are checked at a vector width that every machine has.
 chosen = {
-    (entry["file"], "ITERATIVE=1" in entry["command"]): entry
+    entry["file"]: entry
     for entry in reversed(commands)
     if entry["file"].endswith(".c")
     and not entry["file"].startswith(str(build))
@@ -20,5 +20,5 @@ chosen = {
 # Files that this build leaves out are checked with the flags of a neighbour.
 others = Path().resolve().glob("tests/[fp]*/**/*.c")
 (folder / "compile_commands.json").write_text(json.dumps(list(chosen.values())))
-print(*sorted({name for name, _ in chosen} | set(map(str, others))), sep="\n")
+print(*sorted(set(chosen) | set(map(str, others))), sep="\n")
 print(Path("host/opencl/absent.c").resolve())

@@ -2,42 +2,36 @@
 #ifndef SEAM_CPU_H
 #define SEAM_CPU_H
 
+#include "../../kernels/cpu/entry.h"
 #include "../schedule/backend.h"
 
 typedef struct cpu_engine {
     engine base;
-    const cpu_kernel *kernel; /* what whole lines run on */
-    const cpu_kernel *wide;   /* what the windows of long lines run on */
+    const cpu_kernel *kernel;       /* what whole lines run on */
+    const cpu_kernel *wide, *scalar; /* what the segments of long lines run on, and their ends */
     int isa, threads;
-    int splits; /* long lines are cut into windows */
+    int splits; /* long lines are cut into segments */
     block scratch, factors, ports;
     block lent; /* the caller's stack, used in place of `scratch` where that is enough */
 } cpu_engine;
 
 /* Sets up an engine for batches of this size, in a zeroed struct. */
-seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes,
-                     i64 lines, seam_report *report);
+seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes, i64 lines,
+                     seam_report *report);
 
 /* isa.c */
 seam_status choose_isa(int wanted, int *isa, seam_report *report);
 enum { SCALAR_ISA = 0 };
-const cpu_kernel *find_kernel(int isa, int precision, int iterative);
+const cpu_kernel *find_kernel(int isa, int precision);
 
-/* tiles.c: the same as the back end's functions, for whole lines on a given kernel. */
-seam_status reserve_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b,
-                          seam_report *report);
-seam_status run_tiles(cpu_engine *e, const cpu_kernel *kernel, const batch *b, faults *found,
-                      seam_report *report);
-int usable_threads(int wanted);
-/* Notes that this process solves, and so may have threads. */
-void claim_threads(void);
-/* `threads`, or 1 in the child of a process that had claimed its own. */
-int team_size(int threads);
+/* tiles.c: the back end's functions for whole lines. The job's lanes say which kernel it is for. */
+seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *report);
+void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *report);
 
 /* long_lines.c */
-enum { LONG_LINE = 8192, LONGEST_WHOLE_LINE = 1 << 17, MANY_LINES = 32 };
-int can_split(const batch *b);
-seam_status reserve_windows(cpu_engine *e, const batch *b, seam_report *report);
-seam_status run_windows(cpu_engine *e, const batch *b, faults *found, seam_report *report);
+enum { LONGEST_WHOLE_LINE = 1 << 17, MANY_LINES = 32 };
+int can_split(const job *j);
+seam_status reserve_segments(cpu_engine *e, const job *j, seam_report *report);
+seam_status run_segments(cpu_engine *e, const job *j, failures *found, seam_report *report);
 
 #endif

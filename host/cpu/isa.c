@@ -4,9 +4,7 @@
 
 #include "cpu.h"
 
-#define BUILDS(isa, mark)                                                                     \
-    mark seam_direct_##isa##_64, mark seam_direct_##isa##_32, mark seam_iterative_##isa##_64, \
-        mark seam_iterative_##isa##_32
+#define BUILDS(isa, mark) mark seam_kernels_##isa##_64, mark seam_kernels_##isa##_32
 
 extern const cpu_kernel BUILDS(scalar, ), BUILDS(baseline, );
 #if SEAM_X86_KERNELS
@@ -42,8 +40,8 @@ seam_status choose_isa(int wanted, int *isa, seam_report *report) {
     return SEAM_OK;
 }
 
-const cpu_kernel *find_kernel(int isa, int precision, int iterative) {
-    static const cpu_kernel *const builds[][4] = {
+const cpu_kernel *find_kernel(int isa, int precision) {
+    static const cpu_kernel *const builds[][2] = {
         [SCALAR_ISA] = {BUILDS(scalar, &)},
         [SEAM_ISA_BASELINE] = {BUILDS(baseline, &)},
 #if SEAM_X86_KERNELS
@@ -51,5 +49,5 @@ const cpu_kernel *find_kernel(int isa, int precision, int iterative) {
         [SEAM_ISA_AVX512] = {BUILDS(avx512, &)},
 #endif
     };
-    return builds[isa][2 * iterative + precision];
+    return builds[isa][precision];
 }

@@ -25,6 +25,7 @@ module seamline_binding
     SEAM_CYCLE_FULL = 4, &
     SEAM_BACKEND_AUTO = 0, SEAM_BACKEND_CPU = 1, SEAM_BACKEND_OPENCL = 2, &
     SEAM_ISA_AUTO = 0, SEAM_ISA_BASELINE = 1, SEAM_ISA_AVX2 = 2, SEAM_ISA_AVX512 = 3, &
+    SEAM_SCHEME_AUTO = 0, SEAM_SCHEME_GHOST = 1, SEAM_SCHEME_CONSERVATIVE = 2, SEAM_SCHEME_EXACT = 3, &
     SEAM_PORT_OWN_LEFT = 0, SEAM_PORT_OWN_RIGHT = 1, SEAM_PORT_UP = 2, SEAM_PORT_LO = 3, &
     SEAM_PORT_RHS_LEFT = 4, SEAM_PORT_RHS_RIGHT = 5, SEAM_PORTS = 6, &
     SEAM_SWEEP_FORWARD = 0, SEAM_SWEEP_BACKWARD = 1, SEAM_SWEEP_SYMMETRIC = 2
@@ -43,7 +44,7 @@ module seamline_binding
 
   ! Each `size` starts as that of its struct on a 64-bit machine.
   type, bind(C) :: seam_problem
-    integer(c_size_t) :: size = 2216
+    integer(c_size_t) :: size = 2224
     integer(c_int32_t) :: form = 0, precision = 0
     integer(c_int64_t) :: nodes = 0, lines(SEAM_LINE_AXES) = 0
     integer(c_int32_t) :: line_axes = 0, periodic = 0
@@ -51,25 +52,28 @@ module seamline_binding
     type(seam_array) :: start, stop, gamma, sigma, f, x, origin, length
     integer(c_int64_t) :: max_interfaces = 0
     type(seam_array) :: interfaces, jump, flux_jump, resistance, k, s, previous, dl, d, du, b, guess
+    integer(c_int32_t) :: f64_geometry = 0, reserved = 0
   end type
 
   type, bind(C) :: seam_result
-    integer(c_size_t) :: size = 976
+    integer(c_size_t) :: size = 1064
     type(seam_array) :: u, status, du, flux, interface_u(2), interface_flux(2), cycles, levels, factor
+    type(seam_array) :: imbalance
   end type
 
   type, bind(C) :: seam_options
-    integer(c_size_t) :: size = 96
+    integer(c_size_t) :: size = 104
     integer(c_int32_t) :: method = 0, backend = 0, isa = 0, threads = 0, device = 0, device_lanes = 0
     integer(c_int64_t) :: chunk_lines = 0
     integer(c_int32_t) :: smoother = 0, cycle = 0, pre_sweeps = 0, post_sweeps = 0
     integer(c_int32_t) :: max_cycles = 0, fixed_cycles = 0
     integer(c_int64_t) :: coarsest_cells = 0
     real(c_double) :: tolerance = 0, mu_d = 0, mu_n = 0
+    integer(c_int32_t) :: scheme = 0, reserved = 0
   end type
 
   type, bind(C) :: seam_report
-    integer(c_size_t) :: size = 608
+    integer(c_size_t) :: size = 616
     integer(c_int32_t) :: status = 0, line_status = 0
     integer(c_int64_t) :: failed_lines = 0, line = -1, node = -1
     integer(c_int32_t) :: method = 0, backend = 0, isa = 0, threads = 0
@@ -77,6 +81,7 @@ module seamline_binding
     integer(c_int32_t) :: compiles = 0, chunks = 0
     real(c_double) :: device_seconds = 0, host_seconds = 0, overlap_seconds = 0
     character(kind=c_char) :: message(SEAM_MESSAGE_SIZE) = c_null_char
+    integer(c_int32_t) :: scheme = 0, reserved = 0
   end type
 
   type, bind(C) :: seam_field

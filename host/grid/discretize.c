@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../core/request.h"
+#include "../api/request.h"
 #include "level_set.h"
 
 static double gamma_at(const level_set *set, node n) {
@@ -137,6 +137,21 @@ static seam_status check_inputs(const level_set *set, seam_report *report) {
     return SEAM_OK;
 }
 
+typedef struct assembly {
+    const level_set *set;
+    const seam_stencil *stencil;
+    const seam_field *b;
+    const extent *inner;
+    int axis;
+} assembly;
+
+static int64_t build_line(const void *shared, int64_t line) {
+    const assembly *a = shared;
+    for (node n = line_start(a->inner, a->axis, line); n.at[a->axis] < a->inner->size[a->axis]; n.at[a->axis]++)
+        build_row(a->set, a->stencil, a->b, n);
+    return 0;
+}
+
 static seam_status discretize(const seam_level_set *given, seam_stencil *stencil,
                               const seam_field *b, seam_report *report) {
     level_set set;
@@ -160,12 +175,8 @@ static seam_status discretize(const seam_level_set *given, seam_stencil *stencil
     stencil->dimensions = inner.dimensions;
     memcpy(stencil->shape, inner.size, sizeof inner.size);
     memset(stencil->lower, 0, sizeof stencil->lower);
-    const int axis = closest_axis(&inner, b);
-    const int64_t lines = lines_along(&inner, axis);
-#pragma omp parallel for num_threads(grid_threads(&inner))
-    for (int64_t line = 0; line < lines; line++)
-        for (node n = line_start(&inner, axis, line); n.at[axis] < inner.size[axis]; n.at[axis]++)
-            build_row(&set, stencil, b, n);
+    const assembly all = {&set, stencil, b, &inner, closest_axis(&inner, b)};
+    visit_lines(&inner, all.axis, build_line, &all);
     return SEAM_OK;
 }
 

@@ -3,8 +3,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "../core/request.h"
-#include "../cpu/cpu.h"
+#include <stdatomic.h>
+
+#include "../api/request.h"
+#include "../base/team.h"
 
 seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int precision,
                         int fewest, seam_report *report) {
@@ -52,7 +54,26 @@ int closest_axis(const extent *grid, const seam_field *f) {
     return best;
 }
 
-int grid_threads(const extent *grid) {
+typedef struct visits {
+    int64_t (*visit)(const void *shared, int64_t line);
+    const void *shared;
+    int64_t lines;
+    atomic_llong largest;
+} visits;
+
+static void visit_share(void *argument, int member, int members) {
+    visits *all = argument;
+    long long mine = 0, known = 0;
+    for (int64_t line = all->lines * member / members; line < all->lines * (member + 1) / members; line++)
+        mine = most(mine, all->visit(all->shared, line));
+    while (mine > known && !atomic_compare_exchange_weak(&all->largest, &known, mine)) {
+    }
+}
+
+int64_t visit_lines(const extent *grid, int axis, int64_t (*visit)(const void *shared, int64_t line),
+                    const void *shared) {
     enum { WORTH_THREADS = 1 << 15 };
-    return lines_along(grid, 0) * grid->size[0] < WORTH_THREADS ? 1 : team_size(usable_threads(0));
+    visits all = {visit, shared, lines_along(grid, axis), 0};
+    run_team(all.lines * grid->size[axis] < WORTH_THREADS ? 1 : usable_threads(0), visit_share, &all);
+    return all.largest;
 }

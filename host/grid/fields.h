@@ -2,7 +2,7 @@
 #ifndef SEAM_FIELDS_H
 #define SEAM_FIELDS_H
 
-#include "../core/report.h"
+#include "../base/report.h"
 
 enum { AXES = 3 };
 
@@ -71,8 +71,10 @@ seam_status check_field(const extent *grid, const seam_field *f, const char *nam
 /* The axis along which a field is closest in memory. */
 int closest_axis(const extent *grid, const seam_field *f);
 
-/* The threads that a pass over the grid is worth. */
-int grid_threads(const extent *grid);
+/* Calls `visit` for each line along `axis`, on as many threads as the grid is worth, and returns the
+ * largest value that it gives. */
+int64_t visit_lines(const extent *grid, int axis, int64_t (*visit)(const void *shared, int64_t line),
+                    const void *shared);
 
 /* stencil.c. Copies the caller's struct, and checks it. */
 seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,

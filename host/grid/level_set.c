@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "../core/request.h"
+#include "../api/request.h"
 
 seam_status check_value(const level_set *set, const seam_field *f, const char *name, node n,
                         int positive, seam_report *report) {
@@ -61,15 +61,20 @@ static int64_t walk_line(const level_set *set, int axis, int64_t line, const sea
     return count;
 }
 
+typedef struct search {
+    const level_set *set;
+    int axis;
+    const seam_array *out;
+    int64_t capacity;
+} search;
+
+static int64_t search_line(const void *shared, int64_t line) {
+    const search *s = shared;
+    return walk_line(s->set, s->axis, line, s->out, s->capacity);
+}
+
 static int64_t walk_lines(const level_set *set, int axis, const seam_array *out, int64_t capacity) {
-    const int64_t lines = lines_along(&set->grid, axis);
-    int64_t most = 0;
-#pragma omp parallel for reduction(max : most) num_threads(grid_threads(&set->grid))
-    for (int64_t line = 0; line < lines; line++) {
-        const int64_t count = walk_line(set, axis, line, out, capacity);
-        most = count > most ? count : most;
-    }
-    return most;
+    return visit_lines(&set->grid, axis, search_line, &(search){set, axis, out, capacity});
 }
 
 static seam_status find_interfaces(const seam_level_set *given, int axis, const seam_array *out,

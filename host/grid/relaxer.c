@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../core/plan.h"
+#include "../api/plan.h"
 #include "fields.h"
 
 enum { LATTICES = 4 };
@@ -69,20 +69,19 @@ static void add_terms(lattice *l, const seam_relaxer *r, const seam_field *u) {
         if (l->problem.lines[o] == 1 && (index < 0 || index >= size))
             continue;
         line_term *term = l->terms + l->term_count++;
-        *term = (line_term){.places = size, .sign = faces ? 1 : -1, .on_own = !u};
+        /* Line i of the lattice has its neighbour at index + 2 i. */
+        *term = (line_term){.beside = {index < 0, (size - index + 1) / 2, o, faces ? 1 : -1}};
         term->weight = way > 0 || faces ? lines_of(l, s->upper + across, across, way > 0 ? 0 : -1)
                                         : lines_of(l, s->lower + across, across, 0);
         if (u)
             term->value = lines_of(l, u, across, way);
-        term->place = (seam_array){.data = l, .offset = index};
-        term->place.line_stride[o] = 2;
     }
 }
 
 static request lattice_request(const lattice *l, int mode) {
     return (request){.problem = &l->problem,
-                     .result = mode == MODE_FACTOR ? NULL : &l->result,
-                     .mode = mode,
+                     .result = mode == FACTOR ? NULL : &l->result,
+                     .task = mode,
                      .terms = l->term_count,
                      .term = l->terms};
 }
@@ -130,9 +129,9 @@ static seam_status factor_lattice(seam_relaxer *r, int axis, int number,
         like.stride[a] += like.stride[a] == 0 ? AXES - a : 0;
     l.result.u = lines_of(&l, &like, axis, 0);
     seam_plan **plan = &r->plans[axis][number];
-    TRY(plan_create(plan, lattice_request(&l, MODE_SOLVE), options, site, report));
+    TRY(plan_create(plan, lattice_request(&l, SOLVE), options, site, report));
     l.term_count = faces ? l.term_count : 0;
-    TRY(locate(plan_run(*plan, lattice_request(&l, MODE_FACTOR), report), &l, r, report));
+    TRY(locate(plan_run(*plan, lattice_request(&l, FACTOR), report), &l, r, report));
     if (site)
         opencl_set_waiting((*plan)->runner, 0);
     return SEAM_OK;
@@ -190,7 +189,7 @@ static seam_status relax_colour(seam_relaxer *r, const seam_field *u, const seam
         l.problem.b = lines_of(&l, b, axis, 0);
         l.result.u = lines_of(&l, u, axis, 0);
         add_terms(&l, r, u);
-        const request call = lattice_request(&l, MODE_SOLVE_FACTORED);
+        const request call = lattice_request(&l, SOLVE_FACTORED);
         TRY(locate(plan_run(r->plans[axis][number], call, report), &l, r, report));
     }
     return SEAM_OK;

@@ -1,5 +1,5 @@
 /* Checks a stencil, and applies it. */
-#include "../core/request.h"
+#include "../api/request.h"
 #include "fields.h"
 
 seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,
@@ -72,6 +72,27 @@ apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, cons
         write_real(out->data, precision, at + j * out->stride[axis], sum[j]);
 }
 
+typedef struct application {
+    const seam_stencil *stencil;
+    const extent *grid;
+    const seam_field *u, *out;
+    int axis;
+} application;
+
+static int64_t apply_line(const void *shared, int64_t line) {
+    const application a = *(const application *)shared;
+    const int64_t nodes = a.grid->size[a.axis];
+    for (int64_t j = 0; j < nodes; j += BLOCK) {
+        const node first = moved(line_start(a.grid, a.axis, line), a.axis, j);
+        const int count = (int)least(nodes - j, BLOCK);
+        if (a.grid->precision == SEAM_F32)
+            apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F32, first, a.axis, count);
+        else
+            apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F64, first, a.axis, count);
+    }
+    return 0;
+}
+
 static seam_status apply(const seam_stencil *given, const seam_field *u, const seam_field *out,
                          seam_report *report) {
     seam_stencil stencil;
@@ -81,19 +102,8 @@ static seam_status apply(const seam_stencil *given, const seam_field *u, const s
     TRY(check_field(&grid, out, "out", IS_OUTPUT, report));
     if (out->data == u->data && out->offset == u->offset)
         return REFUSE("out is u: the stencil cannot be applied in place");
-    const int axis = closest_axis(&grid, out);
-    const int64_t lines = lines_along(&grid, axis), nodes = grid.size[axis];
-#pragma omp parallel for num_threads(grid_threads(&grid))
-    for (int64_t line = 0; line < lines; line++) {
-        for (int64_t j = 0; j < nodes; j += BLOCK) {
-            const node first = moved(line_start(&grid, axis, line), axis, j);
-            const int count = (int)(nodes - j < BLOCK ? nodes - j : BLOCK);
-            if (grid.precision == SEAM_F32)
-                apply_block(&stencil, &grid, u, out, SEAM_F32, first, axis, count);
-            else
-                apply_block(&stencil, &grid, u, out, SEAM_F64, first, axis, count);
-        }
-    }
+    const application all = {&stencil, &grid, u, out, closest_axis(&grid, out)};
+    visit_lines(&grid, all.axis, apply_line, &all);
     return SEAM_OK;
 }
 

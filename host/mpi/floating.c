@@ -2,7 +2,7 @@
  */
 #include <math.h>
 
-#include "../../kernels/job.h"
+#include "../../kernels/batch.h"
 #include "split.h"
 
 static double end_entry(const split *s, const seam_array *array, int64_t line) {
@@ -64,6 +64,8 @@ seam_status balance_sources(split *s, seam_report *report) {
         if (fabs(net) > allowed * sums[SUM_SIZES])
             fail_line(s, PHASE_BALANCE, line, SEAM_LINE_UNBALANCED, -1,
                       "nothing anchors u, and the sources and inflows sum to %g, not 0", net);
+        if (s->imbalance.data)
+            write_entry(s, &s->imbalance, line_start(s, &s->imbalance, line), 0, net);
         const int64_t from = line_start(s, b, line), to = line_start(s, u, line);
         for (int64_t j = 0; j < s->problem.nodes; j++)
             write_entry(s, u, to, j, read_entry(s, b, from, j) - net / (double)s->nodes);

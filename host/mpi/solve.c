@@ -209,8 +209,11 @@ static seam_status solve_split(split *s, const seam_problem *problem, const seam
     if (s->lines == 0)
         return SEAM_OK;
     const int has_nodes = s->problem.nodes > 0;
-    if (s->sums)
+    if (s->sums) {
+        s->imbalance = s->result.imbalance;
+        s->result.imbalance = (seam_array){0};
         TRY(balance_sources(s, report));
+    }
     TRY(agree(s, has_nodes ? reduce_piece(s, report) : SEAM_OK, report));
     TRY(join_pieces(s, &mine, report));
     TRY(agree(s, mine == SEAM_OK && has_nodes ? finish_piece(s, report) : mine, report));

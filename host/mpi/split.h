@@ -4,7 +4,7 @@
 
 #include <seamline_mpi.h>
 
-#include "../core/report.h"
+#include "../base/report.h"
 
 /* What every rank knows of every other. It travels as PIECE_WORDS of int64_t. */
 typedef struct piece {
@@ -32,6 +32,7 @@ typedef struct split {
     int64_t lines, nodes; /* of the whole batch */
     seam_problem problem; /* this rank's piece, with the ends that it has */
     seam_result result;
+    seam_array imbalance; /* of the result, where it is the whole line's to give */
     const seam_options *options;
     seam_plan *plan;
     piece *pieces;

@@ -6,8 +6,8 @@ static seam_status absent(seam_report *report) {
 }
 
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
-                        int precision, i64 lines, seam_report *report) {
-    (void)made, (void)options, (void)site, (void)precision, (void)lines;
+                        int precision, i64 lines, int lasting, seam_report *report) {
+    (void)made, (void)options, (void)site, (void)precision, (void)lines, (void)lasting;
     return absent(report);
 }
 

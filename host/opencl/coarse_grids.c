@@ -1,31 +1,28 @@
-/* Presents the coarsest grids that come back from the device as a batch for the CPU's direct
- * solver. */
+/* Presents the coarsest grids that come back from the device as a job for the CPU's direct solver. */
+#include "../schedule/parts.h"
 #include "engine.h"
 
-const job *coarsest_grid(const batch *b) {
-    const cycle_program *plan = b->iteration;
-    for (int g = 1; plan && g < plan->grid_count; g++)
-        if (plan->grids[g].traits & HAS_BACK_FACES)
-            return plan->grids + g;
-    return NULL;
+static i64 coarsest_rows(const job *j) {
+    const cycle_program *plan = &j->iteration->program;
+    return plan->levels > 1 ? plan->grids[plan->levels - 1].rows : 0;
 }
 
-/* `rows` is laid out as the exchange kernel has it. The solution replaces the right-hand side. */
-void describe_coarsest(const opencl_engine *e, const job *grid, void *rows, i64 lines, batch *b) {
-    static const int regions[EXCHANGED] = {R_FACE, R_X, R_PREVIOUS, R_OWN, R_RHS};
-    *b = (batch){
-        .work = {.nodes = grid->rows, .rows = grid->rows, .traits = grid->traits, .anchored = 1},
-        .shape = {{lines}, lines, 1, 0},
-        .mode = MODE_SOLVE,
-        .inputs = EXCHANGED,
-        .outputs = 1,
-        .period = lines};
-    lay_out(&b->work, MODE_SOLVE, e->coarse_solver.base.lanes, real_bytes(e->base.precision));
-    for (int r = 0; r < EXCHANGED; r++) {
-        b->in[r] = (operand){
-            rows, {.offset = r * lines * grid->rows, .stride = lines, .line_stride = {1}}};
-        aim_view(&b->in[r].at, &b->work, regions[r]);
+i64 coarsest_bytes(const job *j, i64 vectors, int values) {
+    return coarsest_rows(j) * values * vectors * vector_bytes(j);
+}
+
+/* `rows` is laid out as exchange_coarsest() in the kernels has it. */
+seam_status arrange_coarsest(opencl_engine *e, const job *j, void *rows, i64 vectors, job *coarse,
+                             int growing, seam_report *report) {
+    const i64 lines = vectors * j->lanes, nodes = coarsest_rows(j);
+    if (!e->coarse_solver.base.calls) {
+        seam_options options = e->options;
+        /* A CPU device's threads are the host's cores. */
+        options.threads = e->shared->info.is_cpu ? 1 : options.threads;
+        TRY(cpu_open(&e->coarse_solver, &options, j->precision, nodes, lines, report));
     }
-    b->out[0] = b->in[EXCHANGED - 1];
-    aim_view(&b->out[0].at, &b->work, R_U);
+    describe_cells(coarse, j->precision, e->coarse_solver.base.lanes, nodes, lines);
+    set_array(coarse, FACE, rows, PER_NODE, 0, lines, 1);
+    set_array(coarse, OUT_U, rows, PER_NODE, nodes * CELL_VALUES * lines, lines, 1);
+    return arrange_tiles(&e->coarse_solver, coarse, growing, report);
 }

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../core/memory.h"
+#include "../base/memory.h"
 
 /* The text of kernels/, which the build embeds. */
 extern const char seam_kernel_source[];
@@ -19,6 +19,11 @@ seam_status context_create(seam_opencl_context **shared, cl_context context, cl_
     TRY(describe_device(device, &made.info, report));
     CL_TRY(GetDeviceInfo, device, CL_DEVICE_SINGLE_FP_CONFIG, sizeof f32, &f32, NULL);
     made.exact_division = (f32 & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0;
+    for (int precision = SEAM_F64; precision <= SEAM_F32; precision++) {
+        cl_uint floats = 0; /* the width for doubles is 0 without them */
+        CL_TRY(GetDeviceInfo, device, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof floats, &floats, NULL);
+        made.native_lanes[precision] = (floats >= 16 ? 8 : floats >= 8 ? 4 : 2) << precision;
+    }
     *shared = new_object(sizeof made, "an OpenCL context", report);
     if (!*shared)
         return SEAM_NO_MEMORY;
@@ -35,10 +40,10 @@ seam_status seam_opencl_context_create(seam_opencl_context **shared, cl_context 
 
 void seam_opencl_context_destroy(seam_opencl_context *shared) {
     if (shared && is_opencl_process()) {
-        for (int precision = 0; precision < 2; precision++)
-            for (int lanes = 0; lanes < LANE_CHOICES; lanes++)
-                if (shared->programs[precision][lanes])
-                    seam_cl.ReleaseProgram(shared->programs[precision][lanes]);
+        for (int variant = 0; variant < 2 * LANE_CHOICES; variant++)
+            for (int program = 0; program < PROGRAMS; program++)
+                if (shared->programs[variant % 2][variant / 2][program])
+                    seam_cl.ReleaseProgram(shared->programs[variant % 2][variant / 2][program]);
         seam_cl.ReleaseContext(shared->context);
         pthread_mutex_destroy(&shared->lock);
     }
@@ -59,11 +64,16 @@ static seam_status explain_build(const seam_opencl_context *shared, cl_program p
     return SEAM_DEVICE_ERROR;
 }
 
-static seam_status build(const seam_opencl_context *shared, int precision, int lanes,
+const char *kernel_name(int program) {
+    return program == CYCLES_PROGRAM ? "run_leg" : program == CAREFUL_PROGRAM ? "careful_path" : "short_path";
+}
+
+static seam_status build(const seam_opencl_context *shared, int precision, int lanes, int number,
                          cl_program *built, seam_report *report) {
-    char flags[160];
-    (void)snprintf(flags, sizeof flags, "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DON_CPU=%d%s",
-                   precision == SEAM_F32 ? 32 : 64, lanes, shared->info.is_cpu,
+    char flags[200];
+    (void)snprintf(flags, sizeof flags, "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DHAS_F64=%d -DPROGRAM=%d -D%s%s",
+                   precision == SEAM_F32 ? 32 : 64, lanes, shared->info.has_f64, number,
+                   number == CYCLES_PROGRAM ? "CYCLES" : number == CAREFUL_PROGRAM ? "CAREFUL_PATH" : "SHORT_PATH",
                    shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
     const char *source = seam_kernel_source;
     cl_program program = NULL;
@@ -79,16 +89,12 @@ static seam_status build(const seam_opencl_context *shared, int precision, int l
     return status;
 }
 
-seam_status find_program(seam_opencl_context *shared, int precision, int lanes, cl_program *program,
-                         seam_report *report) {
-    if (precision == SEAM_F64 && !shared->info.has_f64)
-        return fail(report, SEAM_UNSUPPORTED,
-                    "%.200s has no f64 (cl_khr_fp64): use f32, another device or the CPU back end",
-                    shared->info.name);
+seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program,
+                         cl_program *built, seam_report *report) {
     pthread_mutex_lock(&shared->lock);
-    cl_program *kept = &shared->programs[precision][__builtin_ctz((unsigned)lanes)];
-    const seam_status status = *kept ? SEAM_OK : build(shared, precision, lanes, kept, report);
-    *program = *kept;
+    cl_program *kept = &shared->programs[precision][__builtin_ctz((unsigned)lanes)][program];
+    const seam_status status = *kept ? SEAM_OK : build(shared, precision, lanes, program, kept, report);
+    *built = *kept;
     pthread_mutex_unlock(&shared->lock);
     return status;
 }

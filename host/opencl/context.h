@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 
+#include "../../kernels/opencl/arguments.h"
 #include "loader.h"
 #include "opencl.h"
 
@@ -14,8 +15,9 @@ struct seam_opencl_context {
     cl_device_id device;
     seam_device_info info;
     int exact_division; /* f32 division can be correctly rounded */
+    int native_lanes[2]; /* by precision */
     pthread_mutex_t lock;
-    cl_program programs[2][LANE_CHOICES]; /* by precision and lanes */
+    cl_program programs[2][LANE_CHOICES][PROGRAMS]; /* by precision and lanes */
 };
 
 struct device_site {
@@ -23,16 +25,23 @@ struct device_site {
     cl_command_queue queue;
 };
 
+static inline seam_status check_site(const device_site *site, seam_report *report) {
+    if (!site->shared || !site->queue)
+        return REFUSE("shared or queue is NULL");
+    return SEAM_OK;
+}
+
 /* devices.c. `choice` is seam_options.device. The context is the library's own, made on first use
  * and kept for the life of the process. */
 seam_status default_context(int choice, int precision, seam_opencl_context **shared,
                             seam_report *report);
 seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report);
 
-/* context.c. The program belongs to the context. */
+/* context.c. A program has one kernel, and belongs to the context. */
+const char *kernel_name(int program);
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report);
-seam_status find_program(seam_opencl_context *shared, int precision, int lanes, cl_program *program,
+seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program, cl_program *built,
                          seam_report *report);
 
 #endif

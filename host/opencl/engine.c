@@ -1,7 +1,7 @@
 /* Opens a plan on a device, and sizes and allocates its chunks. */
 #include "engine.h"
 
-#include <string.h>
+#include "../schedule/layout.h"
 
 enum {
     GPU_CHUNK_BYTES = 512 << 20,
@@ -18,7 +18,6 @@ static void free_device_block(device_block *b) {
 /* With `grow` it makes room; without, it checks that there is room. */
 static seam_status fit_device(opencl_engine *e, device_block *b, i64 bytes, int grow,
                               seam_report *report) {
-    report->workspace_bytes += most(bytes, b->bytes);
     if (bytes <= b->bytes)
         return SEAM_OK;
     if (!grow)
@@ -39,49 +38,36 @@ static seam_status fit_mirror(opencl_engine *e, mirror *m, i64 bytes, int grow,
     if (bytes > m->host.bytes && !grow)
         return outgrown(report);
     TRY(block_reserve(&m->host, bytes, 1, "transfers to the device", report));
-    report->workspace_bytes += m->host.bytes;
     return fit_device(e, &m->device, bytes, grow, report);
 }
 
-/* Chunks are sized once, with a margin for the larger workspace of a factored solve. */
-static void size_chunks(opencl_engine *e, const batch *b) {
+/* Chunks are sized once. The direct method on buffers needs room only for its factors. */
+static void size_chunks(opencl_engine *e, const job *j) {
     const seam_device_info *info = &e->shared->info;
-    const i64 lanes = e->base.lanes;
-    const i64 line_bytes = most(scratch_rows(b) * real_bytes(e->base.precision),
-                                e->on_device ? 0 : staged_bytes(e, b, 1));
-    const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 16),
-                           info->is_cpu && !(e->fused_items && e->on_device) ? CPU_CHUNK_BYTES
-                                                                             : GPU_CHUNK_BYTES);
-    i64 lines = least(room / most(line_bytes, 1),
-                      e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
-    const int halve = b->iteration && b->shape.lines >= FEWEST_TO_HALVE;
-    lines = least(lines / lanes, ceiling(b->shape.lines, halve ? 2 * lanes : lanes));
-    e->most_lines = most(lines, 1) * lanes;
+    const i64 lanes = e->base.lanes, lines = product(j->size, j->b.tiles.axes), real = real_bytes(j->precision);
+    const i64 kept = j->iteration ? j->b.room.size * real : staged_bytes(j, 1) - staged_bytes(j, 0);
+    const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 8),
+                           !j->iteration && e->on_device ? INT64_MAX
+                           : info->is_cpu                ? CPU_CHUNK_BYTES
+                                                         : GPU_CHUNK_BYTES);
+    const i64 most_lines = least(room / kept, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
+    const int halve = j->iteration && lines >= FEWEST_TO_HALVE;
+    const i64 vectors = ceiling(j->size[0], lanes) * (lines / j->size[0]);
+    e->most_lines = most(least(most_lines / lanes, ceiling(vectors, 1 + halve)), 1) * lanes;
+    e->two_slots = vectors * lanes > e->most_lines;
 }
 
-static seam_status fit_slot(opencl_engine *e, slot *s, const batch *b, int grow,
-                            seam_report *report) {
-    const i64 lines = e->most_lines, bytes = real_bytes(e->base.precision);
-    const job *coarsest = coarsest_grid(b);
-    const i64 at_once = e->fused_items ? least((i64)e->fused_items * e->base.lanes, lines) : lines;
-    TRY(fit_device(e, &s->workspace, at_once * scratch_rows(b) * bytes, grow, report));
-    TRY(fit_device(e, &s->transfers, e->fused_items ? FUSED_TRANSFERS * sizeof(transfer) : 0, grow,
-                   report));
-    TRY(fit_mirror(e, &s->states, lines * (i64)sizeof(line_state), grow, report));
-    TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(e, b, lines), grow, report));
-    TRY(fit_mirror(e, &s->live, b->iteration ? lines * (i64)sizeof(cl_int) : 0, grow, report));
-    return fit_mirror(e, &s->coarsest, coarsest ? EXCHANGED * lines * coarsest->rows * bytes : 0,
+/* A later call may cut its lines into other tiles, so their count has a bound in place of a value. */
+static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, int grow, seam_report *report) {
+    const i64 vectors = e->most_lines / j->lanes, room = j->b.room.size * vector_bytes(j);
+    const i64 workers = count_workers(e, j, j->iteration ? vectors : ceiling(vectors, j->b.tiles.width));
+    TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
+    TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
+    TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
+    TRY(fit_mirror(e, &s->outcomes, count_workers(e, j, vectors) * (i64)sizeof(outcome), grow, report));
+    TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(j, e->most_lines), grow, report));
+    return fit_mirror(e, &s->coarsest, j->iteration ? most(coarsest_bytes(j, vectors, CELL_VALUES + 1), 1) : 0,
                       grow, report);
-}
-
-static seam_status fit_slots(opencl_engine *e, const batch *b, int grow, seam_report *report) {
-    const int slots = e->two_slots ? SLOTS : 1;
-    report->workspace_bytes = 0;
-    for (int s = 0; s < slots; s++)
-        TRY(fit_slot(e, e->slots + s, b, grow, report));
-    for (i64 c = 0; c < e->factor_chunks; c++)
-        report->workspace_bytes += ((device_block *)e->factors.data)[c].bytes;
-    return SEAM_OK;
 }
 
 static void free_factors(opencl_engine *e) {
@@ -89,67 +75,101 @@ static void free_factors(opencl_engine *e) {
         free_device_block((device_block *)e->factors.data + e->factor_chunks - 1);
 }
 
-static seam_status fit_factors(opencl_engine *e, const batch *b, seam_report *report) {
-    const i64 chunks = ceiling(b->period, e->most_lines);
+static seam_status fit_factors(opencl_engine *e, job *j, const i64 *extent, seam_report *report) {
+    const i64 bytes = lay_out_factors(j, extent), chunks = factor_chunk(j, extent, NULL);
+    if (j->b.one_matrix)
+        j->b.tiles.size[0] = least(j->b.tiles.size[0], extent[0]);
     if (chunks > e->factor_chunks) {
         free_factors(e);
         TRY(block_reserve(&e->factors, chunks, sizeof(device_block), "the factors", report));
         memset(e->factors.data, 0, (size_t)chunks * sizeof(device_block));
         e->factor_chunks = chunks;
     }
-    const i64 lines = b->one_matrix && e->fused_items ? e->base.lanes : e->most_lines;
-    const i64 bytes = lines * pack_rows(b->work.matrix_rows) * real_bytes(e->base.precision);
     for (i64 c = 0; c < chunks; c++)
         TRY(fit_device(e, (device_block *)e->factors.data + c, bytes, 1, report));
-    return block_reserve(&e->ranges, b->ragged && !e->on_device ? b->period : 0, sizeof(node_range),
+    return block_reserve(&e->ranges, j->b.ragged && !e->on_device ? line_count(&j->b) : 0, 2 * sizeof(i64),
                          "the active ranges", report);
 }
 
-static seam_status reserve_coarse_solver(opencl_engine *e, const job *grid, seam_report *report) {
-    seam_options options = e->options;
-    batch coarse;
-    options.method = SEAM_METHOD_DIRECT;
-    /* A CPU device's threads are the host's cores. */
-    options.threads = e->shared->info.is_cpu ? 1 : options.threads;
-    TRY(cpu_open(&e->coarse_solver, &options, e->base.precision, grid->rows, e->most_lines,
-                 report));
-    describe_coarsest(e, grid, e->slots->coarsest.host.data, e->most_lines, &coarse);
-    return reserve_tiles(&e->coarse_solver, e->coarse_solver.kernel, &coarse, report);
+static seam_status fit_cycles(opencl_engine *e, const job *j, int grow, seam_report *report) {
+    const cycle_program *plan = &j->iteration->program;
+    job coarse;
+    TRY(fit_device(e, &e->program, sizeof *plan, grow, report));
+    TRY(fit_device(e, &e->steps, j->iteration->most_steps * (i64)sizeof(cycle_step), grow, report));
+    TRY(fit_device(e, &e->coarse, j->iteration->coarse ? plan->levels * (i64)sizeof(batch) : 1, grow, report));
+    if (plan->levels > 1)
+        TRY(arrange_coarsest(e, j, e->slots->coarsest.host.data, e->most_lines / j->lanes, &coarse, grow, report));
+    return need_kernel(e, CYCLES_PROGRAM, report);
 }
 
-static seam_status opencl_reserve(engine *base, const batch *b, seam_report *report) {
-    opencl_engine *e = (opencl_engine *)base;
-    TRY(load_opencl(report));
-    if (e->most_lines == 0) {
-        size_chunks(e, b);
-        e->two_slots = b->shape.lines > e->most_lines;
-    }
-    if (b->mode == MODE_FACTOR)
-        TRY(fit_factors(e, b, report));
-    TRY(fit_slots(e, b, 1, report));
-    return coarsest_grid(b) ? reserve_coarse_solver(e, coarsest_grid(b), report) : SEAM_OK;
+static i64 workspace_bytes(const opencl_engine *e) {
+    i64 bytes = 0;
+    for (const slot *s = e->slots; s < e->slots + SLOTS; s++)
+        bytes += s->scratch.bytes + s->deferred.bytes +
+                 2 * (s->arrays.device.bytes + s->outcomes.device.bytes + s->coarsest.device.bytes);
+    for (i64 c = 0; c < e->factor_chunks; c++)
+        bytes += ((device_block *)e->factors.data)[c].bytes;
+    return bytes;
 }
 
-static seam_status opencl_run(engine *base, const batch *b, faults *found, seam_report *report) {
+static void choose_tiles(const opencl_engine *e, job *j, const i64 *extent, int growing) {
+    job chunk = *j;
+    memcpy(chunk.size, extent, sizeof chunk.size);
+    const int task = j->b.task;
+    lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width : choose_width(&chunk, e->shared->info.compute_units));
+    while (!growing && task != SOLVE_FACTORED && j->b.tiles.width > 1 &&
+           j->b.room.size * vector_bytes(j) > e->slots->scratch.bytes)
+        lay_out_tiles(j, j->b.tiles.width / 2);
+}
+
+static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report *report) {
+    opencl_engine *e = (opencl_engine *)base;
+    i64 extent[LINE_AXES];
+    TRY(load_opencl(report));
+    if (j->b.wide && !e->shared->info.has_f64)
+        return fail(report, SEAM_UNSUPPORTED, "%.200s has no f64 (cl_khr_fp64), so it cannot read f64 geometry",
+                    e->shared->info.name);
+    if (e->most_lines == 0)
+        size_chunks(e, j);
+    find_extent(e, j, extent);
+    if (!j->iteration)
+        choose_tiles(e, j, extent, growing);
+    if (j->b.task == FACTOR)
+        TRY(fit_factors(e, j, extent, report));
+    for (int s = 0; s <= e->two_slots; s++)
+        TRY(fit_slot(e, e->slots + s, j, growing, report));
+    report->workspace_bytes = workspace_bytes(e);
+    if (j->iteration)
+        return fit_cycles(e, j, growing, report);
+    if (e->lasting && !j->b.careful)
+        TRY(need_kernel(e, j->b.maker, report));
+    return e->lasting ? need_kernel(e, CAREFUL_PROGRAM, report) : SEAM_OK;
+}
+
+static seam_status opencl_run(engine *base, const job *j, failures *found, seam_report *report) {
     opencl_engine *e = (opencl_engine *)base;
     TRY(load_opencl(report));
-    TRY(fit_slots(e, b, 0, report));
+    report->workspace_bytes = workspace_bytes(e);
     if (e->on_device)
-        TRY(check_buffers(e, b, report));
-    return schedule_chunks(e, b, found, report);
+        TRY(check_buffers(j, report));
+    return schedule_chunks(e, j, found, report);
 }
 
 static void opencl_release(engine *base) {
     opencl_engine *e = (opencl_engine *)base;
     for (slot *s = e->slots; s < e->slots + SLOTS; s++) {
-        mirror *const mirrors[] = {&s->arrays, &s->states, &s->live, &s->coarsest};
+        mirror *const mirrors[] = {&s->arrays, &s->outcomes, &s->coarsest};
         for (size_t m = 0; m < sizeof mirrors / sizeof(void *); m++) {
             block_free(&mirrors[m]->host);
             free_device_block(&mirrors[m]->device);
         }
-        free_device_block(&s->workspace);
-        free_device_block(&s->transfers);
+        free_device_block(&s->scratch);
+        free_device_block(&s->deferred);
+        free_device_block(&s->described);
     }
+    free_device_block(&e->program);
+    free_device_block(&e->steps);
+    free_device_block(&e->coarse);
     free_factors(e);
     block_free(&e->factors);
     block_free(&e->ranges);
@@ -158,7 +178,7 @@ static void opencl_release(engine *base) {
     /* After a fork the objects are the parent's, and releasing them could wait for its threads. */
     if (!is_opencl_process())
         return;
-    for (int k = 0; k < KERNELS; k++)
+    for (int k = 0; k < PROGRAMS; k++)
         if (e->kernels[k])
             seam_cl.ReleaseKernel(e->kernels[k]);
     if (e->queue)
@@ -186,9 +206,8 @@ static seam_status open_queue(opencl_engine *e, const device_site *site, seam_re
 }
 
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
-                        int precision, i64 lines, seam_report *report) {
-    static const backend calls = {opencl_reserve, opencl_run, opencl_release};
-    enum { CPU_LANES = 16, ITEMS_A_UNIT = 4 };
+                        int precision, i64 lines, int lasting, seam_report *report) {
+    static const backend calls = {opencl_arrange, opencl_run, opencl_release};
     seam_opencl_context *shared = site ? site->shared : NULL;
     TRY(site ? load_opencl(report) : default_context(options->device, precision, &shared, report));
     opencl_engine *e = new_object(sizeof *e, "an OpenCL plan", report);
@@ -196,19 +215,20 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
         return SEAM_NO_MEMORY;
     int lanes = options->device_lanes;
     if (lanes == 0)
-        lanes = shared->info.is_cpu && lines >= CPU_LANES ? CPU_LANES : 1;
-    e->base = (engine){&calls, lanes, precision};
+        lanes = shared->info.is_cpu && lines > 1 ? shared->native_lanes[precision] : 1;
+    e->base = (engine){&calls, lanes};
+    e->precision = precision;
+    e->lasting = lasting;
     *made = &e->base;
     e->shared = shared;
     e->options = *options;
     e->on_device = site != NULL;
     e->waits = 1;
-    if (lanes > 1 && options->method == SEAM_METHOD_DIRECT)
-        e->fused_items =
-            (int)least(ITEMS_A_UNIT * shared->info.compute_units, most(ceiling(lines, lanes), 1));
-    TRY(find_program(shared, precision, lanes, &e->program, report));
-    TRY(open_queue(e, site, report));
-    return make_kernels(e, report);
+    if (precision == SEAM_F64 && !shared->info.has_f64)
+        return fail(report, SEAM_UNSUPPORTED,
+                    "%.200s has no f64 (cl_khr_fp64): use f32, another device or the CPU back end",
+                    shared->info.name);
+    return open_queue(e, site, report);
 }
 
 void opencl_set_waiting(engine *e, int waits) {

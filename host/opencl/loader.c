@@ -4,7 +4,7 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "../schedule/process.h"
+#include "../base/process.h"
 
 cl_functions seam_cl;
 

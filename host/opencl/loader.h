@@ -5,12 +5,13 @@
 #define CL_USE_DEPRECATED_OPENCL_1_2_APIS
 #include <seamline_opencl.h>
 
-#include "../core/report.h"
+#include "../base/report.h"
 
 /* clang-format off */
 #define EACH_CL_FUNCTION(X) \
     X(BuildProgram) X(CreateBuffer) X(CreateCommandQueue) X(CreateContext) X(CreateKernel) \
-    X(CreateProgramWithSource) X(EnqueueBarrierWithWaitList) X(EnqueueMarkerWithWaitList) \
+    X(CreateProgramWithSource) X(EnqueueBarrierWithWaitList) X(EnqueueFillBuffer) \
+    X(EnqueueMarkerWithWaitList) \
     X(EnqueueNDRangeKernel) X(EnqueueReadBuffer) X(EnqueueWriteBuffer) X(Finish) X(Flush) \
     X(GetCommandQueueInfo) X(GetDeviceIDs) X(GetDeviceInfo) X(GetEventProfilingInfo) \
     X(GetKernelWorkGroupInfo) X(GetMemObjectInfo) X(GetPlatformIDs) X(GetPlatformInfo) \

@@ -2,16 +2,17 @@
 #ifndef SEAM_BACKEND_H
 #define SEAM_BACKEND_H
 
-#include "../core/memory.h"
-#include "layout.h"
+#include "../base/memory.h"
+#include "../model/job.h"
 
 typedef struct engine engine;
 
 typedef struct backend {
-    /* Makes room to run batches like `b`; with MODE_FACTOR, for its factors too. */
-    seam_status (*reserve)(engine *e, const batch *b, seam_report *report);
-    /* Runs a batch in the room that there is. */
-    seam_status (*run)(engine *e, const batch *b, faults *found, seam_report *report);
+    /* Cuts a job into tiles that fit the room that there is. With `growing`, it first makes room for
+     * them, and for any factors. */
+    seam_status (*arrange)(engine *e, job *j, int growing, seam_report *report);
+    /* Runs a job that is arranged. Its arrays may have moved since. */
+    seam_status (*run)(engine *e, const job *j, failures *found, seam_report *report);
     /* Frees what the engine holds, but not the engine's own struct. */
     void (*release)(engine *e);
 } backend;
@@ -19,25 +20,12 @@ typedef struct backend {
 /* The start of each back end's state. */
 struct engine {
     const backend *calls;
-    int lanes; /* lines in a pack */
-    int precision;
+    int lanes; /* lines in a vector */
 };
 
 static inline seam_status outgrown(seam_report *report) {
     return REFUSE("this call needs more working memory than the plan was made for: create the plan "
                   "with all the arrays, interfaces and outputs that it will see");
-}
-
-static inline i64 ceiling(i64 count, i64 unit) {
-    return count / unit + (count % unit != 0);
-}
-
-static inline i64 least(i64 a, i64 b) {
-    return a < b ? a : b;
-}
-
-static inline i64 most(i64 a, i64 b) {
-    return a > b ? a : b;
 }
 
 #endif

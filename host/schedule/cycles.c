@@ -4,278 +4,235 @@
 
 #include "layout.h"
 
-/* Grids 0 to levels - 1 are the levels, the finest first. Grid `levels` holds the finest
- * one's condensed rows. For Gauss-Seidel, one more holds the coarsest one's. */
 typedef struct writer {
     const seam_options *options;
-    const job *grids;
-    int levels, red_black, last_kind;
+    const cycle_program *plan;
+    int has_cuts;
     cycle_step *steps; /* NULL while counting */
     i64 count;
 } writer;
 
-static void put_rows(writer *w, int kind, int fine, int coarse, int first, int every, int count) {
-    if (count > 0 && w->steps)
-        w->steps[w->count] = (cycle_step){kind, fine, coarse, first, every, count};
-    w->count += count > 0;
-    w->last_kind = kind;
+static void put_range(writer *w, int kind, int level, i64 count, int colour) {
+    if (w->steps)
+        w->steps[w->count] = (cycle_step){kind, level, (i32)count, colour};
+    w->count++;
 }
 
-static void put_once(writer *w, int kind, int fine, int coarse) {
-    put_rows(w, kind, fine, coarse, 0, 1, 1);
+static void put(writer *w, int kind, int level) {
+    put_range(w, kind, level, 1, 0);
 }
 
-/* A step for each row of grid `over`. */
-static void put_all(writer *w, int kind, int fine, int coarse, int over) {
-    put_rows(w, kind, fine, coarse, 0, 1, w->grids[over].rows);
+/* A step for each row of a grid, or for each pair of rows. */
+static void put_rows(writer *w, int kind, int level, int over) {
+    put_range(w, kind, level, w->plan->grids[over].rows, 0);
 }
 
-static int condensed(const writer *w, int level) {
-    return level == 0 ? w->levels : level;
+static void put_pairs(writer *w, int kind, int level, int colour) {
+    put_range(w, kind, level, (w->plan->grids[level].rows + 1) / 2, colour);
 }
 
-/* A step at the finest grid's cut cells. */
-static void put_cuts(writer *w, int kind, int colour) {
-    put_rows(w, kind, 0, condensed(w, 0), colour, 1, w->grids->interfaces > 0);
+static int is_red_black(const writer *w) {
+    return w->plan->smoother == RED_BLACK;
 }
 
-static void put_colour(writer *w, int level, int colour) {
-    const int from_zero = w->last_kind == STEP_restrict_by_resistance;
-    put_rows(w, from_zero ? STEP_smooth_from_zero : STEP_smooth, condensed(w, level), level + 1,
-             colour, 2, (w->grids[level].rows + 1 - colour) / 2);
-    if (level == 0)
-        put_cuts(w, STEP_smooth_cuts, colour);
+/* A step at the cut cells, if that grid has any. */
+static void put_cuts(writer *w, int kind, int level, int colour) {
+    if (w->has_cuts && (level == 0 || !is_red_black(w)))
+        put_range(w, kind, level, 1, colour);
 }
 
 /* Red nodes, ghosts, black nodes. With the black ones last, their defects are zero, and the coarse
  * grid sees all that is left. */
 static void put_smoothing(writer *w, int level, int sweeps) {
-    for (int sweep = 0; sweep < sweeps; sweep++) {
-        if (!w->red_black) {
-            put_once(w, STEP_smooth_in_order, level, level);
-            continue;
-        }
-        put_colour(w, level, RED);
-        if (level == 0)
-            put_cuts(w, STEP_smooth_ghosts, 0);
-        put_colour(w, level, BLACK);
+    for (int sweep = 0; sweep < sweeps && !is_red_black(w); sweep++)
+        put(w, STEP_smooth_in_order, level);
+    for (int turn = 0; turn < 2 * sweeps && is_red_black(w); turn++) {
+        put_pairs(w, STEP_smooth, level, turn % 2);
+        put_cuts(w, STEP_smooth_cuts, level, turn % 2);
+        if (turn % 2 == RED)
+            put_cuts(w, STEP_smooth_ghosts, level, 0);
     }
 }
 
-static void put_defect(writer *w, int level) {
-    put_all(w, STEP_defect, condensed(w, level), level + 1, level);
-    if (level == 0)
-        put_cuts(w, STEP_defect_cuts, 0);
+static void put_ghosted_defects(writer *w, int level) {
+    put_rows(w, STEP_find_defects, level, level);
+    put_cuts(w, STEP_defect_cuts, level, 0);
 }
 
 static void put_restriction(writer *w, int level) {
-    if (!w->red_black) {
-        put_all(w, STEP_defect_ghosted, level, level, level);
-        put_all(w, STEP_restrict_sides, level, level + 1, level + 1);
-        put_once(w, STEP_restrict_conditions, level, level + 1);
+    if (is_red_black(w)) {
+        put_pairs(w, STEP_restrict_defects, level, 0);
         return;
     }
-    put_defect(w, level);
-    put_all(w, STEP_restrict_by_resistance, condensed(w, level), level + 1, level + 1);
+    put_ghosted_defects(w, level);
+    put_rows(w, STEP_restrict_sides, level, level + 1);
+    put_cuts(w, STEP_restrict_conditions, level, 0);
 }
 
 static void put_interpolation(writer *w, int level) {
-    if (!w->red_black) {
-        put_all(w, STEP_interpolate_sides, level, level + 1, level);
-        put_once(w, STEP_interpolate_side_ghosts, level, level + 1);
-        return;
-    }
-    put_all(w, STEP_interpolate_by_resistance, condensed(w, level), level + 1, level + 1);
-    if (level == 0)
-        put_cuts(w, STEP_interpolate_ghosts, 0);
+    if (is_red_black(w))
+        put_pairs(w, STEP_interpolate, level, 0);
+    else
+        put_rows(w, STEP_interpolate_sides, level, level);
+    put_cuts(w, is_red_black(w) ? STEP_interpolate_ghosts : STEP_interpolate_side_ghosts, level, 0);
 }
 
 static void put_coarsest(writer *w) {
-    const int last = w->levels - 1, solved = w->red_black ? last : w->levels + 1;
-    if (!w->red_black)
-        put_all(w, STEP_export_sources, last, solved, last);
-    put_once(w, STEP_SOLVE_COARSEST, solved, solved);
-    if (!w->red_black)
-        put_once(w, STEP_import_solution, last, solved);
+    put(w, STEP_SOLVE_COARSEST, w->plan->levels - 1);
+    put_cuts(w, STEP_meet_conditions, w->plan->levels - 1, 0);
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): as deep as the levels, which are at most MAX_GRIDS */
-static void put_cycle(writer *w, int level, int shape) {
-    if (level == w->levels - 1) {
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as the levels, which are at most MAX_LEVELS */
+static void put_cycle(writer *w, int level, int shape, int from_zero) {
+    if (level == w->plan->levels - 1) {
         put_coarsest(w);
         return;
     }
-    put_smoothing(w, level, w->options->pre_sweeps);
-    put_restriction(w, level);
-    put_cycle(w, level + 1, shape);
-    if (level + 2 < w->levels && (shape == SEAM_CYCLE_W || shape == SEAM_CYCLE_F))
-        put_cycle(w, level + 1, shape == SEAM_CYCLE_W ? SEAM_CYCLE_W : SEAM_CYCLE_V);
+    if (from_zero && is_red_black(w) && w->options->pre_sweeps == 1) {
+        put_pairs(w, STEP_descend, level, 0);
+    } else {
+        put_smoothing(w, level, w->options->pre_sweeps);
+        put_restriction(w, level);
+    }
+    put_cycle(w, level + 1, shape, 1);
+    if (level + 2 < w->plan->levels && (shape == SEAM_CYCLE_W || shape == SEAM_CYCLE_F))
+        put_cycle(w, level + 1, shape == SEAM_CYCLE_W ? SEAM_CYCLE_W : SEAM_CYCLE_V, 0);
     put_interpolation(w, level);
     put_smoothing(w, level, w->options->post_sweeps);
 }
 
 static void put_full_multigrid(writer *w) {
-    for (int level = 0; level + 1 < w->levels; level++)
+    for (int level = 0; level + 1 < w->plan->levels; level++)
         put_restriction(w, level);
     put_coarsest(w);
-    for (int level = w->levels - 2; level >= 0; level--) {
+    for (int level = w->plan->levels - 2; level >= 0; level--) {
         put_interpolation(w, level);
-        put_cycle(w, level, SEAM_CYCLE_V);
+        put_cycle(w, level, SEAM_CYCLE_V, 0);
     }
 }
 
 static void put_iteration(writer *w, int first) {
-    if (w->options->method == SEAM_METHOD_JACOBI) {
-        put_all(w, STEP_defect_ghosted, 0, 0, 0);
-        put_once(w, STEP_jacobi_ghosts, 0, 0);
-        put_all(w, STEP_jacobi_nodes, 0, 0, 0);
+    if (!first || !is_red_black(w) || w->plan->has_guess)
+        put_rows(w, STEP_keep_iterate, 0, 0);
+    if (w->plan->smoother == JACOBI) {
+        put_ghosted_defects(w, 0);
+        put_cuts(w, STEP_jacobi_ghosts, 0, 0);
+        put_rows(w, STEP_jacobi_nodes, 0, 0);
     } else if (first && w->options->cycle == SEAM_CYCLE_FULL) {
         put_full_multigrid(w);
     } else {
-        put_cycle(w, 0, w->options->cycle);
+        put_cycle(w, 0, w->options->cycle, 0);
     }
-    if (first && w->red_black) {
-        put_defect(w, 0);
-        put_once(w, STEP_bound_error, 0, condensed(w, 0));
-    }
-    put_rows(w, STEP_norms, 0, 0, 0, 1, (w->grids[0].rows - 1) / NORM_BLOCK + 1);
-    put_once(w, STEP_judge, 0, 0);
-}
-
-static void put_ghosted_setup(writer *w, int level) {
-    put_once(w, STEP_find_peak, level, level);
-    put_all(w, STEP_ghosted_diagonal, level, level, level);
-}
-
-static void put_assembly(writer *w, int level, int into) {
-    put_all(w, STEP_assemble, level, into, level);
-    put_once(w, STEP_assemble_cuts, level, into);
-}
-
-static void put_setup(writer *w) {
-    put_once(w, STEP_begin_iteration, 0, 0);
-    put_all(w, STEP_start_values, 0, 0, 0);
-    put_once(w, STEP_start_ghosts, 0, 0);
-    put_assembly(w, 0, w->levels);
-    if (!w->red_black) {
-        put_once(w, STEP_find_slowness, 0, w->levels);
-        put_ghosted_setup(w, 0);
-    }
-    for (int level = 1; level < w->levels; level++) {
-        if (w->red_black) {
-            put_all(w, STEP_coarsen, condensed(w, level - 1), level, level);
-        } else {
-            put_once(w, STEP_rediscretize, level - 1, level);
-            put_ghosted_setup(w, level);
-        }
-    }
-    if (!w->red_black && w->levels > 1)
-        put_assembly(w, w->levels - 1, w->levels + 1);
+    put(w, first && is_red_black(w) ? STEP_judge_first : STEP_judge, 0);
 }
 
 static void put_program(writer *w, cycle_program *plan) {
     w->count = 0;
-    put_setup(w);
-    plan->first = (i32)w->count;
+    put(w, STEP_begin_iteration, 0);
+    for (int level = 0; level + 1 < plan->levels; level++) {
+        if (is_red_black(w))
+            put_pairs(w, STEP_coarsen, level, 0);
+        else
+            put(w, STEP_rediscretize, level);
+    }
     put_iteration(w, 1);
     plan->repeat = (i32)w->count;
     put_iteration(w, 0);
     plan->finish = (i32)w->count;
-    put_once(w, STEP_end_iteration, 0, 0);
+    put(w, STEP_end_iteration, 0);
     plan->count = (i32)w->count;
 }
 
-static job rows_only(int rows, int solved_directly) {
-    return (job){
-        .nodes = rows, .rows = rows, .traits = HAS_OWN | (solved_directly ? HAS_BACK_FACES : 0)};
-}
-
-static job rediscretized(const job *finest, int rows) {
-    const int by_node = finest->gamma_given != GIVEN_FLAT;
-    return (job){.nodes = rows,
-                 .rows = rows,
-                 .interfaces = finest->interfaces > 0,
-                 .traits = finest->traits | HAS_NODES,
-                 .gamma_given = by_node ? GIVEN_PER_NODE : GIVEN_FLAT,
-                 .left = finest->left,
-                 .right = finest->right};
-}
-
-/* Returns the number of levels. Multigrid has at least two. */
-static int add_grids(job *grids, const seam_options *options, int red_black) {
-    int levels = 1;
-    for (int last = 0; !last; levels++) {
-        const int finer = grids[levels - 1].rows,
-                  rows = red_black ? (finer + 1) / 2 : finer / 2 + 1;
-        last = rows - 1 <= options->coarsest_cells || options->cycle == SEAM_CYCLE_TWO_GRID;
-        grids[levels] = red_black ? rows_only(rows, last) : rediscretized(grids, rows);
-    }
-    return levels;
-}
-
-static control make_control(const seam_options *options, int precision, double nodes) {
-    const int jacobi = options->method == SEAM_METHOD_JACOBI;
-    const int in_order = !jacobi && options->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL;
+static void set_controls(cycle_program *plan, const seam_options *options, const job *j) {
+    const int jacobi = plan->smoother == JACOBI, in_order = plan->smoother == GAUSS_SEIDEL;
+    const double squared = (double)j->b.nodes * j->b.nodes;
+    plan->has_guess = j->b.views[PREVIOUS].given != CONSTANT || j->b.views[PREVIOUS].literal != 0;
+    plan->tolerance = real_bits(j->precision, options->tolerance);
+    plan->mu_d = real_bits(j->precision, options->mu_d);
+    plan->mu_n = real_bits(j->precision, options->mu_n);
     /* Jacobi's slowest mode loses (pi h)^2 / 2 a sweep, and its update can stay level for the n^2
      * sweeps that a change takes to cross the line. */
-    return (control){.tolerance = real_bits(precision, options->tolerance),
-                     .mu_d = real_bits(precision, options->mu_d),
-                     .mu_n = real_bits(precision, options->mu_n),
-                     .least_amplification = real_bits(precision, jacobi     ? 1 + nodes * nodes / 5
-                                                                 : in_order ? 1
-                                                                            : 0.01),
-                     .least_gain = real_bits(precision, jacobi ? 1 : 0.99),
-                     .max_cycles = options->max_cycles,
-                     .patience = jacobi ? (i32)fmin(100 + 2 * nodes * nodes, INT32_MAX) : 6,
-                     .trusted_cycle = jacobi || in_order ? 3 : 1,
-                     .one_interface = in_order};
+    plan->least_amplification = real_bits(j->precision, jacobi ? 1 + squared / 5 : in_order ? 1 : 0.01);
+    plan->least_gain = real_bits(j->precision, jacobi ? 1 : 0.99);
+    plan->max_cycles = options->max_cycles;
+    plan->patience = jacobi ? (i32)fmin(100 + 2 * squared, INT32_MAX) : 6;
+    plan->trusted_cycle = jacobi || in_order ? 3 : 1;
 }
 
-seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int precision,
-                        int lanes, int has_guess, seam_report *report) {
-    cycle_program *plan = &h->plan;
-    const int multigrid = options->method == SEAM_METHOD_MULTIGRID;
-    const int red_black = multigrid && options->smoother == SEAM_SMOOTHER_RED_BLACK;
-    job *grids = h->grids;
-    grids[0] = b->work;
-    plan->levels = multigrid ? add_grids(grids, options, red_black) : 1;
-    plan->grid_count = plan->levels;
-    grids[plan->grid_count++] = rows_only(grids->rows, 0);
-    if (multigrid && !red_black)
-        grids[plan->grid_count++] = rows_only(grids[plan->levels - 1].rows, 1);
-    plan->rows = 0;
-    for (job *grid = grids; grid < grids + plan->grid_count; grid++) {
-        if (grid > grids)
-            lay_out(grid, MODE_ITERATE, lanes, real_bytes(precision));
-        grid->base = plan->rows;
-        plan->rows += grid->matrix_rows + grid->source_rows;
+/* Multigrid has at least two levels. */
+static void count_levels(cycle_program *plan, const seam_options *options, i64 nodes) {
+    plan->grids[0].rows = nodes;
+    plan->levels = 1;
+    for (int last = plan->smoother == JACOBI; !last; plan->levels++) {
+        const i64 finer = plan->grids[plan->levels - 1].rows;
+        const i64 rows = plan->smoother == RED_BLACK ? (finer + 1) / 2 : finer / 2 + 1;
+        last = rows - 1 <= options->coarsest_cells || options->cycle == SEAM_CYCLE_TWO_GRID;
+        plan->grids[plan->levels].rows = rows;
     }
-    if (red_black) {
-        /* The finest level's condensed rows act on that level's own values and defects. */
-        job *alias = grids + plan->levels;
-        const i64 back = alias->base + alias->matrix_rows - grids->matrix_rows;
-        alias->at[R_U] = grids->at[R_U] - back;
-        alias->at[R_SCRATCH] = grids->at[R_SCRATCH] - back;
-        for (job *grid = grids + 1; grid <= alias && !b->ragged && !(grids->traits & HAS_OWN);
-             grid++)
-            grid->spared = grid == alias ? SPARED_OWN_AND_LO : SPARED_OWN;
-    }
-    plan->grids = grids;
-    plan->options = make_control(options, precision, b->work.nodes);
-    plan->options.has_guess = has_guess;
+}
 
-    if (!plan->steps) {
-        writer w = {options, grids, plan->levels, red_black, 0, NULL, 0};
-        put_program(&w, plan);
-        if (w.count > INT32_MAX)
-            return fail(report, SEAM_UNSUPPORTED, "this cycle has over 2^31 steps: use a V cycle");
-        TRY(block_reserve(&h->steps, w.count, sizeof(cycle_step), "the cycle's steps", report));
-        plan->steps = w.steps = h->steps.data;
-        put_program(&w, plan);
+/* A grid of the paper's multigrid, whose arrays are columns of the scratch. */
+static void describe_coarse(batch *coarse, const job *j, i64 rows) {
+    static const int columns[] = {FACE, OWN, SOURCE, NODE_X, INTERFACES, RESISTANCE, JUMP, FLUX_JUMP};
+    *coarse = (batch){.task = ITERATE,
+                      .maker = UNEVEN_SAMPLES,
+                      .scheme = SCHEME_GHOST,
+                      .nodes = (i32)rows,
+                      .line_nodes = (i32)rows,
+                      .interfaces = j->b.interfaces > 0,
+                      .ends = {j->b.ends[LEFT], j->b.ends[RIGHT]},
+                      .coarse = 1};
+    for (size_t at = 0; at < sizeof columns / sizeof *columns; at++)
+        coarse->views[columns[at]] = (view){.stride = j->lanes,
+                                            .line_stride = {1},
+                                            .given = at < NODE_ARRAYS ? PER_NODE : PER_INTERFACE};
+    lay_out_line(coarse, j->lanes, real_bytes(j->precision));
+}
+
+static void lay_out_levels(cycle_program *plan, job *j, batch *coarse) {
+    lay_out_tiles(j, 1);
+    lay_out_line(&j->b, j->lanes, real_bytes(j->precision));
+    i64 used = j->b.room.iteration + ITERATION_SIZE;
+    for (int level = 0; level < plan->levels; level++) {
+        level_plan *grid = plan->grids + level;
+        grid->room = 0;
+        if (level > 0 && plan->smoother == GAUSS_SEIDEL) {
+            describe_coarse(coarse + level - 1, j, grid->rows);
+            grid->room = used;
+            used += coarse[level - 1].room.size;
+        }
+        grid->state = used;
+        grid->columns = used + LEVEL_SIZE;
+        used = grid->columns + LEVEL_COLUMNS * COLUMN_ROWS(grid->rows);
     }
-    b->iteration = plan;
-    for (operand *out = b->out; out < b->out + b->outputs; out++)
-        if (out->at.holds == HOLDS_LEVELS)
-            out->at.literal = plan->levels;
+    j->b.room.size = used;
+    j->b.levels = plan->levels;
+}
+
+seam_status plan_cycles(hierarchy *h, job *j, const seam_options *options, seam_report *report) {
+    cycle_program *plan = &h->plan.program;
+    plan->smoother = options->method == SEAM_METHOD_JACOBI               ? JACOBI
+                     : options->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL ? GAUSS_SEIDEL
+                                                                       : RED_BLACK;
+    count_levels(plan, options, j->b.nodes);
+    set_controls(plan, options, j);
+    TRY(block_reserve(&h->coarse, plan->smoother == GAUSS_SEIDEL ? plan->levels - 1 : 0, sizeof(batch),
+                      "the coarse grids", report));
+    lay_out_levels(plan, j, h->coarse.data);
+
+    /* The room is for the longest list that a later call may need. */
+    cycle_program longest = *plan;
+    longest.has_guess = 1;
+    writer w = {options, &longest, 1, NULL, 0};
+    put_program(&w, &longest);
+    if (w.count > INT32_MAX)
+        return fail(report, SEAM_UNSUPPORTED, "this cycle has over 2^31 steps: use a V cycle");
+    TRY(block_reserve(&h->steps, w.count, sizeof(cycle_step), "the cycle's steps", report));
+    h->plan.most_steps = w.count;
+    w = (writer){options, plan, j->b.interfaces > 0, h->steps.data, 0};
+    put_program(&w, plan);
+    h->plan.steps = h->steps.data;
+    h->plan.coarse = h->coarse.data;
+    j->iteration = &h->plan;
     return SEAM_OK;
 }

@@ -2,18 +2,16 @@
 #ifndef SEAM_SCHEDULE_CYCLES_H
 #define SEAM_SCHEDULE_CYCLES_H
 
-#include "../../kernels/cpu/batch.h"
-#include "../core/memory.h"
+#include "../base/memory.h"
+#include "../model/job.h"
 
 typedef struct hierarchy {
-    cycle_program plan;
-    job grids[MAX_GRIDS];
-    block steps;
+    cycles plan;
+    block steps, coarse;
 } hierarchy;
 
-/* Describes the solve of `b`, and points b->iteration at it. The steps depend only on the nodes and
- * the options, so they are listed, and allocated, by the first call alone. */
-seam_status plan_cycles(hierarchy *h, batch *b, const seam_options *options, int precision,
-                        int lanes, int has_guess, seam_report *report);
+/* Describes the solve of `j`, lays out its scratch, and points j->iteration at it. Only the first
+ * call for a number of nodes allocates. */
+seam_status plan_cycles(hierarchy *h, job *j, const seam_options *options, seam_report *report);
 
 #endif

@@ -1,75 +1,156 @@
 #include "layout.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-i64 real_bits(int precision, double value) {
-    if (precision == SEAM_F32) {
-        const float single = (float)value;
-        i32 bits = 0;
-        memcpy(&bits, &single, sizeof bits);
-        return bits;
+enum {
+    /* The weights and values of a tile should stay in the second cache. But memory is slow on short
+     * runs, so a tile of interleaved lines gives that up for the third. */
+    SWEEP_BYTES = 256 << 10,
+    SHORTEST_RUN_BYTES = 512,
+    LARGEST_SWEEP_BYTES = 8 << 20,
+    WINDOW_BYTES = 4 << 10,  /* of one array, so that all of them fit in the first cache */
+    FIRST_CACHE_BYTES = 16 << 10,
+    /* These too are of one array. A batch beyond the first is worth prefetching: the whole next tile
+     * if that is small, or one run of memory, and else a few rows ahead. */
+    CACHED_BYTES = 256 << 10,
+    FETCHED_TILE_BYTES = 32 << 10,
+    COMPACT_TILE_BYTES = 160 << 10,
+    AHEAD_BYTES = 2048
+};
+
+static int is_interleaved(const batch *b) {
+    for (int at = 0; at < b->present_count; at++) {
+        const view *v = b->views + b->present[at];
+        const int packed = b->task == SOLVE_FACTORED && b->present[at] < MATRIX_ARRAYS;
+        if (v->given == PER_NODE && !packed && v->line_stride[0] != 0 &&
+            llabs(v->line_stride[0]) < llabs(v->stride))
+            return 1;
     }
-    i64 bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
+    return 0;
 }
 
-static void take(job *work, i64 *used, int region, i64 rows) {
-    work->at[region] = *used;
-    *used += rows;
+static int lies_side_by_side(const batch *b) {
+    int all = 1;
+    for (int at = 0; at < b->present_count && b->present[at] <= OUT_U; at++)
+        all &= b->views[b->present[at]].line_stride[0] == 1;
+    return all;
 }
 
-static i64 index_rows(i64 entries, int lanes, int bytes) {
-    const i64 per_row = lanes == 1 ? 1 : (i64)lanes * bytes / (i64)sizeof(i32);
-    return (entries + per_row - 1) / per_row;
+/* Whether the rows of a tile follow each other in memory. */
+static int is_compact(const batch *b, i64 lines) {
+    return b->views[OUT_U].stride == 1 || b->views[OUT_U].stride == lines;
 }
 
-void lay_out(job *work, int mode, int lanes, int bytes) {
-    const int traits = work->traits, iterating = mode == MODE_ITERATE;
-    const int factored = mode == MODE_FACTOR || mode == MODE_SOLVE_FACTORED;
-    /* The sweep overwrites each input row as it passes, unless something needs it afterwards. */
-    const int rows_kept = work->derivatives || (traits & IS_TRIDIAGONAL) || iterating;
-    const i64 line = (i64)work->rows + 1, k = work->interfaces;
-    const i64 layers = traits & HAS_CELLS ? k + 1 : 0;
+int choose_width(const job *j, i64 workers) {
+    const batch *b = &j->b;
+    const i64 bytes = vector_bytes(j), vectors = ceiling(j->size[0], j->lanes);
+    const i64 swept = (2 * (i64)b->nodes + (i64)CUT_SIZE * b->interfaces) * bytes;
+    const i64 block = BLOCK_TILE(j->lanes), others = product(j->size + 1, b->tiles.axes - 1);
+    i64 width = block * (swept * block <= FIRST_CACHE_BYTES && block > 1 ? 2 : 1);
+    if (is_interleaved(b))
+        width = most(SWEEP_BYTES / swept, SHORTEST_RUN_BYTES / bytes);
+    width = least(least(width, WIDEST_TILE(j->lanes, bytes)), LARGEST_SWEEP_BYTES / swept);
+    if (width > block)
+        width -= width % block;
+    return (int)most(least(width, ceiling(vectors, ceiling(workers, others))), 1);
+}
 
-    /* What a solve with stored factors reads comes first, up to R_FACE, in one run. */
-    i64 used = M_ROWS;
-    take(work, &used, R_HEADS, index_rows(line, lanes, bytes));
-    take(work, &used, R_LINKS, index_rows(k * lanes, lanes, bytes));
-    take(work, &used, R_CUTS, k * C_ROWS);
-    take(work, &used, R_INTERFACES, k);
-    take(work, &used, R_RESISTANCE, k);
-    take(work, &used, R_PER_PIVOT, factored || iterating ? line : 0);
-    const int packed = factored && PACKS_PIVOTS(traits);
-    const int weights_apart =
-        factored ? !packed : (rows_kept && !iterating) || (traits & HAS_BACK_FACES);
-    take(work, &used, R_WEIGHT, weights_apart ? line : 0);
-    take(work, &used, R_FACE, line);
-    take(work, &used, R_OWN, traits & HAS_OWN ? line : 0);
-    const int has_x = !(traits & HAS_CELLS) && iterating;
-    take(work, &used, R_X,
-         has_x || traits & (HAS_NODES | IS_TRIDIAGONAL | HAS_BACK_FACES) ? line : 0);
-    take(work, &used, R_LAYER_GAMMA, layers);
-    take(work, &used, R_LAYER_SIGMA, layers);
-    work->matrix_rows = used;
+static i64 take(i64 *used, i64 vectors) {
+    *used += vectors;
+    return *used - vectors;
+}
 
-    used = S_ROWS;
-    take(work, &used, R_CUT_SOURCES, k * CS_ROWS);
-    take(work, &used, R_JUMP, k);
-    take(work, &used, R_FLUX_JUMP, k);
-    take(work, &used, R_LAYER_F, layers);
-    take(work, &used, R_U, rows_kept ? line : 0);
-    take(work, &used, R_RHS, line);
-    const int has_previous =
-        traits & (IS_STEP | HAS_BACK_FACES) || (iterating && traits & HAS_CELLS);
-    take(work, &used, R_PREVIOUS, has_previous ? line : 0);
-    take(work, &used, R_UNPACKED, packed ? line : 0);
-    take(work, &used, R_DU, work->derivatives ? line : 0);
-    take(work, &used, R_FLUX, work->derivatives ? line : 0);
-    take(work, &used, R_SIDES, work->derivatives ? 4 * k : 0);
-    const int runs = traits & IS_TRIDIAGONAL ? PIVOT_SCRATCH
-                     : work->derivatives     ? FLUX_SCRATCH
-                                             : iterating;
-    take(work, &used, R_SCRATCH, runs * line);
-    work->source_rows = used;
+/* Two marks for each cut of each line, and one that is none. */
+static i64 mark_vectors(i64 cuts, i64 bytes) {
+    return ceiling((2 * cuts + 1) * MARK_BYTES, bytes);
+}
+
+void lay_out_line(batch *b, int lanes, int bytes) {
+    const i64 rows = LINE_ROWS(b), k = b->interfaces, vector = (i64)lanes * bytes;
+    floor_plan *room = &b->room;
+    i64 used = 0;
+    room->columns = take(&used, LINE_COLUMNS * COLUMN_ROWS(rows));
+    room->line_cuts = take(&used, k * CUT_SIZE);
+    room->details = take(&used, k * DETAIL_SIZE);
+    room->line_heads = take(&used, ceiling(rows * (i64)sizeof(i32), vector));
+    room->line_links = take(&used, mark_vectors(k * lanes, vector));
+    room->cells = take(&used, (rows + 1) * CELL_SIZE);
+    room->size = room->iteration = used;
+}
+
+/* Columns that are walked together are an odd number of cache lines apart, and so use other sets. */
+static i64 staggered(i64 vectors, i64 bytes) {
+    const i64 per_line = ceiling(64, bytes);
+    return (ceiling(vectors, per_line) | 1) * per_line;
+}
+
+void lay_out_tiles(job *j, int width) {
+    batch *b = &j->b;
+    floor_plan *room = &b->room;
+    const i64 bytes = vector_bytes(j), k = b->interfaces;
+    const i64 column = staggered((i64)b->nodes * width, bytes);
+    b->tiles.width = width;
+    b->tiles.depth = 32 * width * bytes <= WINDOW_BYTES ? 32 : 16;
+    b->fetches = line_count(b) * b->nodes * real_bytes(j->precision) > CACHED_BYTES;
+    const i64 whole = is_compact(b, lines_in_tile(j)) ? COMPACT_TILE_BYTES : FETCHED_TILE_BYTES;
+    b->rows_ahead = (i64)b->nodes * width * bytes <= whole ? 0 : (i32)most(AHEAD_BYTES / (width * bytes), 2);
+    b->careful = b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS ||
+                 (j->precision == SEAM_F32 && b->nodes >= LONG_LINE);
+    b->keeps_pivots = PIVOT_COLUMNS(b->maker) > 0 &&
+                      (b->task == FACTOR || (b->task == SOLVE && (b->tiles.repeats > 0 ||
+                                                                  (b->one_matrix && j->size[0] > lines_in_tile(j)))));
+    b->in_blocks = b->bare && b->task == SOLVE && b->maker <= DIAGONALS && !b->keeps_pivots && !b->careful &&
+                   !b->neighbours && width <= 2 * BLOCK_TILE(j->lanes) && (!b->fetches || !b->rows_ahead || width == BLOCK_TILE(j->lanes)) && lies_side_by_side(b);
+    /* The careful path starts afresh, so the two paths share their room. */
+    lay_out_line(b, j->lanes, real_bytes(j->precision));
+    i64 used = 0;
+    room->spare = take(&used, staggered((i64)(SPARE_ROWS + SETTING_SIZE) * width, bytes));
+    room->values = take(&used, column);
+    room->weights =
+        take(&used, most(b->task == SOLVE && b->keeps_pivots ? PIVOT_COLUMNS(b->maker) * column : column,
+                         (i64)PORT_ROWS * width));
+    room->windows = take(&used, (i64)WINDOWS * WINDOW_ROWS(b->tiles.depth, j->lanes) * width);
+    room->cuts = take(&used, k * CUT_SIZE * width);
+    room->heads = take(&used, HAS_GRID(b->maker) ? ceiling(b->nodes * (i64)sizeof(i32), bytes) : 0);
+    room->links = take(&used, mark_vectors(k * lines_in_tile(j), bytes));
+    room->size = staggered(most(room->size, used), bytes);
+}
+
+i64 lay_out_factors(job *j, const i64 *extent) {
+    batch *b = &j->b;
+    tiling *t = &b->tiles;
+    i64 bytes = FACTORS_HEADER;
+    for (int name = 0; name < MATRIX_ARRAYS; name++) {
+        const int summed = b->neighbours > 0 && name == OWN;
+        const i64 size = summed ? (i64)b->nodes * real_bytes(j->precision) : entries_of(b, name) * b->views[name].bytes;
+        b->packed_at[name] = take(&bytes, ceiling(size * lines_in_tile(j), FACTORS_HEADER) * FACTORS_HEADER);
+    }
+    b->pivots_at = take(&bytes, b->careful ? 0 : (i64)PIVOT_COLUMNS(b->maker) * b->nodes * t->width * vector_bytes(j));
+    bytes = ceiling(bytes, FACTORS_HEADER) * FACTORS_HEADER;
+    for (int axis = 0; axis < t->axes; axis++) {
+        const int shared = axis ? axis <= t->repeats : b->one_matrix;
+        t->stored_stride[axis] = shared ? 0 : bytes;
+        t->size[axis] = !shared ? j->size[axis] : axis ? 1 : least(j->size[0], lines_in_tile(j));
+        if (!shared && __builtin_mul_overflow(bytes, axis ? extent[axis] : ceiling(extent[0], lines_in_tile(j)), &bytes))
+            return INT64_MAX;
+    }
+    return bytes;
+}
+
+void adopt_factors(job *j, const batch *factored) {
+    batch *b = &j->b;
+    b->tiles.width = factored->tiles.width;
+    b->pivots_at = factored->pivots_at;
+    memcpy(b->packed_at, factored->packed_at, sizeof b->packed_at);
+    memcpy(b->tiles.stored_stride, factored->tiles.stored_stride, sizeof b->tiles.stored_stride);
+    for (int name = 0; name < MATRIX_ARRAYS; name++) {
+        view *v = b->views + name;
+        const int given = factored->neighbours > 0 && name == OWN ? PER_NODE : factored->views[name].given;
+        *v = (view){.stride = given == UNIFORM ? 0 : lines_in_tile(j),
+                    .line_stride = {1},
+                    .literal = factored->views[name].literal,
+                    .given = given,
+                    .bytes = factored->views[name].bytes};
+    }
+    list_present(b);
 }

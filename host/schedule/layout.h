@@ -1,28 +1,23 @@
-/* Places a job's regions in a pack's workspace. */
-#ifndef SEAM_LAYOUT_H
-#define SEAM_LAYOUT_H
+/* Sizes a job's tiles, and lays out their scratch and their factors. */
+#ifndef SEAM_SCHEDULE_LAYOUT_H
+#define SEAM_SCHEDULE_LAYOUT_H
 
-#include <seamline.h>
+#include "../model/job.h"
 
-#include "../../kernels/cpu/batch.h"
+/* The vectors in a tile, if `workers` are to share the job. */
+int choose_width(const job *j, i64 workers);
 
-/* Fills in work->at and the two areas' sizes, for packs of `lanes` reals of `bytes` each. The
- * matrix area is the same for MODE_FACTOR and MODE_SOLVE_FACTORED, whatever the sources and
- * results. */
-void lay_out(job *work, int mode, int lanes, int bytes);
+/* Sets the width of the tiles, and all that follows from it. */
+void lay_out_tiles(job *j, int width);
 
-/* Points a view at the start of a region. */
-static inline void aim_view(view *v, const job *work, int region) {
-    v->region = region;
-    v->row = work->at[region];
-    v->in_source_area = region >= R_RHS;
-}
+/* The careful path's part of that, which is all that an iteration needs. */
+void lay_out_line(batch *b, int lanes, int bytes);
 
-static inline int real_bytes(int precision) {
-    return precision == SEAM_F32 ? 4 : 8;
-}
+/* Places the parts of a tile's factors, and the tiles of a box of lines with this extent. It leaves
+ * each distinct matrix once in a job that factors, and returns the bytes of the box. */
+i64 lay_out_factors(job *j, const i64 *extent);
 
-/* The bits of `value` in a seam_precision, for the kernels' from_bits(). */
-i64 real_bits(int precision, double value);
+/* Makes `j` solve with what the job `factored` has stored. The two have the same order. */
+void adopt_factors(job *j, const batch *factored);
 
 #endif

@@ -1,11 +1,9 @@
-/* The device's program. The build joins these files, and those that they include, into one text. */
-#include "lanes.cl"
+/* The device's programs. The build joins these files, and those that they include, into one text,
+ * and SHORT_PATH, CAREFUL_PATH or CYCLES picks the kernel to build. */
+#include "../cpu/tiles.h"
+#include "../multigrid/iteration.h"
+#include "arguments.h"
 
-#include "../iteration.h"
-#include "chunk.h"
+#include "direct.cl"
 
-#include "staging.cl"
-
-#include "solvers.cl"
-
-#include "fused.cl"
+#include "cycles.cl"

@@ -10,6 +10,8 @@ from layouts import exported, layout_in, names_in, output_of
 import seamline
 from seamline import _abi
 
+LAYERS = 8  # the row maker with the most arithmetic
+
 
 @pytest.fixture(scope="module")
 def names(root):
@@ -70,9 +72,10 @@ def test_only_the_interface_is_exported(root, build, library, headers):
 
 
 def test_f32_kernels_hold_no_double(build):
-    for variant in ("-DLANES=1 -DON_CPU=0", "-DLANES=8 -DON_CPU=1"):
+    for variant in ("-DLANES=1", "-DLANES=8"):
         command = "clang -x cl -cl-std=CL1.2 -target spir64 -O0 -S -emit-llvm -Werror -o -"
-        command += f" -DREAL_BITS=32 {variant}"
+        command += f" -DREAL_BITS=32 {variant} -DHAS_F64=0 -DPROGRAM={LAYERS}"
+        command += " -DSHORT_PATH -DCAREFUL_PATH -DCYCLES"
         code = subprocess.check_output([*command.split(), build / "kernels.cl"], text=True)
         assert "spir_kernel" in code
         assert not re.search(r"\bdouble\b", code)

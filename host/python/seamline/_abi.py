@@ -24,6 +24,7 @@ CHOICES = {
     "cycle": ("V", "W", "F", "two-grid", "full"),
     "backend": ("auto", "cpu", "opencl"),
     "isa": ("auto", "baseline", "avx2", "avx512"),
+    "scheme": ("auto", "ghost", "conservative", "exact"),
     "sweep": ("forward", "backward", "symmetric"),
 }
 
@@ -55,13 +56,14 @@ Problem = _struct(
     (Array, "start stop gamma sigma f x origin length"),
     (c_int64, "max_interfaces"),
     (Array, "interfaces jump flux_jump resistance k s previous dl d du b guess"),
+    (c_int32, "f64_geometry reserved"),
 )
 Result = _struct(
     "seam_result",
     _SIZE,
     (Array, "u status du flux"),
     (Array * 2, "interface_u interface_flux"),
-    (Array, "cycles levels factor"),
+    (Array, "cycles levels factor imbalance"),
 )
 Options = _struct(
     "seam_options",
@@ -71,6 +73,7 @@ Options = _struct(
     (c_int32, "smoother cycle pre_sweeps post_sweeps max_cycles fixed_cycles"),
     (c_int64, "coarsest_cells"),
     (c_double, "tolerance mu_d mu_n"),
+    (c_int32, "scheme reserved"),
 )
 Report = _struct(
     "seam_report",
@@ -82,6 +85,7 @@ Report = _struct(
     (c_int32, "compiles chunks"),
     (c_double, "device_seconds host_seconds overlap_seconds"),
     (c_char * MESSAGE_SIZE, "message"),
+    (c_int32, "scheme reserved"),
 )
 Field = _struct("seam_field", *_VIEW, (c_int64 * 3, "stride"))
 Stencil = _struct(

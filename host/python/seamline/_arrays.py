@@ -13,23 +13,52 @@ Array = NDArray[Any]
 DType = np.dtype[Any]
 
 
+def unmasked(value: Any) -> Array:
+    """`value` as an array in memory, with NaN for whatever is masked in it or in its parts."""
+    if type(value) is np.ndarray:
+        return value
+    if isinstance(value, (list, tuple)) and not set(map(type, value)) <= {int, float}:
+        return np.array([unmasked(part) for part in value])
+    # A lazy array or a file's variable shows its mask only once it is read.
+    array = np.asanyarray(value.compute() if hasattr(value, "__dask_graph__") else value)
+    if hasattr(array, "mask") and np.ma.is_masked(array):
+        return np.where(np.ma.getmaskarray(array), np.nan, np.asarray(array))
+    return np.asarray(array)
+
+
 def numeric(name: str, value: Any) -> Array:
-    """`value` as an array of real numbers. Masked entries become NaN."""
-    array = np.asarray(value)
+    """`value` as an array of real numbers."""
+    array = unmasked(value)
     if array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must hold real numbers, but it holds {array.dtype}")
-    if type(value) is not np.ndarray and hasattr(value, "mask") and np.ma.is_masked(value):
-        return np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
+
+
+def is_single(value: Any) -> bool:
+    """Whether a value is an array of float32, or of less."""
+    kind = getattr(value, "dtype", None)
+    kind = kind if isinstance(kind, np.dtype) else unmasked(value).dtype
+    return kind.kind == "f" and kind.itemsize <= 4
 
 
 def precision_of(*values: Any) -> DType:
     """float32 if every array among the values is; plain numbers do not count."""
-    kinds = [
-        np.asarray(v).dtype for v in values if v is not None and not isinstance(v, (int, float))
-    ]
-    single = kinds and all(kind.kind == "f" and kind.itemsize <= 4 for kind in kinds)
-    return np.dtype(np.float32 if single else np.float64)
+    arrays = [v for v in values if v is not None and not isinstance(v, (int, float))]
+    return np.dtype(np.float32 if arrays and all(map(is_single, arrays)) else np.float64)
+
+
+def needs_f64_geometry(x: Any, interfaces: Any) -> bool:
+    """Whether a float32 problem should keep its positions in float64.
+
+    Where only one of the two is float32, an interface that was meant to lie on a node does so only
+    after rounding. So then the other is rounded too, unless that would spoil a cell or a layer.
+    """
+    given = [positions for positions in (x, interfaces) if positions is not None]
+    precise = [np.atleast_1d(positions) for positions in given if not is_single(positions)]
+    if len(precise) != 1 or len(given) == 1:
+        return bool(precise)
+    gaps, rounded = np.diff(precise[0]), np.diff(precise[0].astype(np.float32))
+    return bool(np.any(abs(rounded - gaps) > 1e-3 * abs(gaps)))
 
 
 def precision_code(dtype: DType) -> int:

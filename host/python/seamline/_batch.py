@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from ._arrays import (
     Array,
     address,
     as_lines,
+    needs_f64_geometry,
     numeric,
     overlap,
     precision_code,
     precision_of,
     readable,
     spread,
+    unmasked,
     writable,
 )
 from ._inputs import Dirichlet, Layers, Neumann, Robin
@@ -25,9 +28,11 @@ from ._plot import Picture
 from ._solution import Solution, SolveError, check
 
 # What an input has for each line. The names are the fields of seam_problem.
-ON_NODES = ("gamma", "f", "sigma", "b", "previous", "s", "d", "dl", "du", "k", "x", "guess")
+ON_NODES = ("gamma", "f", "sigma", "b", "previous", "s", "d", "k", "dl", "du", "x", "guess")
 ON_INTERFACES = ("interfaces", "jump", "flux_jump", "resistance")
 DECIDE_PRECISION = ON_NODES[:-2]
+POSITIONS = ("x", "interfaces")
+OFF_DIAGONALS = ("dl", "du")
 MAY_BE_OVERWRITTEN = ("f", "b", "previous", "guess")
 STEP_NAMES = {"s": "mass", "b": "source", "previous": "u"}
 
@@ -57,6 +62,13 @@ def _values(value: Any) -> Any:
     return value.values if isinstance(value, Layers) else value
 
 
+def read_once(value: Any) -> Any:
+    """An input that costs nothing to look at again."""
+    if isinstance(value, Layers):
+        return Layers(read_once(value.values))
+    return value if isinstance(value, (int, float)) else unmasked(value)
+
+
 class Batch:
     """A problem's shape, and the arrays that its struct points into."""
 
@@ -84,14 +96,30 @@ class Batch:
             unset = periodic and isinstance(end, Dirichlet) and not np.any(end.value)
             getattr(self.problem, side).kind, more = end_inputs(side, None if unset else end)
             inputs = inputs | more
-        self.inputs = {n: v for n, v in (inputs | _range_inputs(active)).items() if v is not None}
+        given = {n: v for n, v in (inputs | _range_inputs(active)).items() if v is not None}
+        self.inputs = {name: read_once(value) for name, value in given.items()}
         deciding = [_values(self.inputs.get(name)) for name in DECIDE_PRECISION]
         only_numbers = all(v is None or isinstance(v, (int, float)) for v in deciding)
         self.dtype = precision_of(out) if only_numbers else precision_of(*deciding)
         self.problem.precision = precision_code(self.dtype)
+        self.problem.f64_geometry = self.dtype == np.float32 and needs_f64_geometry(
+            *map(self.inputs.get, POSITIONS)
+        )
         self.views: dict[str, Array] = {}
+        self.shape_known = False
         self._measure(operator.index(axis), nodes, out)
         self.bind(self.inputs)
+        self.inputs = given
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but the addresses, which binding the inputs again restores."""
+        return {**vars(self), "problem": bytes(self.problem), "views": {}, "inputs": dict(self.inputs)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, problem=_abi.Problem.from_buffer_copy(state["problem"]))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the first batch has given them
+            self.bind(self.inputs)
 
     def _name(self, name: str) -> str:
         return STEP_NAMES.get(name, name) if self.problem.form == _abi.FORM_STEP else name
@@ -99,6 +127,25 @@ class Batch:
     def _missing(self, name: str) -> int:
         """How many fewer entries than nodes an input has."""
         return int(name == "k" and not self.problem.periodic)
+
+    def _runs_along(self, name: str, array: Array) -> bool:
+        """Whether a 1-D array is one profile for all lines, and not one value for each."""
+        if not self.shape_known or len(array) == 1 or not self._fits(name, len(array)):
+            return False
+        if self.lines[-1] not in (1, len(array)):
+            return True
+        column = ", ".join([":", *["None"] * self.from_end])
+        warnings.warn(
+            f"{self._name(name)} fits both the nodes and the last axis, and runs along the last, as "
+            f"in NumPy. Pass {self._name(name)}[{column}] for the nodes, or "
+            f"{self._name(name)}[None, :] to say that you mean this",
+            stacklevel=6,
+        )
+        return False
+
+    def _fits(self, name: str, entries: int) -> bool:
+        short = name in OFF_DIAGONALS and not self.problem.periodic and entries == self.nodes - 1
+        return short or entries == self.nodes - self._missing(name)
 
     def _along_last(self, name: str, value: Any) -> Array:
         """The input with the line's axis last, and no copy."""
@@ -109,11 +156,20 @@ class Batch:
             return array[..., None]
         if isinstance(value, Layers) or name in ON_INTERFACES or self.from_end == 0:
             return array
-        if array.ndim == 1 and (name == "x" or self.profiles_only):
+        if array.ndim == 1 and (name == "x" or self.profiles_only or self._runs_along(name, array)):
             return array
         if array.ndim <= self.from_end:
             return array[..., None]
         return np.moveaxis(array, -1 - self.from_end, -1)
+
+    def _add_lines(self, name: str, lines: tuple[int, ...]) -> None:
+        try:
+            self.lines = np.broadcast_shapes(self.lines, lines)
+        except ValueError:
+            raise ValueError(
+                f"{self._name(name)} has lines of shape {lines}, "
+                f"but the other inputs have {self.lines}"
+            ) from None
 
     def _measure(self, axis: int, nodes: int | None, out: Any) -> None:
         """Finds the batch's shape and the counts of nodes and interfaces."""
@@ -126,21 +182,20 @@ class Batch:
             raise ValueError(f"axis is {axis}, but the arrays have {rank} axes")
         self.from_end = rank - 1 - axis % rank
         self.profiles_only = all(ranks[name] <= 1 for name in nodal)
-        shapes = {n: self._along_last(n, v).shape for n, v in self.inputs.items()}
+        # A 1-D array beside larger ones is placed once those have given the shape.
+        undecided = [n for n in nodal if ranks[n] == 1 and n != "x" and self.from_end > 0]
+        undecided = [] if self.profiles_only else undecided
+        shapes = {
+            n: self._along_last(n, v).shape for n, v in self.inputs.items() if n not in undecided
+        }
         if np.ndim(out) > 0:
             shapes["out"] = np.moveaxis(out, -1 - min(self.from_end, np.ndim(out) - 1), -1).shape
         self.lines: tuple[int, ...] = (1,) * (rank - 1)
         for name, shape in shapes.items():
-            try:
-                self.lines = np.broadcast_shapes(self.lines, shape[:-1])
-            except ValueError:
-                raise ValueError(
-                    f"{self._name(name)} has lines of shape {shape[:-1]}, "
-                    f"but the other inputs have {self.lines}"
-                ) from None
+            self._add_lines(name, shape[:-1])
         # An axis of one entry broadcasts, so it gives the count only if nothing else does.
         known = [n for n in (*nodal, "out") if n in shapes and ranks.get(n, 1) > 0]
-        known.sort(key=lambda n: shapes[n][-1] == 1)
+        known.sort(key=lambda n: (shapes[n][-1] == 1, n in OFF_DIAGONALS))
         if nodes is None and not known:
             raise ValueError("no array gives the number of nodes: pass x, or an array on the nodes")
         self.nodes = (
@@ -148,6 +203,10 @@ class Batch:
             if nodes is None
             else operator.index(nodes)
         )
+        for name in undecided:
+            if not self._fits(name, len(self.inputs[name])) or self.lines[-1] == 1:
+                self._add_lines(name, self.inputs[name].shape)
+        self.shape_known = True
         self.interfaces = shapes.get("interfaces", (0,))[-1]
         if len(self.lines) > _abi.LINE_AXES:
             raise ValueError(
@@ -177,7 +236,7 @@ class Batch:
             if (
                 isinstance(value, (int, float))
                 and not counts
-                and name not in ("x", "interfaces")
+                and name not in POSITIONS
                 and entries > 0
             ):
                 self._point(name, _abi.Array(value=value))
@@ -193,6 +252,8 @@ class Batch:
                 and array.any()
             ):
                 raise ValueError(f"{name} is given, but there are no interfaces")
+            if name in OFF_DIAGONALS and array.shape[-1] > 1 and self._fits(name, array.shape[-1]):
+                entries = array.shape[-1]
             if array.shape[-1] != entries and (
                 array.shape[-1] != 1 or name == "x" or (what == "layers" and np.ndim(value.values))
             ):
@@ -200,7 +261,8 @@ class Batch:
                     f"{self._name(name)} has {array.shape[-1]} entries along the line, "
                     f"but there are {entries} {what}"
                 )
-            array = readable(array, np.dtype(np.int64) if counts else self.dtype)
+            wide = name in POSITIONS and self.problem.f64_geometry
+            array = readable(array, np.dtype(np.int64 if counts else float if wide else self.dtype))
             self._show(
                 name,
                 spread(self._name(name), array, (*self.lines, entries)),
@@ -211,6 +273,8 @@ class Batch:
         self.views[name] = view
         array = as_lines(view)
         array.per_layer = per_layer
+        if name == "dl" and view.shape[-1] < self.nodes:
+            array.offset = -array.stride
         self._point(name, array)
 
     def _new_nodes(self) -> Array:
@@ -222,7 +286,7 @@ class Batch:
             if n in ON_NODES and v.shape == shape and all(v.strides)
         ]
         if full:
-            array = np.empty_like(full[0], subok=False)
+            array = np.empty_like(full[0], self.dtype, subok=False)
         else:
             place = len(self.lines) - self.from_end
             array = np.moveaxis(
@@ -262,6 +326,8 @@ class Batch:
             np.zeros(self.lines, self.dtype),
         )
         result = _abi.sized(_abi.Result, u=as_lines(u), status=as_lines(solution.status[..., None]))
+        solution.imbalance = np.zeros(self.lines, self.dtype)
+        result.imbalance = as_lines(solution.imbalance[..., None])
         if options.method > _abi.choose("method", "direct"):
             for name in ("cycles", "levels", "factor"):
                 setattr(result, name, as_lines(getattr(solution, name)[..., None]))
@@ -285,6 +351,7 @@ class Batch:
         solution.message = report.message.decode(errors="replace")
         solution.method = _abi.CHOICES["method"][report.method]
         solution.backend = _abi.CHOICES["backend"][report.backend]
+        solution.scheme = _abi.CHOICES["scheme"][report.scheme] if report.scheme else ""
         if report.status != _abi.OK and self.raises:
             raise SolveError(solution.message, solution)
         return solution

@@ -24,7 +24,8 @@ class Tuning(TypedDict, total=False):
     mu_n: float
 
 
-_KNOWN = {*Tuning.__annotations__, "method", "smoother", "cycle", "backend", "tol", "max_cycles"}
+_NAMED = ("method", "smoother", "cycle", "scheme", "backend", "tol", "max_cycles")
+_KNOWN = {*Tuning.__annotations__, *_NAMED}
 
 
 def make_options(given: dict[str, Any]) -> Any:

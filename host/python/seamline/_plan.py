@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import ctypes
 import threading
 import weakref
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from . import _abi
 from ._arrays import Array
-from ._batch import STEP_NAMES, Batch
+from ._batch import STEP_NAMES, Batch, read_once
 from ._solution import Solution, check
 from ._solve import runner
 
@@ -31,7 +32,7 @@ class Plan:
             plan.solve(left=surface, out=u)
 
     The coefficients are copied. Each solve reads the sources anew, from the arrays last given.
-    Threads may share a plan, and take turns.
+    Threads may share a plan, and take turns. A copy of it, or a pickle, has factors of its own.
     """
 
     def __init__(
@@ -45,8 +46,6 @@ class Plan:
             raise TypeError(
                 "a Plan's first argument is solve, solve_conductance, solve_tridiagonal or step"
             )
-        self._lock = threading.Lock()
-        self._handle = ctypes.c_void_p()
         token = runner.set(self._open)
         try:
             solver(*args, **kwargs)
@@ -54,6 +53,8 @@ class Plan:
             runner.reset(token)
 
     def _open(self, batch: Batch, options: Any, out: Any) -> None:
+        self._lock = threading.Lock()
+        self._handle = ctypes.c_void_p()
         self._batch, self._options, self._out = batch, options, out
         self._direct = options.method <= _abi.choose("method", "direct")
         result, _ = batch.prepare(out, options)
@@ -72,7 +73,29 @@ class Plan:
                 _abi.call("seam_plan_factor", self._handle, self._batch.problem),
                 lines_may_fail=not self._batch.raises,
             )
+            self._factored = {
+                name: copy.deepcopy(read_once(value))
+                for name, value in self._batch.inputs.items()
+                if name not in SOURCES
+            }
         self._stale = False
+
+    def __getstate__(self) -> tuple[Batch, bytes, Any, dict[str, Any]]:
+        with self._lock:
+            if not self._free.alive:
+                raise ValueError("the plan is closed")
+            factored = self._factored if self._direct and not self._stale else {}
+            return copy.copy(self._batch), bytes(self._options), self._out, factored
+
+    def __setstate__(self, state: tuple[Batch, bytes, Any, dict[str, Any]]) -> None:
+        """The new plan factors what the old one did, whatever those arrays hold now."""
+        batch, options, out, factored = state
+        given = dict(batch.inputs)
+        batch.inputs |= factored
+        batch.bind(factored)
+        self._open(batch, _abi.Options.from_buffer_copy(options), out)
+        batch.inputs = given
+        batch.bind({name: given[name] for name in factored})
 
     def _rebind(self, changes: dict[str, Any]) -> None:
         batch = self._batch

@@ -57,6 +57,10 @@ class Solution:
     backend: str = ""
     """What ran, which is never "auto"."""
     _picture: Picture | None = field(default=None, repr=False)
+    scheme: str = ""
+    """The scheme that `solve` took; empty for the solvers without a grid."""
+    imbalance: Array | None = None
+    """For each line: where nothing anchors u, the sum of the sources, which was taken off evenly."""
 
     def plot(self, line: int | tuple[int, ...] | None = None, ax: Any = None) -> Any:
         """Draws a line's profile with its layers and jumps, and returns the matplotlib axes.

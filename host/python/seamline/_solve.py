@@ -75,19 +75,23 @@ def solve(
     on_error: OnError = "raise",
     *,
     nodes: int | None = None,
+    scheme: str = "auto",
     **tuning: Unpack[Tuning],
 ) -> Solution:
     """Solves -(gamma u')' + sigma u = f along `axis`, for every line of the arrays.
 
     Arrays broadcast as in NumPy, and are read where they are. The result is float32 if all of
-    gamma, sigma and f that are arrays are float32.
+    gamma, sigma and f that are arrays are float32; x and interfaces in float64 then keep their digits.
 
     Args:
         gamma, f, sigma: a number, an array on the nodes, or `Layers`.
-        x: the nodes, 1-D or for each line. By default they are uniform on [0, 1].
-        interfaces: ascending positions, of shape (..., K) whatever the axis. NaN pads a short row.
+        x: the nodes, 1-D or for each line. By default they are uniform on [0, 1]. If they
+            descend, `left` is still the first node, and `du` and `flux` are still along +x.
+        interfaces: positions in the order of the nodes, of shape (..., K) whatever the axis. NaN
+            pads a short row.
         jump, flux_jump, resistance: broadcast against `interfaces`. Right minus left, u jumps by
-            jump + resistance * (the mean flux), and the flux gamma u' by flux_jump.
+            jump + resistance * (the mean flux), and the flux gamma u' by flux_jump. An
+            infinite resistance parts the line.
         left, right: `Dirichlet`, `Neumann` or `Robin`, with numbers or a value for each line.
         periodic: the last node is the first one again, and there are no ends.
         active: (start, stop), the nodes of each line to solve. The others are never read; they are
@@ -99,6 +103,9 @@ def solve(
         out: the array for u. It may be `f`.
         on_error: "mask" gives a failed line NaN and a status, and raises nothing for it.
         nodes: their number, where no array gives it.
+        scheme: "exact" needs constants or `Layers`, and gives the solution itself at the nodes.
+            "conservative" is second order, and its flux balances to rounding. "ghost" is the
+            paper's. "auto" takes the first, or the last on the paper's own problems, or the second.
 
     Raises:
         SolveError: a line failed, or the back end cannot run.
@@ -113,6 +120,7 @@ def solve(
         method=method,
         smoother=smoother,
         cycle=cycle,
+        scheme=scheme,
         tol=tol,
         max_cycles=max_cycles,
     )
@@ -159,8 +167,8 @@ def solve_tridiagonal(
 ) -> Solution:
     """Solves dl[j] u[j-1] + d[j] u[j] + du[j] u[j+1] = b[j] along `axis`, pivoting where needed.
 
-    All four have n entries; dl[0] and du[n-1] are read only if periodic. The other arguments are as
-    in `solve_conductance`.
+    All four have n entries; dl[0] and du[n-1] are read only if periodic. Otherwise dl and du may
+    leave those out, as LAPACK's do. The other arguments are as in `solve_conductance`.
     """
     return _run(_abi.FORM_TRIDIAGONAL, {"dl": dl, "d": d, "du": du, "b": b}, locals())
 

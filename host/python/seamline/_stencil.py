@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import functools
 import math
 import operator
 import threading
@@ -139,9 +140,17 @@ class Stencil:
             dimensions=dimensions,
             shape=shape,
         )
-        self._held: list[Array] = []
+        self._held: list[Array] = []  # the center, any lower faces, and the upper ones
         self._relaxers: dict[tuple[int, str], ctypes.c_void_p] = {}
         self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy shares the arrays, and factors its own lines."""
+        (center, *faces), dimensions = self._held, len(self.shape)
+        if self._struct.form == _abi.FORM_CONDUCTANCE:
+            return functools.partial(type(self), **self._options), (faces, center)
+        maker = functools.partial(type(self).from_diagonals, **self._options)
+        return maker, (center, faces[:dimensions], faces[dimensions:])
 
     def _on_grid(self, name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
         return spread(name, readable(numeric(name, values), self.dtype), shape)

@@ -1,0 +1,143 @@
+/* Translates a checked request into the batch that the kernels take. */
+#include "request.h"
+
+int end_kind(const seam_problem *p, const seam_end *end) {
+    if (end->kind != SEAM_END_DEFAULT || p->periodic)
+        return end->kind;
+    return p->form == SEAM_FORM_INTERFACE ? END_DIRICHLET : END_NEUMANN;
+}
+
+static void bind_view(job *j, int name, const seam_array *array, int given, int bytes) {
+    view *v = j->b.views + name;
+    j->data[name] = array->data;
+    *v = (view){array->offset, given == UNIFORM ? 0 : array->stride, {0}, 0, given, bytes};
+    for (int axis = 0; axis < j->b.tiles.axes; axis++)
+        v->line_stride[axis] = j->size[axis] > 1 ? array->line_stride[axis] : 0;
+}
+
+static int given_as(const field *what, const seam_array *array) {
+    if (what->extent == EACH_INTERFACE)
+        return PER_INTERFACE;
+    if (what->extent == ONE_VALUE || (array->stride == 0 && what->array != NODE_X && what->array < OUT_U))
+        return UNIFORM;
+    return array->per_layer ? PER_LAYER : PER_NODE;
+}
+
+static void bind_field(job *j, const seam_problem *p, const field *what, const seam_array *array) {
+    const int bytes = element_bytes(p, what);
+    if (array->data)
+        bind_view(j, what->array, array, given_as(what, array), bytes);
+    else if (what->elements == INTEGERS_64)
+        j->b.views[what->array].literal = (i64)array->value;
+    else
+        j->b.views[what->array].literal = real_bits(bytes == 4 ? SEAM_F32 : SEAM_F64, array->value);
+}
+
+static int is_read(const request *call, const field *what) {
+    const seam_problem *p = call->problem;
+    if (what->extent == EACH_INTERFACE && p->max_interfaces == 0)
+        return 0;
+    if (what->array == PREVIOUS && p->form == SEAM_FORM_INTERFACE)
+        return call->task == ITERATE;
+    return what->array < MATRIX_ARRAYS ? call->task != SOLVE_FACTORED : call->task != FACTOR;
+}
+
+static void bind_lines(job *j, const seam_problem *p) {
+    tiling *t = &j->b.tiles;
+    i64 below = 1;
+    t->axes = line_axes(p);
+    for (int axis = t->axes - 1; axis >= 0; axis--) {
+        j->size[axis] = t->size[axis] = p->lines[axis];
+        t->number_stride[axis] = below;
+        below *= p->lines[axis];
+    }
+}
+
+void bind_arrays(job *j, const request *call) {
+    const seam_problem *p = call->problem;
+    batch *b = &j->b;
+    *j = (job){.precision = p->precision};
+    b->task = call->task;
+    b->nodes = b->line_nodes = (i32)p->nodes;
+    b->interfaces = (i32)p->max_interfaces;
+    b->ends[LEFT] = end_kind(p, &p->left);
+    b->ends[RIGHT] = end_kind(p, &p->right);
+    b->periodic = p->periodic != 0;
+    b->ragged = is_given(&p->start) || is_given(&p->stop);
+    b->wide = p->f64_geometry && p->precision == SEAM_F32;
+    b->levels = 1;
+    bind_lines(j, p);
+    b->views[LIMIT + RIGHT].literal = p->nodes;
+    b->views[LENGTH].literal = real_bits(b->wide ? SEAM_F64 : p->precision, 1);
+    for (int at = 0; at < (call->result ? FIELDS : INPUT_FIELDS); at++) {
+        const seam_array *array = field_in(p, call->result, at);
+        if (is_given(array) && is_read(call, array_fields + at))
+            bind_field(j, p, array_fields + at, array);
+    }
+    b->views[OWN].bytes = real_bytes(p->precision);
+    for (b->neighbours = 0; b->neighbours < call->terms; b->neighbours++) {
+        const line_term *term = call->term + b->neighbours;
+        b->beside[b->neighbours] = term->beside;
+        bind_view(j, BESIDE_WEIGHT + b->neighbours, &term->weight, PER_NODE, real_bytes(p->precision));
+        if (term->value.data)
+            bind_view(j, BESIDE_VALUE + b->neighbours, &term->value, PER_NODE, real_bytes(p->precision));
+    }
+    list_present(b);
+}
+
+static int is_zero(const view *v) {
+    return v->given == CONSTANT && v->literal == 0;
+}
+
+static seam_status choose_scheme(batch *b, const seam_options *options, seam_report *report) {
+    static const char *const names[] = {"gamma", "sigma", "f"};
+    static const int materials[] = {FACE, OWN, SOURCE};
+    const char *per_node = NULL;
+    for (int at = 2; at >= 0; at--)
+        per_node = b->views[materials[at]].given == PER_NODE ? names[at] : per_node;
+    if (options->scheme == SEAM_SCHEME_EXACT && per_node)
+        return fail(report, SEAM_UNSUPPORTED,
+                    "the exact scheme takes constants and layers, but %s is given per node", per_node);
+    const int in_paper = b->interfaces <= 1 && is_zero(b->views + OWN) &&
+                         b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
+    b->scheme = options->scheme ? options->scheme
+                : !per_node     ? SCHEME_EXACT
+                : in_paper      ? SCHEME_GHOST
+                                : SCHEME_CONSERVATIVE;
+    const int uneven = b->views[NODE_X].given != CONSTANT;
+    if (b->scheme == SCHEME_EXACT)
+        b->maker = uneven ? UNEVEN_LAYERS : LAYERS;
+    else
+        b->maker = uneven ? UNEVEN_SAMPLES : is_zero(b->views + OWN) ? SAMPLES : DAMPED_SAMPLES;
+    return SEAM_OK;
+}
+
+seam_status choose_maker(job *j, const request *call, const seam_options *options,
+                         const batch *factored, seam_report *report) {
+    const seam_problem *p = call->problem;
+    batch *b = &j->b;
+    if (factored) {
+        b->ragged = factored->ragged;
+        b->wide = factored->wide;
+    }
+    if (p->form == SEAM_FORM_INTERFACE)
+        TRY(choose_scheme(b, options, report));
+    else if (p->form == SEAM_FORM_TRIDIAGONAL)
+        b->maker = factored ? factored->maker : is_given(&p->s) ? ROW_SUMS : DIAGONALS;
+    else
+        b->maker = p->form == SEAM_FORM_STEP ? STEPS : CONDUCTANCES;
+    b->bare = !HAS_GRID(b->maker) && !b->ragged;
+    for (int side = LEFT; side <= RIGHT; side++) {
+        b->closed[side] = b->ends[side] != END_DIRICHLET && b->ends[side] != END_ROBIN &&
+                          is_zero(b->views + END_VALUE + side);
+        b->bare &= b->closed[side];
+    }
+    for (int at = 0; at < b->present_count; at++) {
+        const int name = b->present[at];
+        b->bare &= name >= INPUT_ARRAYS || b->views[name].given == PER_NODE;
+        b->derivatives |= name > OUT_U && name < OUT_STATUS;
+    }
+    b->in_place = is_in_place(j);
+    b->keeps_iterate = b->task == ITERATE && options->fixed_cycles;
+    return SEAM_OK;
+}

@@ -1,0 +1,268 @@
+/* The public solves: check, bind, and hand the batch to a back end. */
+#include "plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "../base/team.h"
+#include "../schedule/layout.h"
+
+/* A one-call solve this small works on the stack, and so allocates nothing. */
+enum { STACK_BYTES = 64 << 10 };
+
+/* Room for the structs of a caller built against another release. */
+typedef struct adopted {
+    seam_problem problem;
+    seam_result result;
+} adopted;
+
+static inline seam_status adopt_request(request *call, adopted *room, seam_report *report) {
+    if (call->problem && call->problem->size == sizeof room->problem && call->result &&
+        call->result->size == sizeof room->result)
+        return SEAM_OK;
+    call->problem = adopt_struct(call->problem, &room->problem, sizeof room->problem,
+                                 FIRST_SIZE(seam_problem, guess), "problem", report);
+    if (!call->problem)
+        return SEAM_BAD_ARGUMENT;
+    if (call->task == FACTOR)
+        return SEAM_OK;
+    call->result = adopt_struct(call->result, &room->result, sizeof room->result,
+                                FIRST_SIZE(seam_result, factor), "result", report);
+    return call->result ? SEAM_OK : SEAM_BAD_ARGUMENT;
+}
+
+static void release_plan(seam_plan *plan) {
+    if (plan->runner)
+        plan->runner->calls->release(plan->runner);
+    if (plan->runner != &plan->cpu.base)
+        free(plan->runner);
+    if (plan->cycles) {
+        block_free(&plan->cycles->steps);
+        block_free(&plan->cycles->coarse);
+    }
+    free(plan->cycles);
+}
+
+/* Fills in a plan that is zero up to its factors. */
+static seam_status open_plan(seam_plan *plan, const request *call, const seam_options *options,
+                             const device_site *site, seam_report *report) {
+    const seam_problem *p = call->problem;
+    TRY(check_request(call, report));
+    TRY(resolve_options(options, p, &plan->options, report));
+    usable_threads(0);
+    plan->form = p->form;
+    plan->precision = p->precision;
+    plan->nodes = p->nodes;
+    plan->line_axes = line_axes(p);
+    memcpy(plan->lines, p->lines, sizeof plan->lines);
+    plan->on_device = site != NULL;
+    plan->u.stride = call->result->u.stride;
+    memcpy(plan->u.line_stride, call->result->u.line_stride, sizeof call->result->u.line_stride);
+    if (plan->options.method != SEAM_METHOD_DIRECT) {
+        if (call->task == REDUCE)
+            return fail(report, SEAM_UNSUPPORTED, "seam_reduce takes the direct method only");
+        plan->cycles = new_object(sizeof *plan->cycles, "the grids", report);
+        if (!plan->cycles)
+            return SEAM_NO_MEMORY;
+    }
+    /* A solve reads each input once, so moving host arrays to a device costs more than solving
+     * them where they are. */
+    if (plan->options.backend == SEAM_BACKEND_AUTO)
+        plan->options.backend = site ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
+    if (plan->options.backend == SEAM_BACKEND_OPENCL)
+        return opencl_open(&plan->runner, &plan->options, site, p->precision, count_lines(p),
+                           plan->cpu.lent.data == NULL, report);
+    if (site)
+        return REFUSE("backend is the CPU, but the arrays are on a device");
+    TRY(cpu_open(&plan->cpu, &plan->options, p->precision, p->nodes, count_lines(p), report));
+    plan->runner = &plan->cpu.base;
+    return SEAM_OK;
+}
+
+/* Makes the call the plan's latest job. */
+static seam_status make_job(seam_plan *plan, request call, int growing, seam_report *report) {
+    const batch *factored = call.task == SOLVE_FACTORED ? &plan->factored : NULL;
+    job *j = &plan->latest;
+    call.task = plan->cycles ? ITERATE : call.task;
+    bind_arrays(j, &call);
+    j->lanes = plan->runner->lanes;
+    if (call.task == FACTOR) {
+        plan->order = choose_order(j, &plan->u);
+    } else if (!factored && call.terms == 0) {
+        merge_axes(j);
+    }
+    const line_order order = factored || call.task == FACTOR ? plan->order : choose_order(j, j->b.views + OUT_U);
+    apply_order(j, &order);
+    if (factored)
+        adopt_factors(j, factored);
+    TRY(choose_maker(j, &call, &plan->options, factored, report));
+    if (plan->cycles)
+        TRY(plan_cycles(plan->cycles, j, &plan->options, report));
+    return plan->runner->calls->arrange(plan->runner, j, growing, report);
+}
+
+static void describe_run(const seam_plan *plan, seam_report *report) {
+    report->method = plan->options.method;
+    report->backend = plan->options.backend;
+}
+
+static seam_status run_job(seam_plan *plan, const seam_problem *problem, seam_report *report) {
+    const job *j = &plan->latest;
+    failures found = {0};
+    report->scheme = j->b.task == FACTOR ? SEAM_SCHEME_AUTO : j->b.scheme;
+    TRY(plan->runner->calls->run(plan->runner, j, &found, report));
+    if (found.count == 0)
+        return SEAM_OK;
+    /* A matrix that fails to factor does so for every line that shares it. */
+    if (j->b.task == FACTOR) {
+        const i64 copies = j->b.one_matrix ? j->b.tiles.size[0] : 1;
+        found.count = found.count / copies * (count_lines(problem) / (line_count(&j->b) / copies));
+    }
+    return explain_failures(&found, j, problem, report);
+}
+
+seam_status plan_create(seam_plan **plan, request call, const seam_options *options,
+                        const device_site *site, seam_report *report) {
+    if (!plan)
+        return REFUSE("plan is NULL");
+    *plan = NULL;
+    adopted room;
+    TRY(adopt_request(&call, &room, report));
+    seam_plan *made = new_object(sizeof *made, "a plan", report);
+    if (!made)
+        return SEAM_NO_MEMORY;
+    call.on_device = site != NULL;
+    seam_status status = open_plan(made, &call, options, site, report);
+    describe_run(made, report);
+    made->last.task = -1;
+    if (status == SEAM_OK && count_lines(call.problem) > 0)
+        status = make_job(made, call, 1, report);
+    if (status == SEAM_OK)
+        *plan = made;
+    else
+        seam_plan_destroy(made);
+    return status;
+}
+
+static seam_status check_against_plan(const seam_plan *plan, const request *call,
+                                      seam_report *report) {
+    const seam_problem *p = call->problem;
+    const char *other = p->form != plan->form             ? "form"
+                        : p->precision != plan->precision ? "precision"
+                        : p->nodes != plan->nodes         ? "nodes"
+                        : line_axes(p) != plan->line_axes ? "line_axes"
+                        : memcmp(p->lines, plan->lines, (size_t)plan->line_axes * sizeof(int64_t))
+                            ? "lines"
+                            : NULL;
+    if (other)
+        return REFUSE("%s is not what the plan was made for", other);
+    if (plan->cycles && call->task != SOLVE)
+        return fail(report, SEAM_UNSUPPORTED, "only the direct method has factors to keep");
+    if (plan->cycles)
+        TRY(check_method(&plan->options, p, report));
+    if (call->task != SOLVE_FACTORED)
+        return SEAM_OK;
+    if (!plan->is_factored)
+        return REFUSE("the plan has no factors: call seam_plan_factor");
+    const batch *was = &plan->factored;
+    const int same = p->max_interfaces == was->interfaces && !p->periodic == !was->periodic &&
+                     end_kind(p, &p->left) == was->ends[LEFT] && end_kind(p, &p->right) == was->ends[RIGHT];
+    if (!same && count_lines(p) > 0)
+        return REFUSE("max_interfaces, periodic or an end's kind is not what was factored");
+    return SEAM_OK;
+}
+
+static seam_status factor(seam_plan *plan, request call, seam_report *report) {
+    seam_status status = make_job(plan, call, 1, report);
+    if (status == SEAM_OK)
+        status = run_job(plan, call.problem, report);
+    plan->factored = plan->latest.b;
+    plan->is_factored = status == SEAM_OK || status == SEAM_LINES_FAILED;
+    return status;
+}
+
+static __attribute__((noinline)) seam_status run_anew(seam_plan *plan, request call, seam_report *report) {
+    plan->last.task = -1;
+    TRY(check_request(&call, report));
+    TRY(check_against_plan(plan, &call, report));
+    if (count_lines(call.problem) == 0) {
+        plan->is_factored |= call.task == FACTOR;
+        return SEAM_OK;
+    }
+    if (call.task == FACTOR)
+        return factor(plan, call, report);
+    TRY(make_job(plan, call, 0, report));
+    remember_call(&plan->last, &call, &plan->latest);
+    return run_job(plan, call.problem, report);
+}
+
+static inline __attribute__((always_inline)) seam_status run_on_plan(seam_plan *plan, request call, seam_report *report) {
+    adopted room;
+    if (!plan)
+        return REFUSE("plan is NULL");
+    call.on_device = plan->on_device;
+    describe_run(plan, report);
+    TRY(adopt_request(&call, &room, report));
+    if (repeat_call(&plan->last, &call, &plan->latest))
+        return run_job(plan, call.problem, report);
+    return run_anew(plan, call, report);
+}
+
+seam_status plan_run(seam_plan *plan, request call, seam_report *report) {
+    return run_on_plan(plan, call, report);
+}
+
+static seam_status solve_once(request call, const seam_options *options, seam_report *report) {
+    _Alignas(64) char stack[STACK_BYTES];
+    adopted room;
+    seam_plan plan;
+    TRY(adopt_request(&call, &room, report));
+    memset(&plan, 0, offsetof(seam_plan, factored));
+    plan.cpu.lent = (block){stack, sizeof stack};
+    seam_status status = open_plan(&plan, &call, options, NULL, report);
+    describe_run(&plan, report);
+    if (status == SEAM_OK && count_lines(call.problem) > 0) {
+        status = make_job(&plan, call, 1, report);
+        status = status == SEAM_OK ? run_job(&plan, call.problem, report) : status;
+    }
+    release_plan(&plan);
+    return status;
+}
+
+#define REQUEST(how, output) ((request){.problem = problem, .result = (output), .task = (how)})
+
+seam_status seam_solve(const seam_problem *problem, const seam_result *result,
+                       const seam_options *options, seam_report *report) {
+    DELIVER(report, solve_once(REQUEST(SOLVE, result), options, &whole));
+}
+
+seam_status seam_reduce(const seam_problem *problem, const seam_result *result,
+                        const seam_options *options, seam_report *report) {
+    DELIVER(report, solve_once(REQUEST(REDUCE, result), options, &whole));
+}
+
+seam_status seam_plan_create(seam_plan **plan, const seam_problem *problem,
+                             const seam_result *result, const seam_options *options,
+                             seam_report *report) {
+    DELIVER(report, plan_create(plan, REQUEST(SOLVE, result), options, NULL, &whole));
+}
+
+seam_status seam_plan_solve(seam_plan *plan, const seam_problem *problem, const seam_result *result,
+                            seam_report *report) {
+    DELIVER(report, run_on_plan(plan, REQUEST(SOLVE, result), &whole));
+}
+
+seam_status seam_plan_factor(seam_plan *plan, const seam_problem *problem, seam_report *report) {
+    DELIVER(report, plan_run(plan, REQUEST(FACTOR, NULL), &whole));
+}
+
+seam_status seam_plan_solve_factored(seam_plan *plan, const seam_problem *problem,
+                                     const seam_result *result, seam_report *report) {
+    DELIVER(report, run_on_plan(plan, REQUEST(SOLVE_FACTORED, result), &whole));
+}
+
+void seam_plan_destroy(seam_plan *plan) {
+    if (plan)
+        release_plan(plan);
+    free(plan);
+}

@@ -1,0 +1,215 @@
+/* What the host tells the kernels about a batch. Plain data, with one layout in C and OpenCL C and
+ * for every precision. docs/architecture.md defines the words. */
+#ifndef SEAM_BATCH_H
+#define SEAM_BATCH_H
+
+#if defined(__OPENCL_VERSION__) || defined(__OPENCL_C_VERSION__)
+typedef long i64;
+typedef int i32;
+#define GLOBAL __global
+#else
+#include <stdint.h>
+typedef int64_t i64;
+typedef int32_t i32;
+#define GLOBAL
+#endif
+
+enum { LINE_AXES = 7 }; /* the caller's six, and one for the segments of long lines */
+enum { LEFT, RIGHT };
+enum { MAX_NEIGHBOURS = 4 };
+
+/* The caller's arrays. Where there is one for each side, add LEFT or RIGHT to its name. */
+enum {
+    /* What a matrix depends on. */
+    FACE,  /* gamma, k or du */
+    OWN,   /* sigma, s or d */
+    BELOW, /* dl */
+    NODE_X,
+    ORIGIN,
+    LENGTH,
+    INTERFACES,
+    RESISTANCE,
+    END_H,
+    LIMIT = END_H + 2, /* start and stop */
+    MATRIX_ARRAYS = LIMIT + 2,
+    /* The sources. */
+    SOURCE = MATRIX_ARRAYS, /* f or b */
+    PREVIOUS,               /* u before a step, or a guess */
+    JUMP,
+    FLUX_JUMP,
+    END_VALUE,
+    BESIDE_WEIGHT = END_VALUE + 2, /* see `neighbour` */
+    BESIDE_VALUE = BESIDE_WEIGHT + MAX_NEIGHBOURS,
+    INPUT_ARRAYS = BESIDE_VALUE + MAX_NEIGHBOURS,
+    /* The results. */
+    OUT_U = INPUT_ARRAYS,
+    OUT_DU,
+    OUT_FLUX,
+    OUT_SIDE_U,
+    OUT_SIDE_FLUX = OUT_SIDE_U + 2,
+    OUT_STATUS = OUT_SIDE_FLUX + 2, /* from here on, one value for each line */
+    OUT_CYCLES,
+    OUT_LEVELS,
+    OUT_FACTOR,
+    OUT_IMBALANCE,
+    ARRAYS
+};
+
+/* How an array is given. A uniform one has one value for each line. */
+enum { CONSTANT, UNIFORM, PER_NODE, PER_LAYER, PER_INTERFACE };
+
+/* Entry j of the line with indices i is element offset + j * stride + i . line_stride. */
+typedef struct view {
+    i64 offset, stride, line_stride[LINE_AXES];
+    i64 literal; /* the bits of the element that stands in for a missing array */
+    i32 given;
+    i32 bytes; /* of an element */
+} view;
+
+/* The row makers: see rows/makers.h. */
+enum {
+    CONDUCTANCES,
+    STEPS,
+    DIAGONALS,
+    ROW_SUMS,
+    GIVEN_CELLS, /* FACE holds CELL_VALUES entries for each node */
+    SAMPLES,     /* from here on, the interface form */
+    DAMPED_SAMPLES,
+    UNEVEN_SAMPLES,
+    LAYERS,
+    UNEVEN_LAYERS,
+    MAKERS
+};
+
+#define HAS_GRID(maker) ((maker) >= SAMPLES)
+#define IS_UNEVEN(maker) ((maker) == UNEVEN_SAMPLES || (maker) == UNEVEN_LAYERS)
+#define IS_SIGNED(maker) ((maker) == DIAGONALS || (maker) == ROW_SUMS)
+
+/* These have the numbers of seam_scheme, seam_end_kind and seam_port. */
+enum { SCHEME_NONE, SCHEME_GHOST, SCHEME_CONSERVATIVE, SCHEME_EXACT };
+enum { END_NONE, END_DIRICHLET, END_NEUMANN, END_ROBIN, END_LINKED };
+enum {
+    PORT_OWN,
+    PORT_UP = PORT_OWN + 2,
+    PORT_LO,
+    PORT_RHS,
+    PORT_GAP = PORT_RHS + 2,
+    PORT_NOISE,
+    CELL_VALUES
+};
+
+enum { SOLVE, FACTOR, SOLVE_FACTORED, REDUCE, ITERATE };
+
+/* In line relaxation, a neighbouring line adds sign * weight * value to the source; when factoring
+ * it adds its weight to the own term. A line has the neighbour if its index along `axis` is from
+ * `first` to before `stop`. */
+typedef struct neighbour {
+    i64 first, stop;
+    i32 axis, sign;
+} neighbour;
+
+/* How the lines are cut into tiles. A tile takes neighbouring lines along axis 0. */
+typedef struct tiling {
+    i64 size[LINE_AXES];
+    i64 number_stride[LINE_AXES]; /* gives a line's number as the caller counts it */
+    i64 stored_stride[LINE_AXES]; /* gives the bytes to a tile's factors; axis 0 counts tiles */
+    i32 axes;
+    i32 repeats; /* axes 1 to `repeats` share their matrices, and are walked first */
+    i32 width;   /* vectors in a tile */
+    i32 depth;   /* rows in a window: a power of two */
+} tiling;
+
+/* Where the parts of a thread's scratch start, in vectors: see room.h. */
+typedef struct floor_plan {
+    i64 weights, values, windows, spare, cuts, heads, links;           /* of a tile */
+    i64 columns, cells, line_cuts, details, line_heads, line_links, iteration; /* of one vector */
+    i64 size;
+} floor_plan;
+
+typedef struct batch {
+    i32 task, maker, scheme;
+    i32 nodes, interfaces;
+    i32 ends[2], periodic;
+    i32 ragged;        /* the lines have active ranges */
+    i32 wide;          /* x, origin, length and interfaces are f64 in a batch of f32 */
+    i32 derivatives;   /* an output needs the fluxes */
+    i32 careful;       /* no tile can take the short path */
+    i32 keeps_iterate; /* a line that has not converged keeps its values */
+    i32 coarse;        /* a grid of the paper's multigrid, whose sources are defects */
+    i32 levels;
+    /* Segments: the index along `segment_axis` counts stretches of `segment_cells` cells, from node
+     * `segment_start` of a line of `line_nodes`. Whole lines have no cells here. */
+    i32 segment_cells, segment_axis, segment_start, line_nodes;
+    i32 leaves_last; /* a segment's last node is the next one's to write */
+    /* What the short path need not find out again for each tile. */
+    i32 closed[2];    /* nothing crosses this end of any line */
+    i32 bare;         /* a line has nothing but its node arrays and constants */
+    i32 in_blocks;    /* so does it lie side by side with others, in narrow tiles */
+    i32 in_place;     /* u is one of the inputs */
+    i32 fetches;      /* the arrays are too large to be in a cache */
+    i32 rows_ahead;   /* how far to prefetch interleaved lines; 0 for the next tile */
+    i32 keeps_pivots; /* for the factors, or for the next tile */
+    i32 one_matrix;   /* all lines along axis 0 share theirs */
+    i32 neighbours, present_count;
+    neighbour beside[MAX_NEIGHBOURS];
+    tiling tiles;
+    floor_plan room;
+    i64 packed_at[MATRIX_ARRAYS], pivots_at; /* bytes into a tile's factors */
+    unsigned char present[(ARRAYS + 7) / 8 * 8]; /* the arrays that have data */
+    view views[ARRAYS];
+} batch;
+
+/* How many entries an array lacks at the start or at the end of a line. */
+#define LACKS(b, name, side)                                                    \
+    (!(b)->periodic && !HAS_GRID((b)->maker) && (b)->ends[side] != END_LINKED && \
+     (name) == ((side) == LEFT ? BELOW : FACE))
+
+#define FITS_LINE(b, start, stop)                                  \
+    ((start) >= 0 && (start) <= (stop) && (stop) <= (b)->nodes && \
+     !((stop) - (start) == 1 && HAS_GRID((b)->maker)))
+
+/* The statuses of seam_line_status. */
+enum {
+    FAULT_NOT_FINITE = 1,
+    FAULT_BAD_SIGN,
+    FAULT_BAD_GRID,
+    FAULT_UNSORTED,
+    FAULT_OUTSIDE,
+    FAULT_EMPTY_LAYER,
+    FAULT_BAD_RANGE,
+    FAULT_UNBALANCED,
+    FAULT_SINGULAR,
+    FAULT_OVERFLOW,
+    FAULT_STALLED,
+    FAULT_DIVERGED,
+    FAULT_NOT_CONVERGED,
+    FAULT_NEEDS_PIVOTING,
+    FAULT_ONE_INTERFACE
+};
+
+/* What a fault can blame, beside an input array. */
+enum { BLAME_NOTHING = ARRAYS, BLAME_STIFFNESS, BLAME_PARTING };
+
+/* How many lines failed, and why the first one did. */
+typedef struct failures {
+    i64 count, line;
+    i64 value; /* the bits of the real at fault */
+    i32 status, blamed;
+    i32 entry;    /* its node, layer or interface; or -1 */
+    i32 deferred; /* on a device: some tiles are left to the careful path */
+} failures;
+
+static inline failures joined_failures(failures a, failures b) {
+    failures first = b.count > 0 && (a.count == 0 || b.line < a.line) ? b : a;
+    first.count = a.count + b.count;
+    first.deferred = a.deferred | b.deferred;
+    return first;
+}
+
+/* Without a grid, the sources of a line with no anchor must balance to one part in this many. */
+enum { BALANCED_TO_64 = 1000000, BALANCED_TO_32 = 1000 };
+
+/* From this length on, rounding would add up along a line of f32. */
+enum { LONG_LINE = 8192 };
+
+#endif

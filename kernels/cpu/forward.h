@@ -1,0 +1,205 @@
+/* The short path's way forward. The loop over nodes is outside and that over vectors inside, which
+ * hides the division and reads long runs. The screen is tested once, at the end. */
+#ifndef SEAM_CPU_FORWARD_H
+#define SEAM_CPU_FORWARD_H
+
+#include "fetch.h"
+#include "row.h"
+
+/* The state of a sweep between stretches of rows. A cut cell needs the carries from before its row,
+ * so the interface form has two sets, for even and odd rows. */
+typedef struct progress {
+    carry carries[2][WIDEST];
+    streams ahead;
+    columns c;
+    vint doubts, growths;
+} progress;
+
+INLINE carry *carries_before(int maker, progress *so_far, i64 j) {
+    return so_far->carries[HAS_GRID(maker) ? j & 1 : 0];
+}
+
+INLINE void keep_carry(int maker, carry *into, carry value) {
+    into->behind = value.behind;
+    if (IS_SIGNED(maker))
+        into->noise = value.noise;
+}
+
+/* The first row has no dl. */
+INLINE row start_row(int maker, const sheet *s, i64 j) {
+    row r = {j, j * s->width, cursor_at(s->in, j), cursor_at(s->in, j), splat_int(0), splat_int(0)};
+    if (IS_SIGNED(maker) && j == 0)
+        r.here.at[AT_EXTRA] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
+    return r;
+}
+
+INLINE void find_next(row *r, const strip *in) {
+    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) r->next.at[at] += in[at].step;
+}
+
+INLINE void leave_row(row *r, int width) {
+    r->here = r->next;
+    r->j++;
+    r->at += width;
+}
+
+INLINE void end_rows(progress *so_far, const row *r) {
+    so_far->doubts |= r->doubts;
+    so_far->growths |= r->growths;
+}
+
+/* A tile of BLOCK_WIDTH vectors keeps its carries in registers, up to the next special cell. */
+INLINE void block_rows(job of, const sheet *s, const strip *in, const columns *c, progress *so_far,
+                       row *r, i64 to) {
+    GLOBAL const setting *settings = s->settings;
+    GLOBAL const any_i32 *heads = s->index.heads;
+    carry carries[BLOCK_WIDTH];
+    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = carries_before(of.maker, so_far, r->j)[v];
+    for (; r->j < to && !(HAS_GRID(of.maker) && heads[r->j]); leave_row(r, BLOCK_WIDTH)) {
+        find_next(r, in);
+        fetch_row(&so_far->ahead, r->j, 0, BLOCK_WIDTH);
+        UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = inner_row(of, settings, c, r, v, carries[v]);
+    }
+    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) keep_carry(of.maker, carries_before(of.maker, so_far, r->j) + v, carries[v]);
+}
+
+/* The kinds of row, by the function in row.h that takes them. */
+enum { INNER_ROWS, RAGGED_ROWS, EDGE_ROWS, LAST_ROW };
+
+INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *so_far, i64 from, i64 to) {
+    const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
+    const columns c = so_far->c;
+    const int width = s->width;
+    GLOBAL const setting *settings = s->settings;
+    row r = start_row(of.maker, s, from);
+    for (; r.j < to; leave_row(&r, width)) {
+        if (by_block && width == BLOCK_WIDTH)
+            block_rows(of, s, in, &c, so_far, &r, to);
+        if (r.j == to)
+            break;
+        const carry *before = carries_before(of.maker, so_far, r.j);
+        carry *after = carries_before(of.maker, so_far, r.j + 1);
+        find_next(&r, in);
+        for (int v = 0; v < width; v++) {
+            if (v % FETCHED_AT_ONCE == 0)
+                fetch_row(&so_far->ahead, r.j, v, FETCHED_AT_ONCE);
+            const carry out = kind == EDGE_ROWS     ? edge_row(of, s, &c, &r, v, before[v])
+                              : kind == RAGGED_ROWS ? ragged_row(of, settings, &c, &r, v, before[v])
+                                                    : inner_row(of, settings, &c, &r, v, before[v]);
+            keep_carry(of.maker, after + v, out);
+        }
+        if (HAS_GRID(of.maker) && s->index.heads[r.j]) {
+            if (kind == EDGE_ROWS)
+                redo_edge_cuts(s, &so_far->c, r.j, before, after);
+            else
+                redo_cuts(s, &c, r.j, 0, before, after);
+        }
+    }
+    end_rows(so_far, &r);
+}
+
+INLINE void final_row(job of, int closed, const sheet *s, progress *so_far) {
+    const columns c = so_far->c;
+    const int width = s->width;
+    row r = start_row(of.maker, s, s->rows - 1);
+    const carry *before = carries_before(of.maker, so_far, r.j);
+    if (!HAS_GRID(of.maker))
+        r.here.at[AT_FACE] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
+    for (int v = 0; v < width && so_far->ahead.count; v += FETCHED_AT_ONCE)
+        fetch_row(&so_far->ahead, r.j, v, FETCHED_AT_ONCE);
+    for (int v = 0; v < width; v++)
+        last_row(of, s, &c, &r, v, closed, before[v]);
+    end_rows(so_far, &r);
+}
+
+INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
+    if (kind == LAST_ROW)
+        final_row(of, 1, s, so_far);
+    else
+        wide_rows(of, kind, kind == INNER_ROWS && of.task == ONCE && !IS_UNEVEN(of.maker), s, so_far, from, to);
+}
+
+/* The loops that are worth a copy of their own, in which the maker, the task and the kind of row are
+ * constants. A new row maker needs only its inner rows here. */
+/* clang-format off */
+#define EACH_FORM_LOOP(X, maker) \
+    X(maker, ONCE, INNER_ROWS) X(maker, KEEPING, INNER_ROWS) X(maker, REPLAYING, INNER_ROWS) \
+    X(maker, ONCE, RAGGED_ROWS) X(maker, ONCE, EDGE_ROWS) X(maker, ONCE, LAST_ROW) X(maker, REPLAYING, LAST_ROW)
+#define EACH_LOOP(X) \
+    EACH_FORM_LOOP(X, CONDUCTANCES) EACH_FORM_LOOP(X, STEPS) EACH_FORM_LOOP(X, DIAGONALS) \
+    X(ROW_SUMS, ONCE, INNER_ROWS) X(SAMPLES, ONCE, INNER_ROWS) X(DAMPED_SAMPLES, ONCE, INNER_ROWS) \
+    X(UNEVEN_SAMPLES, ONCE, INNER_ROWS) X(LAYERS, ONCE, INNER_ROWS) X(UNEVEN_LAYERS, ONCE, INNER_ROWS)
+/* clang-format on */
+
+/* A device has those of its program's maker, and of them only the commonest. */
+#define IS_BUILT(maker, task, kind) (PROGRAM < 0 || (PROGRAM == (maker) && (task) == ONCE && (kind) == INNER_ROWS))
+#define LOOP_NUMBER(maker, task, kind) (((maker)*3 + (task)) * 4 + (kind))
+
+#define DEFINE_LOOP(maker, task, kind)                                                       \
+    ROUTINE void maker##_##task##_##kind(const sheet *s, progress *so_far, i64 from, i64 to) { \
+        const job of = {maker, task};                                                        \
+        if (IS_BUILT(maker, task, kind))                                                     \
+            sweep_rows(of, kind, s, so_far, from, to);                                       \
+    }
+EACH_LOOP(DEFINE_LOOP)
+
+/* Every other case. An edge row serves for a ragged one, and gives the same bits. */
+ROUTINE void any_rows(int task, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
+    const job of = {maker_of(s->t), HAS_GRID(maker_of(s->t)) ? ONCE : task};
+    if (kind == LAST_ROW)
+        final_row(of, s->t->b->closed[RIGHT], s, so_far);
+    else if (kind == INNER_ROWS)
+        wide_rows(of, INNER_ROWS, 0, s, so_far, from, to);
+    else
+        wide_rows(of, EDGE_ROWS, 0, s, so_far, from, to);
+}
+
+INLINE void take_rows(int task, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
+#define LOOP_CASE(maker, task, kind)                       \
+    case LOOP_NUMBER(maker, task, kind):                   \
+        if (!IS_BUILT(maker, task, kind))                  \
+            break;                                         \
+        maker##_##task##_##kind(s, so_far, from, to); \
+        return;
+    switch (kind == LAST_ROW && !s->t->b->closed[RIGHT] ? -1 : LOOP_NUMBER(maker_of(s->t), task, kind)) {
+        EACH_LOOP(LOOP_CASE)
+    default:
+        break;
+    }
+    any_rows(task, kind, s, so_far, from, to);
+}
+
+/* Returns whether every line passed the screen. */
+INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
+    GLOBAL const batch *b = s->t->b;
+    const int maker = maker_of(s->t);
+    const carry nothing = {no_terms(), splat(0)};
+    for (int v = 0; v < s->width; v++)
+        so_far->carries[0][v] = nothing;
+    so_far->doubts = so_far->growths = splat_int(0);
+    /* Rows inner_from <= j < inner_to need no masks. A ragged tile goes one row past its last. */
+    const i64 rows = s->rows + s->ragged;
+    const i64 inner_from = s->ragged ? rows : !b->closed[LEFT];
+    const i64 inner_to = rows - 1 - (maker == STEPS && b->ends[RIGHT] == END_DIRICHLET);
+    const int masked = s->ragged && b->closed[LEFT] && b->closed[RIGHT] ? RAGGED_ROWS : EDGE_ROWS;
+    for (i64 j = 0, from = 0, to = 0; to < rows; from = to) {
+        to = window_end(s, from, rows);
+        if (s->windows)
+            move_windows(s, from, to);
+        while (j < to - 1) {
+            const int inner = j >= inner_from && j < inner_to;
+            const i64 stop = lesser(to - 1, j < inner_from ? inner_from : inner ? inner_to : rows);
+            take_rows(task, inner ? INNER_ROWS : masked, s, so_far, j, stop);
+            j = stop;
+        }
+    }
+    if (!s->ragged)
+        take_rows(task, LAST_ROW, s, so_far, rows - 1, rows);
+    for (int v = 0; v < s->width && s->ragged; v++) {
+        const terms behind = carries_before(maker, so_far, s->rows)[v].behind;
+        so_far->doubts |= unless_finite(behind.own + behind.rhs);
+    }
+    return !fails_screen(so_far->doubts, so_far->growths);
+}
+
+#endif

@@ -1,0 +1,120 @@
+/* What the short path does before the rows of a tile: the ranges, the ends and the cut cells. */
+#ifndef SEAM_CPU_PREPARE_H
+#define SEAM_CPU_PREPARE_H
+
+#include "strips.h"
+
+INLINE nodal spare_node(const sheet *s, int v) {
+    const nodal n = {spare_row(s, AT_FACE)[v], spare_row(s, AT_OWN)[v], spare_row(s, AT_SOURCE)[v],
+                    splat(0)};
+    return n;
+}
+
+INLINE void set_spare_node(const sheet *s, int v, nodal n) {
+    spare_row(s, AT_FACE)[v] = n.face;
+    spare_row(s, AT_OWN)[v] = n.own;
+    spare_row(s, AT_SOURCE)[v] = n.source;
+}
+
+/* Returns the lanes with an interface on the last node, which only the careful path reports. */
+INLINE vint prepare_cuts(sheet *s, vector *v, int number) {
+    const int count = s->t->b->interfaces;
+    cutting all;
+    all.cuts = s->cuts + (i64)number * count;
+    all.details = 0;
+    all.taken = splat(0);
+    measure_grid(v, &all.g);
+    if (count > 0)
+        locate_cuts(v, &all.g, all.cuts);
+    condense_cuts(v, &all);
+    index_cuts(&s->index, v, all.cuts, number, v->shift, s->t->b->nodes - 1);
+    vint on_last = splat_int(0);
+    for (int i = 0; i < count; i++) {
+        on_last |= all.cuts[i].on_last;
+        if (s->t->b->segment_cells && has_layers(s->t))
+            all.first = layer_after(all.cuts + i, all.cuts[i].cell < v->shift, all.first);
+    }
+    set_spare_node(s, number, all.first);
+    s->settings[number].uniform = halves_of(&all.g);
+    return on_last;
+}
+
+INLINE void prepare_uniform_arrays(const sheet *s, const vector *v, int number) {
+    const int maker = s->t->b->maker;
+    for (int at = 0; at < NODE_ARRAYS - !has_extra(maker); at++)
+        if (given_as(s->t, array_at(maker, at)) == UNIFORM)
+            spare_row(s, at)[number] = at_node(v, array_at(maker, at), v->shift);
+}
+
+/* A vector with nothing to solve is all rows of u = 0. */
+INLINE void prepare_empty(const sheet *s, int number) {
+    const nodal harmless = {splat(1), splat(0), splat(0), splat(0)};
+    const setting none = {{splat_int(0), splat_int(-1)}, {closed_end(), closed_end()}, {splat(0), splat(0)}};
+    s->settings[number] = none;
+    set_spare_node(s, number, harmless);
+    spare_row(s, AT_EXTRA)[number] = splat(0);
+}
+
+/* Returns whether all is plain so far. */
+ROUTINE int prepare_vectors(sheet *s) {
+    GLOBAL const batch *b = s->t->b;
+    vint doubts = splat_int(0);
+    i64 last_row = 0;
+    if (HAS_GRID(b->maker))
+        clear_index(&s->index, b->nodes);
+    for (int number = 0; number < s->width; number++) {
+        GLOBAL setting *into = s->settings + number;
+        vector v;
+        open_vector(&v, s->t, number);
+        s->ragged |= !v.whole;
+        if (any_lane(v.live)) {
+            into->active.first = v.first;
+            into->active.last = b->ragged ? pick_int(v.live, v.last, splat_int(-1)) : splat_int(b->nodes - 1);
+            last_row = b->ragged ? greater(last_row, highest_lane(v.last)) : b->nodes - 1;
+            EACH_SIDE (side)
+                into->ends[side] = b->closed[side] ? closed_end() : read_end(&v, side);
+            if (HAS_GRID(b->maker))
+                doubts |= prepare_cuts(s, &v, number);
+            else
+                prepare_uniform_arrays(s, &v, number);
+        } else {
+            prepare_empty(s, number);
+        }
+        doubts |= v.failed.status != 0;
+    }
+    s->rows = last_row + 1;
+    return !any_lane(doubts);
+}
+
+/* With `replaying`, the matrix is not read. */
+INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
+    const int maker = maker_of(t);
+    GLOBAL const batch *b = t->b;
+    s->t = t;
+    s->width = (t->lines + LANES - 1) / LANES;
+    s->ragged = s->windows = 0;
+    s->rows = b->nodes;
+    s->settings = (GLOBAL setting *)spare_row(s, SPARE_ROWS);
+    s->cuts = (GLOBAL cut *)(t->scratch + b->room.cuts);
+    s->index = index_at(t->scratch + b->room.heads, t->scratch + b->room.links);
+    if (!b->bare && !prepare_vectors(s))
+        return 0;
+    fill_rows(spare_row(s, SPARE_ZEROS), s->width, splat(0));
+    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) {
+        const int name = array_at(maker, at);
+        s->in[at].at = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
+        s->in[at].step = 0;
+        if ((at != AT_EXTRA || has_extra(maker)) && !(replaying && name < MATRIX_ARRAYS))
+            open_strip(s, at, name);
+    }
+    return 1;
+}
+
+/* The lane of a mark goes on to its next layer. */
+INLINE void enter_layer(const sheet *s, GLOBAL const mark *m) {
+    if (!m->leads)
+        set_spare_node(s, m->vector,
+                       layer_after(s->cuts + m->cut, lane_mask(m->lane), spare_node(s, m->vector)));
+}
+
+#endif

@@ -1,0 +1,216 @@
+/* One row of one vector on the short path: read the nodes, make the cell, screen it, eliminate it,
+ * and keep its weight and value. Nothing of the caller's is written. */
+#ifndef SEAM_CPU_ROW_H
+#define SEAM_CPU_ROW_H
+
+#include "prepare.h"
+
+/* A sweep may keep its pivots for other right-hand sides, or replay those that one has kept. */
+enum { ONCE, KEEPING, REPLAYING };
+
+/* Each has a row of the tile's width for each node. A pinned row keeps its share as its inverse. */
+typedef struct columns {
+    GLOBAL vreal *value, *weight, *inverse, *third; /* a step's total, or a diagonal's share */
+} columns;
+
+/* What the rows behind hand to a vector's next one. */
+typedef struct carry {
+    terms behind;
+    vreal noise; /* diagonals: the sum of their sizes, each by its share in the pivot */
+} carry;
+
+/* One row of a tile. */
+typedef struct row {
+    i64 j, at; /* its number, and its place in the columns */
+    cursor here, next;
+    vint doubts;  /* a sign bit sends the tile to the careful path */
+    vint growths; /* so does the highest bit of an exponent, which says 2 or more */
+} row;
+
+INLINE int fails_screen(vint doubts, vint growths) {
+    return any_sign(doubts | wrapping_add(growths & MAGNITUDE_BITS, (sint)1 << (REAL_BITS - 2)));
+}
+
+/* The sweep's constants. */
+typedef struct job {
+    int maker, task;
+} job;
+
+INLINE pivot kept_pivot(job of, const columns *c, i64 at) {
+    pivot p;
+    p.inverse = c->inverse[at];
+    p.weight = c->weight[at];
+    p.total = of.maker == STEPS ? c->third[at] : splat(0);
+    p.share = IS_SIGNED(of.maker) ? c->third[at] : p.weight;
+    return p;
+}
+
+INLINE void keep_pivot(job of, const columns *c, i64 at, pivot p) {
+    c->weight[at] = p.weight;
+    if (of.task != KEEPING)
+        return;
+    c->inverse[at] = p.inverse;
+    if (of.maker != CONDUCTANCES)
+        c->third[at] = of.maker == STEPS ? p.total : p.share;
+}
+
+/* A cheap and stricter form of direct/safety.h. */
+INLINE void screen_pivot(row *r, carry *next, vreal diagonal, pivot p) {
+    const vreal sum = magnitude(next->noise) + magnitude(diagonal);
+    doubt(&r->growths, as_vint(p.weight));
+    doubt(&r->growths, as_vint(sum * p.inverse * (16 * EPSILON)));
+    next->noise = sum * p.share;
+}
+
+INLINE halves halves_if(int maker, GLOBAL const setting *settings, int v) {
+    const halves none = {splat(0), splat(0)};
+    return maker == SAMPLES || maker == DAMPED_SAMPLES ? settings[v].uniform : none;
+}
+
+/* A row that is by no end with a condition. */
+INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
+                       nodal here, nodal next, carry in) {
+    const int features = features_of(of.maker) | IS_SCREENED;
+    const cell made = make_cell(of.maker, here, next, halves_if(of.maker, settings, v));
+    pivot p;
+    if (of.task == REPLAYING) {
+        p = kept_pivot(of, c, r->at + v);
+    } else {
+        p = pivot_of(of.maker, features, &made, in.behind);
+        doubt(&r->doubts, screen_node(of.maker, here));
+        doubt(&r->doubts, screen_face(of.maker, here));
+        if (of.maker == STEPS)
+            doubt(&r->doubts, unless_heavy(here.own, p.total + made.up));
+        keep_pivot(of, c, r->at + v, p);
+        if (IS_SIGNED(of.maker))
+            screen_pivot(r, &in, here.own, p);
+    }
+    const vreal own = in.behind.own;
+    c->value[r->at + v] = eliminate(features, &made, p, &in.behind);
+    if (of.task == REPLAYING)
+        in.behind.own = own;
+    return in;
+}
+
+INLINE carry inner_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v, carry in) {
+    const vint all = splat_int(-1);
+    return plain_row(of, settings, c, r, v, node_here(of.maker, &r->here, v, 0, all, all, all),
+                     node_next(of.maker, &r->next, v, 0, all), in);
+}
+
+INLINE place place_in_tile(GLOBAL const setting *settings, int v, i64 j) {
+    return place_of(settings[v].active.first, settings[v].active.last, splat_int((sint)j));
+}
+
+/* Reads nothing outside a line. Without a grid, the zeros in its place close the line's ends. */
+INLINE nodal masked_node(int maker, const row *r, int v, place p) {
+    return node_here(maker, &r->here, v, 1, p.inside, p.joined, p.inside & negate(p.at_end[LEFT]));
+}
+
+/* A row of ragged lines with closed ends and no grid. One outside a line becomes u = 0. */
+INLINE carry ragged_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v, carry in) {
+    const place p = place_in_tile(settings, v, r->j);
+    nodal here = masked_node(of.maker, r, v, p);
+    here.own = as_vreal(as_vint(here.own) | as_vint(only(negate(p.inside), splat(1))));
+    return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, p.joined), in);
+}
+
+INLINE edge edge_of(const sheet *s, int maker, cell made, place p, int v, vreal reference) {
+    edge e = open_edge(made, p, HAS_GRID(maker));
+    EACH_SIDE (side)
+        if (!s->t->b->closed[side])
+            e = with_end(e, p.at_end[side], s->settings[v].ends[side], reference);
+    return e;
+}
+
+/* A step measures a pinned node's change from its new value. */
+INLINE vreal reference_of(const sheet *s, int side, int v, vint here, vreal previous) {
+    return s->t->b->ends[side] == END_DIRICHLET ? pick(here, s->settings[v].ends[side].level, previous) : previous;
+}
+
+/* Eliminates a row that may be pinned. What a pin drops is screened first. `diagonal` is the
+ * node's value in the array OWN. */
+INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, vreal diagonal,
+                       carry in) {
+    const int features = features_of(of.maker) | IS_SCREENED;
+    const terms whole = added(in.behind, e->c.at[LEFT]);
+    r->doubts |= unless_finite(whole.own + whole.rhs);
+    pivot p;
+    if (of.task == REPLAYING) {
+        p = kept_pivot(of, c, r->at + v);
+        ABSORB(e->pinned, p.share, p.inverse);
+        ABSORB(e->pinned, p.inverse, splat(1));
+    } else {
+        p = edge_pivot(of.maker, features, e, in.behind);
+        if (of.maker == STEPS)
+            r->doubts |= as_vint(diagonal) | within(negate(e->pinned), unless_heavy(diagonal, p.total + e->c.up));
+        pivot kept = p;
+        ABSORB(e->pinned, kept.inverse, p.share);
+        keep_pivot(of, c, r->at + v, kept);
+        if (IS_SIGNED(of.maker)) {
+            in.noise = only(negate(e->pinned), in.noise);
+            screen_pivot(r, &in, only(negate(e->pinned), diagonal), p);
+        }
+    }
+    c->value[r->at + v] = eliminate_edge(features, e, p, &in.behind);
+    return in;
+}
+
+/* A row where some line may start or end, or that lies outside it. */
+INLINE carry edge_row(job of, const sheet *s, const columns *c, row *r, int v, carry in) {
+    const place p = place_in_tile(s->settings, v, r->j);
+    nodal here = masked_node(of.maker, r, v, p), next = node_next(of.maker, &r->next, v, 1, p.joined);
+    if (of.maker == STEPS) {
+        r->doubts |= unless_finite(here.extra);
+        here.extra = reference_of(s, LEFT, v, p.at_end[LEFT], reference_of(s, RIGHT, v, p.at_end[RIGHT], here.extra));
+        next.extra = reference_of(s, RIGHT, v, s->settings[v].active.last == (sint)r->j + 1, next.extra);
+    }
+    r->doubts |= within(p.inside, screen_node(of.maker, here)) | within(p.joined, screen_face(of.maker, here));
+    const cell made = make_cell(of.maker, here, next, halves_if(of.maker, s->settings, v));
+    const edge e = edge_of(s, of.maker, made, p, v, of.maker == STEPS ? here.extra : splat(0));
+    return take_edge(of, c, r, v, &e, pick(p.inside, here.own, splat(1)), in);
+}
+
+/* The last row of whole lines, which has no face after it. */
+INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, int closed, carry in) {
+    const nodal none = {splat(0), splat(0), splat(0), splat(0)};
+    const vint all = splat_int(-1);
+    const nodal here = node_here(of.maker, &r->here, v, 0, all, all, all);
+    const terms own = HAS_GRID(of.maker) ? no_terms() : make_cell(of.maker, here, none, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
+    edge e = {even_cell(splat(0), own, no_terms()), splat_int(0), splat(0)};
+    r->doubts |= screen_node(of.maker, here);
+    if (!closed) {
+        const vreal previous = of.maker == STEPS ? here.extra : splat(0);
+        r->doubts |= unless_finite(previous);
+        e = with_end(e, every_lane(1), s->settings[v].ends[RIGHT],
+                     of.maker == STEPS ? reference_of(s, RIGHT, v, every_lane(1), previous) : previous);
+    }
+    take_edge(of, c, r, v, &e, here.own, in);
+    r->doubts |= unless_finite(c->value[r->at + v]);
+}
+
+/* Does a row again in the lanes whose cell is special. */
+INLINE void redo_cuts(const sheet *s, const columns *c, i64 j, int on_edge, const carry *in,
+                      carry *out) {
+    EACH_MARK(m, s->index, j) {
+        const int v = m->vector;
+        const i64 at = j * s->width + v;
+        const vint lane = lane_mask(m->lane);
+        edge e = {marked_cell(s->cuts, m), splat_int(0), splat(0)};
+        if (on_edge)
+            e = edge_of(s, LAYERS, e.c, place_in_tile(s->settings, v, j), v, splat(0));
+        terms behind = in[v].behind;
+        const pivot p = on_edge ? edge_pivot(LAYERS, HAS_ANYTHING, &e, behind) : pivot_of(LAYERS, HAS_ANYTHING, &e.c, behind);
+        ABSORB(lane, c->value[at], on_edge ? eliminate_edge(HAS_ANYTHING, &e, p, &behind) : eliminate(HAS_ANYTHING, &e.c, p, &behind));
+        ABSORB(lane, c->weight[at], p.weight);
+        out[v].behind = pick_terms(lane, behind, out[v].behind);
+        if (has_layers(s->t))
+            enter_layer(s, m);
+    }
+}
+
+ROUTINE void redo_edge_cuts(const sheet *s, const columns *c, i64 j, const carry *in, carry *out) {
+    redo_cuts(s, c, j, 1, in, out);
+}
+
+#endif

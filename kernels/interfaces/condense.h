@@ -1,0 +1,238 @@
+/* Condenses each cut cell to one cell between its two nodes, from the few values around it. */
+#ifndef SEAM_INTERFACES_CONDENSE_H
+#define SEAM_INTERFACES_CONDENSE_H
+
+#include "ladder.h"
+#include "pieces.h"
+
+/* What fluxes and iterations need of a cut, beside its cell. */
+typedef struct cut_detail {
+    piece pieces[2];     /* before it, and from it to the right node; the volume at a node first */
+    terms density[2][2]; /* of each piece, from each of the cell's nodes */
+    vreal gamma[2];      /* on each side's ghost face */
+    vreal per_a[2];      /* see `stencil` */
+    vreal gamma_on_node; /* of the layer before it, where it lies on a node */
+    vint has_far[2];     /* the cell beyond each node is plain */
+    vint by_stencil;     /* the cell has the paper's stencils */
+    vreal tie[3], seen[2]; /* see direct/sides.h */
+    vreal rho[2], width; /* the resistance from each node to the nearest interface; of the cell */
+    vreal ghost[2], surplus[2], excess[2], gap; /* see multigrid/ghosts.h */
+} cut_detail;
+ASSERT_SIZE(cut_detail, DETAIL_SIZE);
+
+/* The cuts of a vector. */
+typedef struct cutting {
+    grid g;
+    GLOBAL cut *cuts;
+    GLOBAL cut_detail *details; /* or NULL */
+    vreal taken;                /* a density that is taken off f, to balance it */
+    nodal first;                 /* the plain nodes before the first cut, where given per layer */
+} cutting;
+
+INLINE int is_tied(const tile *t) {
+    return t->b->maker != SAMPLES && given_as(t, SOURCE) == PER_NODE && !t->b->coarse &&
+           (has_data(t, OWN) || t->b->views[OWN].literal != 0);
+}
+
+/* The values of layer i that are not given per node, checked in the lanes that have that layer. */
+ROUTINE nodal read_layer(vector *v, const cutting *all, int i, vint used) {
+    const int names[3] = {FACE, OWN, SOURCE}, signs[3] = {POSITIVE, NOT_NEGATIVE, ANY_SIGN};
+    vreal values[3];
+    UNROLL for (int a = 0; a < 3; a++) {
+        const int given = given_as(v->t, names[a]);
+        values[a] = given == PER_NODE ? splat(1)
+                                      : require(v, used, entry_of(v, names[a], splat_int(i)), signs[a],
+                                                names[a], given == PER_LAYER ? splat_int(i) : v->first);
+    }
+    const nodal material = {values[0], values[1], values[2] - all->taken, splat(0)};
+    return v->t->b->maker == LAYERS ? layer_node(material, all->g.spacing.high) : material;
+}
+
+/* Crosses interface i: half its source, its contact and its jump, and the other half. */
+INLINE void add_interface(vector *v, ladder *l, ladder_rules rules, int i, vint used) {
+    const vint entry = splat_int(i);
+    const vreal contact = entry_of(v, RESISTANCE, entry);
+    const vreal source = -HALF * require(v, used, entry_of(v, FLUX_JUMP, entry), ANY_SIGN, FLUX_JUMP,
+                                         entry);
+    require(v, used & (contact != INFINITY), contact, NOT_NEGATIVE, RESISTANCE, entry);
+    l->at[RIGHT][LOOSE].rhs += source;
+    if (any_lane(contact > 0)) {
+        ladder crossed = *l;
+        add_resistance(&crossed, rules, smaller(splat(LARGEST), contact));
+        keep_where(contact > 0, l, &crossed, rules);
+    }
+    l->at[RIGHT][LOOSE].rhs += source;
+    l->gap += require(v, used, entry_of(v, JUMP, entry), ANY_SIGN, JUMP, entry);
+}
+
+INLINE ladder start_ladder(ladder_rules rules, piece p, terms density) {
+    ladder l = empty_ladder();
+    l.resistance = p.resistance;
+    add_volume(&l, rules, p.volume[1], density, LEFT);
+    return l;
+}
+
+/* A node on an interface may hold the values of either side, so the cell before it is one piece of
+ * the node before. That is also the limit of an interface that nears the node. */
+ROUTINE void condense_lead(const vector *v, const cutting *all, int i, int sorts) {
+    GLOBAL cut *c = all->cuts + i;
+    const ladder_rules rules = {sorts, 0};
+    const vint j = pick_int(c->has_lead, c->cell - 1, v->first);
+    const vint has_far = c->has_lead & (j > v->first) & (cut_cell(v, all->cuts, i - 1) < j - 1);
+    flank f = read_flank(v, &all->g, LEFT, i, j, has_far, cell_width(v, &all->g, j));
+    f.density.rhs -= all->taken;
+    const piece p = flank_piece(&f, SCHEME_CONSERVATIVE);
+    const ladder l = start_ladder(rules, p, f.density);
+    cell lead = ladder_cell(&l, rules);
+    lead.at[LEFT] = added(lead.at[LEFT], scaled(p.volume[0], f.density));
+    c->lead = lead;
+    if (all->details)
+        ABSORB(c->has_lead, all->details[i].gamma_on_node, f.gamma + f.change);
+}
+
+/* Gives the lanes of `able` the paper's stencils, unless those would leak. Returns those lanes. */
+INLINE vint use_stencils(const vector *v, const flank *f, vint able, piece *p, vreal *per_a) {
+    GLOBAL const batch *b = v->t->b;
+    const stencil s[2] = {stencil_of(f + LEFT), stencil_of(f + RIGHT)};
+    /* Without two fixed ends, any leak would move u by the inverse of its anchor. */
+    const int fixed = b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
+    const real allowed = !fixed ? 0 : b->coarse ? 1 : MOST_LEAK;
+    able &= (f[LEFT].density.own == 0) & (f[RIGHT].density.own == 0) &
+            (magnitude(s[LEFT].per_a - s[RIGHT].per_a) <= allowed);
+    EACH_SIDE (side) {
+        ABSORB(able, p[side].resistance, s[side].p.resistance);
+        ABSORB(able, p[side].volume[0], s[side].p.volume[0]);
+        ABSORB(able, p[side].volume[1], s[side].p.volume[1]);
+        ABSORB(able, per_a[side], s[side].per_a);
+    }
+    return able;
+}
+
+/* In the lanes where interface i is not the first in its cell, goes on from `l` over the layer
+ * before it. */
+INLINE void add_thin_layer(const vector *v, const cutting *all, int i, vint shared,
+                           ladder_rules rules, ladder *l) {
+    terms density[2];
+    const piece p = thin_piece(v, all->cuts + i, i, safe_cell(v, all->cuts[i].cell), density);
+    density[LEFT].rhs -= all->taken;
+    for (int end = 0; end < 2; end++) {
+        if (end)
+            add_resistance(l, rules, p.resistance);
+        EACH_SIDE (side)
+            add_volume(l, rules, p.volume[end], density[side], side);
+    }
+    if (!all->details)
+        return;
+    GLOBAL cut_detail *d = all->details + i;
+    ABSORB(shared, d->pieces[LEFT].resistance, p.resistance);
+    EACH_SIDE (side) {
+        ABSORB(shared, d->pieces[LEFT].volume[side], p.volume[side]);
+        d->density[LEFT][side] = pick_terms(shared, density[side], d->density[LEFT][side]);
+    }
+    ABSORB(shared, d->gamma[LEFT], d[-1].gamma[LEFT]);
+    ABSORB(shared, d->rho[LEFT], d[-1].rho[LEFT]);
+}
+
+INLINE void keep_details(GLOBAL cut_detail *d, const flank *f, const piece *p, const vreal *per_a,
+                         const vint *has_far, vint by_stencil) {
+    EACH_SIDE (side) {
+        d->pieces[side] = p[side];
+        d->has_far[side] = has_far[side];
+        d->density[side][side] = f[side].density;
+        d->density[side][1 - side] = no_terms();
+        d->gamma[side] = f[side].gamma + HALF * f[side].change;
+        d->per_a[side] = per_a[side];
+        d->rho[side] = f[side].reach / d->gamma[side] * per_a[side];
+    }
+    d->gamma_on_node = f[LEFT].gamma + f[LEFT].change;
+    d->by_stencil = by_stencil;
+    d->width = f[LEFT].width;
+}
+
+/* `l` and `at_left` are the ladder and the left node's own volume, as interface i - 1 left them. */
+INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rules, ladder *l,
+                         terms *at_left) {
+    const tile *t = v->t;
+    GLOBAL cut *c = all->cuts + i;
+    const vint used = is_cut(c->cell), j = safe_cell(v, c->cell);
+    const vint previous = cut_cell(v, all->cuts, i - 1), next = cut_cell(v, all->cuts, i + 1);
+    const vint next_on_node = i + 1 < t->b->interfaces ? c[1].on_node : splat_int(0);
+    const vint has_far[2] = {used & (j > v->first) & (previous < j - 1),
+                             used & (j + 1 < v->last) & (pick_int(next_on_node, next - 1, next) > j + 1)};
+    const vint ambiguous =
+        c->on_node & every_lane(!t->b->coarse && (given_as(t, FACE) == PER_NODE ||
+                                                  given_as(t, OWN) == PER_NODE ||
+                                                  given_as(t, SOURCE) == PER_NODE));
+    flank f[2];
+    piece p[2];
+    vreal per_a[2] = {splat(1), splat(1)};
+    EACH_SIDE (side) {
+        f[side] = read_flank(v, &all->g, side, i + side, j, has_far[side], c->reach[side]);
+        f[side].density.rhs -= all->taken;
+        p[side] = flank_piece(f + side, t->b->scheme);
+    }
+    vint by_stencil = splat_int(0);
+    if (t->b->scheme == SCHEME_GHOST)
+        by_stencil = use_stencils(v, f, has_far[LEFT] & has_far[RIGHT] & negate(ambiguous), p, per_a);
+    if (all->details)
+        keep_details(all->details + i, f, p, per_a, has_far, by_stencil);
+
+    const vint shared = used & (c->cell == previous);
+    ladder fresh = start_ladder(rules, p[LEFT], f[LEFT].density);
+    if (UNLIKELY(any_lane(shared))) {
+        add_thin_layer(v, all, i, shared, rules, l);
+        keep_where(shared, &fresh, l, rules);
+    }
+    *at_left = pick_terms(shared, *at_left, scaled(p[LEFT].volume[0], f[LEFT].density));
+    add_interface(v, &fresh, rules, i, used);
+    *l = fresh;
+
+    add_volume(&fresh, rules, p[RIGHT].volume[1], f[RIGHT].density, RIGHT);
+    add_resistance(&fresh, rules, p[RIGHT].resistance);
+    cell whole = ladder_cell(&fresh, rules);
+    whole.up *= per_a[LEFT];
+    whole.lo *= per_a[RIGHT];
+    whole.at[LEFT] = added(scaled(per_a[LEFT], whole.at[LEFT]), *at_left);
+    whole.at[RIGHT] =
+        added(scaled(per_a[RIGHT], whole.at[RIGHT]), scaled(p[RIGHT].volume[0], f[RIGHT].density));
+    c->condensed = whole;
+    c->has_lead = ambiguous & has_far[LEFT];
+    if (UNLIKELY(any_lane(c->has_lead)))
+        condense_lead(v, all, i, rules.sorts);
+}
+
+INLINE void condense_with(vector *v, const cutting *all, int sorts) {
+    const ladder_rules rules = {sorts, v->t->b->scheme == SCHEME_EXACT};
+    ladder l = empty_ladder();
+    terms at_left = no_terms();
+    for (int i = 0; i < v->t->b->interfaces; i++)
+        condense_cut(v, all, i, rules, &l, &at_left);
+}
+
+ROUTINE void condense_tied(vector *v, const cutting *all) {
+    condense_with(v, all, SORTS);
+}
+
+/* Whether some material changes from one layer to the next without an array that says so. */
+INLINE int has_layers(const tile *t) {
+    return given_as(t, FACE) == PER_LAYER || given_as(t, OWN) == PER_LAYER ||
+           given_as(t, SOURCE) == PER_LAYER;
+}
+
+/* The cuts have been located. */
+ROUTINE void condense_cuts(vector *v, cutting *all) {
+    all->first = read_layer(v, all, 0, every_lane(1));
+    for (int i = 0; i < v->t->b->interfaces && has_layers(v->t); i++) {
+        GLOBAL cut *c = all->cuts + i;
+        const nodal after = read_layer(v, all, i + 1, is_cut(c->cell));
+        c->after[0] = after.face;
+        c->after[1] = after.own;
+        c->after[2] = after.source;
+    }
+    if (is_tied(v->t))
+        condense_tied(v, all);
+    else
+        condense_with(v, all, 1);
+}
+
+#endif

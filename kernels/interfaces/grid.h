@@ -1,0 +1,98 @@
+/* The nodes of a vector's lines. A line whose x descends is measured along -x. */
+#ifndef SEAM_INTERFACES_GRID_H
+#define SEAM_INTERFACES_GRID_H
+
+#include "../rows/copies.h"
+#include "../rows/makers.h"
+#include "../rows/vector.h"
+
+typedef struct grid {
+    int uneven;              /* x is given */
+    vreal direction;         /* of x: 1 or -1 */
+    precise origin, spacing; /* of a uniform grid */
+    vreal per_spacing;
+} grid;
+
+INLINE precise along(const grid *g, precise x) {
+    const precise p = {g->direction * x.high, g->direction * x.low};
+    return p;
+}
+
+INLINE precise node_position(const vector *v, const grid *g, vint node) {
+    if (g->uneven)
+        return along(g, position_of(v, NODE_X, node - v->shift));
+    /* With all its digits, this places an interface in its cell to a rounding of h, not of x. */
+    const vreal count = to_vreal(node), rest = to_vreal(node - to_vint(count));
+    const precise product = times(count, g->spacing.high);
+    precise x = plus(g->origin, product.high);
+    x.low += product.low + (count * g->spacing.low + rest * g->spacing.high);
+    return x;
+}
+
+INLINE vreal cell_width(const vector *v, const grid *g, vint j) {
+    return g->uneven ? difference(node_position(v, g, j + 1), node_position(v, g, j))
+                     : g->spacing.high;
+}
+
+ROUTINE void measure_grid(vector *v, grid *g) {
+    const vint zero = splat_int(0), all = every_lane(1), none = splat_int(-1);
+    g->uneven = has_data(v->t, NODE_X);
+    g->direction = g->per_spacing = splat(1);
+    g->origin = g->spacing = exactly(splat(0));
+    if (g->uneven) {
+        g->direction = pick(cell_width(v, g, v->first) < 0, splat(-1), splat(1));
+        return;
+    }
+    const precise length = position_of(v, LENGTH, zero);
+    const vreal cells = splat((real)(v->t->b->line_nodes - 1));
+    g->origin = position_of(v, ORIGIN, zero);
+    require(v, all, g->origin.high, ANY_SIGN, ORIGIN, none);
+    require(v, all, length.high, POSITIVE, LENGTH, none);
+    g->spacing.high = length.high / cells;
+    g->spacing.low = difference(length, times(cells, g->spacing.high)) / cells;
+    g->per_spacing = cells / length.high;
+}
+
+INLINE halves halves_of(const grid *g) {
+    const halves h = {HALF * g->spacing.high, HALF * g->per_spacing};
+    return h;
+}
+
+/* Puts the width of cell base + j in each row j of `into`, or 1 outside the line. There is room for
+ * one row more. */
+ROUTINE void load_widths(const vector *v, const grid *g, vint base, const stretch *into) {
+    stretch s = *into;
+    if (v->whole && !v->t->b->wide) {
+        s.a = array_of(v->t, NODE_X);
+        s.a.at += v->at * s.a.apart;
+        s.to++;
+        load_rows(&s, 1, 0, v->t->lines - v->at);
+        for (i64 k = s.from * s.pitch; k < into->to * s.pitch; k += s.pitch)
+            s.rows[k] = g->direction * (s.rows[k + s.pitch] - s.rows[k]);
+        return;
+    }
+    precise before = node_position(v, g, clamped_int(base + (sint)s.from, v->first, v->last));
+    for (i64 j = s.from; j < s.to; j++) {
+        const vint node = base + (sint)j;
+        const precise x = node_position(v, g, clamped_int(node + 1, v->first, v->last));
+        s.rows[j * s.pitch] =
+            pick((node >= v->first) & (node < v->last), difference(x, before), splat(1));
+        before = x;
+    }
+}
+
+/* Finds the first node at which x is not finite, or does not go on the way that it started. */
+ROUTINE void check_grid(vector *v, const grid *g) {
+    precise before = exactly(splat(0));
+    for (i64 j = 0, last = highest_lane(v->last - v->first); j <= last; j++) {
+        const vint node = clamped_int(v->first + (sint)j, v->first, v->last);
+        const precise x = node_position(v, g, node);
+        const vint later = every_lane(j > 0) & (v->last - v->first >= (sint)j);
+        require(v, every_lane(1), g->direction * x.high, ANY_SIGN, NODE_X, node);
+        flag(v, later & negate(is_valid(difference(x, before), POSITIVE)), FAULT_BAD_GRID, NODE_X,
+             node, g->direction * x.high);
+        before = x;
+    }
+}
+
+#endif

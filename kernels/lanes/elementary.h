@@ -1,0 +1,67 @@
+/* Arithmetic that libm would not give with the same bits on every target. */
+#ifndef SEAM_LANES_ELEMENTARY_H
+#define SEAM_LANES_ELEMENTARY_H
+
+#include "lanes.h"
+
+/* The sum of x^k / (first + step * k)! for k below `count`, times first!. */
+INLINE vreal factorial_series(vreal x, int first, int step, int count) {
+    vreal sum = splat(1);
+    UNROLL for (int k = count - 1; k > 0; k--) {
+        const int top = first + step * k;
+        sum = 1 + x * (1 / (real)(step == 2 ? top * (top - 1) : top)) * sum;
+    }
+    return sum;
+}
+
+/* exp(-z) for z >= 0, and 0 where that is not a normal number. */
+INLINE vreal decay(vreal z) {
+    const real log2_high = REAL(0.693359375), log2_low = REAL(-2.1219444005469058277e-4);
+    const real vanishes = BY_PRECISION(708, 87), rounder = (real)((sint)3 << (FRACTION_BITS - 1));
+    const vreal bounded = smaller(z, splat(vanishes));
+    const vreal shifted = bounded * REAL(1.4426950408889634074) + rounder,
+                halvings = shifted - rounder;
+    const vreal rest = (halvings * log2_high - bounded) + halvings * log2_low;
+    const vint power = as_vint(splat(1)) - ((as_vint(shifted) & 0x7ff) << FRACTION_BITS);
+    return only(z < vanishes, factorial_series(rest, 0, 1, BY_PRECISION(14, 8)) * as_vreal(power));
+}
+
+/* A number as the sum of two reals, of which the second holds what the first has rounded off. */
+typedef struct precise {
+    vreal high, low;
+} precise;
+
+INLINE precise exactly(vreal value) {
+    const precise p = {value, splat(0)};
+    return p;
+}
+
+/* Knuth's two-sum, with the errors gathered in `low`. */
+INLINE precise plus(precise a, vreal b) {
+    const vreal sum = a.high + b, taken = sum - a.high;
+    const precise p = {sum, a.low + ((a.high - (sum - taken)) + (b - taken))};
+    return p;
+}
+
+INLINE vreal rounded(precise a) {
+    return a.high + a.low;
+}
+
+/* It is a rounding of the result, where the two are close. */
+INLINE vreal difference(precise a, precise b) {
+    return (a.high - b.high) + (a.low - b.low);
+}
+
+/* The leading half of the digits. The product of two such numbers is exact. */
+INLINE vreal leading_half(vreal value) {
+    return as_vreal(as_vint(value) & -((sint)1 << BY_PRECISION(27, 12)));
+}
+
+/* Dekker's product. */
+INLINE precise times(vreal a, vreal b) {
+    const vreal a1 = leading_half(a), a2 = a - a1, b1 = leading_half(b), b2 = b - b1;
+    const precise p = {a * b, (((a1 * b1 - a * b) + a1 * b2) + a2 * b1) + a2 * b2};
+    return p;
+}
+
+#endif

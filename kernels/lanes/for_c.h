@@ -1,0 +1,166 @@
+/* The vector types for C. The compiler's generic vectors become SSE2, AVX2, AVX-512 or NEON; with
+ * one lane they are scalars. */
+#ifndef SEAM_LANES_FOR_C_H
+#define SEAM_LANES_FOR_C_H
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+#if REAL_BITS == 64
+typedef double real;
+typedef int64_t sint;
+#define X86_NAME(prefix, name) prefix##name##_pd
+#else
+typedef float real;
+typedef int32_t sint;
+#define X86_NAME(prefix, name) prefix##name##_ps
+#endif
+
+#define ZEROS \
+    { 0 }
+#ifdef NO_INLINING /* the sanitizers take many minutes over the inlined kernels */
+#define INLINE static inline
+#else
+#define INLINE static inline __attribute__((always_inline))
+#endif
+#define ROUTINE static __attribute__((noinline, unused))
+#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL_WIDTH _Pragma("GCC unroll 8")
+/* Left free to regroup a chain of "or", GCC keeps all its terms, and runs out of registers. */
+#if LANES > 1 && defined(__SSE2__) && (VECTOR_BYTES == 16 || defined(__AVX2__)) && !defined(__clang__)
+#define IN_THIS_ORDER(bits) __asm__("" : "+v"(bits))
+#else
+#define IN_THIS_ORDER(bits)
+#endif
+#define HAS_F64 1
+#ifndef PROGRAM
+#define PROGRAM (-1) /* all that an OpenCL device builds apart */
+#endif
+#define ASSERT_SIZE(type, vectors) \
+    _Static_assert(sizeof(type) <= (vectors) * sizeof(vreal), "room.h has too little for " #type)
+
+/* The x86 intrinsic of this width and precision, where the compiler would not find it. */
+#if VECTOR_BYTES == 64 && defined(__AVX512F__)
+#define X86(name) X86_NAME(_mm512_, name)
+#if REAL_BITS == 64
+#define BITS_BELOW(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OS)
+#define MASK_BITS(mask) _mm512_movepi64_mask((__m512i)(mask))
+#else
+#define BITS_BELOW(a, b) _mm512_cmp_ps_mask(a, b, _CMP_LT_OS)
+#define MASK_BITS(mask) _mm512_movepi32_mask((__m512i)(mask))
+#endif
+#elif VECTOR_BYTES == 32 && defined(__AVX2__)
+#define X86(name) X86_NAME(_mm256_, name)
+#define MASK_BITS(mask) X86(movemask)((vreal)(mask))
+#elif VECTOR_BYTES == 16 && defined(__SSE2__)
+#define X86(name) X86_NAME(_mm_, name)
+#define MASK_BITS(mask) X86(movemask)((vreal)(mask))
+#endif
+
+#if LANES == 1
+typedef real vreal;
+typedef sint vint;
+typedef real loose_vreal;
+#define LANE(v, l) (*((void)(l), &(v)))
+
+INLINE vint as_vint(vreal v) {
+    vint bits;
+    memcpy(&bits, &v, sizeof bits);
+    return bits;
+}
+
+INLINE vreal as_vreal(vint bits) {
+    vreal v;
+    memcpy(&v, &bits, sizeof v);
+    return v;
+}
+
+#define to_vreal(v) ((vreal)(v))
+#define to_vint(v) ((vint)(v))
+#define pick_int(mask, yes, no) ((mask) ? (yes) : (no))
+#define wrapping_add(bits, more) ((vint)((uint64_t)(bits) + (uint64_t)(more)))
+
+#else
+typedef real vreal __attribute__((vector_size(VECTOR_BYTES)));
+typedef sint vint __attribute__((vector_size(VECTOR_BYTES)));
+typedef vreal loose_vreal __attribute__((aligned(sizeof(real)), may_alias));
+#define LANE(v, l) ((v)[l])
+#define as_vint(v) ((vint)(v))
+#define as_vreal(v) ((vreal)(v))
+
+INLINE vint pick_int(vint mask, vint yes, vint no) {
+#if VECTOR_BYTES == 32 && defined(X86)
+    return (vint)X86(blendv)((vreal)no, (vreal)yes, (vreal)mask);
+#else
+    return (mask & yes) | (~mask & no);
+#endif
+}
+
+/* Few instruction sets convert 64-bit integers, and these all fit in 32 bits. */
+typedef int32_t narrow_vint __attribute__((vector_size(LANES * 4)));
+#define to_vint(v) __builtin_convertvector(__builtin_convertvector(v, narrow_vint), vint)
+#if REAL_BITS == 64
+typedef uint64_t unsigned_vint __attribute__((vector_size(VECTOR_BYTES)));
+INLINE vreal to_vreal(vint v) {
+    return (vreal)(v + 0x4338000000000000) - 0x1.8p52; /* that number's last digits count ones */
+}
+#else
+typedef uint32_t unsigned_vint __attribute__((vector_size(VECTOR_BYTES)));
+#define to_vreal(v) __builtin_convertvector(v, vreal)
+#endif
+#define wrapping_add(bits, more) ((vint)((unsigned_vint)(bits) + (unsigned_vint)splat_int(more)))
+#endif
+#define INT_LANE LANE
+
+INLINE vreal pick(vint mask, vreal yes, vreal no) {
+#if LANES == 1
+    return mask ? yes : no;
+#else
+    return (vreal)pick_int(mask, (vint)yes, (vint)no);
+#endif
+}
+
+/* Whether some lane has its sign bit set. */
+INLINE int any_sign(vint bits) {
+#if LANES == 1
+    return bits < 0;
+#elif defined(MASK_BITS)
+    return MASK_BITS(bits) != 0;
+#else
+    sint all = 0;
+    for (int l = 0; l < LANES; l++)
+        all |= bits[l];
+    return all < 0;
+#endif
+}
+
+INLINE vreal square_root(vreal v) {
+#ifdef X86
+    return X86(sqrt)(v);
+#else
+    for (int l = 0; l < LANES; l++)
+        LANE(v, l) = (real)sqrt(LANE(v, l));
+    return v;
+#endif
+}
+
+INLINE vreal load(const real *from) {
+    return *(const loose_vreal *)from;
+}
+
+INLINE void store(real *to, vreal v) {
+    *(loose_vreal *)to = v;
+}
+
+/* The address may lie past its array. */
+INLINE void prefetch_at(const void *start, int64_t bytes) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)bytes), 0, 2);
+}
+
+#endif

@@ -1,0 +1,74 @@
+/* Writes out the rows of a grid from its line's cells. */
+#ifndef SEAM_MULTIGRID_ASSEMBLE_H
+#define SEAM_MULTIGRID_ASSEMBLE_H
+
+#include "ghosts.h"
+
+INLINE vint has_two_ways(const line *l) {
+    vint found = splat_int(0);
+    for (int i = 0; i < l->v.t->b->interfaces; i++) {
+        GLOBAL const cut *c = l->cutting.cuts + i;
+        found |= closes_cell(&l->v, l->cutting.cuts, i) & (c->condensed.up != c->condensed.lo);
+        if (any_lane(c->has_lead))
+            found |= c->has_lead & (c->lead.up != c->lead.lo);
+    }
+    return found;
+}
+
+INLINE void store_row(const level *g, i64 j, const cell *c, const cell *before, vint loose) {
+    const terms own = added(before->at[RIGHT], c->at[LEFT]);
+    g->own[j] = own.own;
+    g->rhs[j] = own.rhs;
+    g->up[j] = c->up;
+    g->lo[j] = c->lo;
+    g->per_diagonal[j] = only(loose, 1 / node_diagonal(own.own, before->lo, c->up));
+    g->u[j] = splat(0);
+}
+
+/* With `stored`, the line has its cells. Without, they are made here, by `maker`. */
+INLINE void assemble_rows(const line *given, const level *into, int stored, int maker) {
+    const line l = *given;
+    const level g = *into;
+    const halves uniform = halves_of(&l.cutting.g);
+    const i64 shortest = lowest_lane(l.last);
+    walk w = start_walk(&l);
+    cell before = even_cell(splat(0), no_terms(), no_terms());
+    clear_margins(&g);
+    for (i64 j = 0; j < g.rows; j++) {
+        cell c = stored ? l.cells[j] : next_cell(&l, maker, &w, uniform, j);
+        vint loose = every_lane(1);
+        if (UNLIKELY(j == 0 || j >= shortest)) {
+            const place p = place_in(&l, j);
+            edge e = open_edge(c, p, 1);
+            EACH_SIDE (side)
+                e = with_end(e, p.at_end[side], given->ends[side], splat(0));
+            c = e.c;
+            loose = p.inside & negate(e.pinned);
+        }
+        store_row(&g, j, &c, &before, loose);
+        before = c;
+    }
+}
+
+ROUTINE void assemble_cells(const line *l, const level *g) {
+    assemble_rows(l, g, 1, SAMPLES);
+}
+
+ROUTINE void assemble_samples(const line *l, const level *g) {
+    assemble_rows(l, g, 0, SAMPLES);
+}
+
+/* Turns u into u less the jumps before it, with `sign` -1, or back. The rows follow the first. */
+ROUTINE vreal shift_by_jumps(const line *l, const level *g, real sign) {
+    vreal shift = splat(0), largest = shift;
+    for (i64 j = 0; j < g->rows; j++) {
+        g->u[j] += sign * shift;
+        g->rhs[j] += sign * shift * g->own[j];
+        largest = larger(magnitude(shift), largest);
+        EACH_MARK(m, l->index, j)
+            shift += only(lane_mask(m->lane), marked_cell(l->cutting.cuts, m).gap);
+    }
+    return largest;
+}
+
+#endif

@@ -1,0 +1,60 @@
+/* The steps that the host strings together into an iterative solve. Plain data, like batch.h. */
+#ifndef SEAM_MULTIGRID_PROGRAM_H
+#define SEAM_MULTIGRID_PROGRAM_H
+
+#include "../batch.h"
+
+/* Each name is a function in the kernels. These take a whole grid, and one worker runs them. */
+/* clang-format off */
+#define EACH_WHOLE_STEP(X) \
+    X(begin_iteration) X(rediscretize) X(smooth_cuts) X(smooth_ghosts) X(interpolate_ghosts) \
+    X(smooth_in_order) X(defect_cuts) X(jacobi_ghosts) X(restrict_conditions) \
+    X(interpolate_side_ghosts) X(meet_conditions) X(judge_first) X(judge) X(end_iteration)
+
+/* These take a range of rows, or of pairs of rows, and workers may share it. */
+#define EACH_RANGE_STEP(X) \
+    X(coarsen) X(smooth) X(descend) X(restrict_defects) X(interpolate) X(find_defects) \
+    X(jacobi_nodes) X(restrict_sides) X(interpolate_sides) X(keep_iterate)
+/* clang-format on */
+
+#define STEP_NUMBER(name) STEP_##name,
+enum {
+    EACH_WHOLE_STEP(STEP_NUMBER) EACH_RANGE_STEP(STEP_NUMBER) STEP_SOLVE_COARSEST,
+    FIRST_RANGE_STEP = STEP_coarsen
+};
+
+enum { RED, BLACK }; /* the even nodes and the odd ones */
+
+typedef struct cycle_step {
+    i32 kind;
+    i32 level; /* the finer of the grids that it works on; 0 is the finest */
+    i32 count; /* of its range */
+    i32 colour;
+} cycle_step;
+
+enum { RED_BLACK, GAUSS_SEIDEL, JACOBI };
+enum { MAX_LEVELS = 33 };
+
+/* Where a grid lies in a vector's scratch. */
+typedef struct level_plan {
+    i64 state, columns;
+    i64 room; /* Gauss-Seidel: the start of the careful path's room for this grid */
+    i64 rows;
+} level_plan;
+
+/* Steps [0, repeat) are the set-up and the first cycle, [repeat, finish) every later one, and
+ * [finish, count) the end. Reals are passed as bits: see from_bits(). */
+typedef struct cycle_program {
+    i32 smoother, levels;
+    i32 repeat, finish, count;
+    i32 max_cycles;
+    i32 patience;      /* cycles without progress before a line is given up */
+    i32 trusted_cycle; /* the first cycle whose update may declare convergence */
+    i32 has_guess, reserved;
+    i64 tolerance, mu_d, mu_n;
+    i64 least_amplification; /* the error is taken to be at least this many updates */
+    i64 least_gain;          /* an update counts as progress below this share of the smallest */
+    level_plan grids[MAX_LEVELS];
+} cycle_program;
+
+#endif

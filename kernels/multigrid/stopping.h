@@ -1,0 +1,195 @@
+/* The verdict on each cycle. A line that has finished is frozen in the column of kept values, however
+ * long the others of its vector go on. */
+#ifndef SEAM_MULTIGRID_STOPPING_H
+#define SEAM_MULTIGRID_STOPPING_H
+
+#include "ghosts.h"
+
+INLINE GLOBAL vreal *kept_values(const iteration *it) {
+    return finest_column(it, WEIGHT_COLUMN);
+}
+
+INLINE void keep_iterate(const iteration *it, cycle_step step, i64 from, i64 to) {
+    GLOBAL vreal *kept = kept_values(it), *u = level_at(it, step.level).u;
+    const vint moved = it->state->was_live;
+    for (i64 j = from; j < to; j++)
+        ABSORB(moved, kept[j], u[j]);
+}
+
+/* The conductance to ground that a row passes over a face, from its own. */
+INLINE vreal passed_ground(vint loose, vreal total, vreal out, vreal in) {
+    return pick(loose, only(total + out > 0, in * (total / (total + out))), in);
+}
+
+/* The largest ratio of a face's conductance to its node's conductance to ground. It leaves the latter
+ * in the place of the defects. */
+ROUTINE vreal find_stiffness(const level *g) {
+    vreal behind = splat(0), ahead = behind, worst = behind;
+    for (i64 j = 0; j < g->rows; j++) {
+        g->defect[j] = behind + g->own[j];
+        behind = passed_ground(is_loose(g->per_diagonal[j]), g->defect[j], g->up[j], g->lo[j]);
+    }
+    for (i64 j = g->rows - 2; j >= 0; j--) {
+        ahead = passed_ground(is_loose(g->per_diagonal[j + 1]), ahead + g->own[j + 1], g->lo[j], g->up[j]);
+        g->defect[j] += ahead;
+        worst = larger(only(is_loose(g->per_diagonal[j]), g->up[j] / g->defect[j]), worst);
+    }
+    return worst;
+}
+
+/* The paper's relaxation moves a stiff layer as a whole only at the rate of its soft anchor or its
+ * contact. That mode's updates are far too small for its error, and can hide under all the others. So
+ * before a line is called converged, one sweep measures how far it is from its condensed rows. */
+ROUTINE vreal measure_error(const iteration *it) {
+    const level g = level_at(it, 0);
+    GLOBAL vreal *gap = g.defect, *weight = g.defect, *value = finest_column(it, SOURCE_COLUMN);
+    fill_rows(gap, g.rows, splat(0));
+    for (int i = 0; i < g.interfaces; i++) {
+        const split s = split_at(it, &g, i);
+        plant(gap, s.row, s.lanes, s.d->gap);
+    }
+    terms behind = no_terms();
+    for (i64 j = 0; j < g.rows; j++) {
+        cell c = cell_of_level(&g, j, gap[j]);
+        c.at[LEFT].rhs = pick(is_loose(g.per_diagonal[j]), c.at[LEFT].rhs, g.u[j]);
+        const pivot p = pivot_of(GIVEN_CELLS, HAS_ANYTHING, &c, behind);
+        value[j] = eliminate(HAS_ANYTHING, &c, p, &behind);
+        weight[j] = p.weight;
+    }
+    vreal ahead = splat(0), error = ahead;
+    for (i64 j = g.rows - 1; j >= 0; j--) {
+        ahead = substitute(value[j], weight[j], ahead);
+        error = larger(magnitude(ahead - g.u[j]), error);
+    }
+    return error;
+}
+
+/* The sizes of a cycle's update and of the iterate, and a bound on its error. */
+typedef struct norms {
+    vreal update, size, bound;
+} norms;
+
+INLINE norms no_norms(void) {
+    const norms n = {splat(0), splat(0), splat(INFINITY)};
+    return n;
+}
+
+/* `lost` is a sum that is finite only if the values are. */
+INLINE void measure_value(norms *n, vreal *lost, vreal u, vreal before) {
+    n->update = larger(magnitude(u - before), n->update);
+    n->size = larger(magnitude(u), n->size);
+    *lost += 0 * u;
+}
+
+ROUTINE void give_verdict(const iteration *it, norms n) {
+    GLOBAL const cycle_program *options = it->plan;
+    GLOBAL iteration_state *s = it->state;
+    const vreal update = n.update, size = larger(n.size, s->least_size);
+    const vint live = s->live, cycle = s->cycles + 1, first = cycle == 1;
+
+    /* What is left is the sum of the updates to come: update * rho / (1 - rho). At the level of
+     * rounding, rho means nothing. */
+    const vreal factor = only(s->update > 0, update / s->update);
+    const vreal rho = larger(factor, s->factor), rounding = EPSILON * size;
+    const vreal to_come = pick(rho < 1, rho / (1 - rho), splat(LARGEST));
+    const vreal least_amplification = from_bits(options->least_amplification);
+    /* Where the noise nears the tolerance, an update can be small by chance. Well beyond that, no
+     * update means anything. */
+    const vreal caution = 10 * s->noise / from_bits(options->tolerance);
+    const vint hopeless = caution > 30;
+    const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)),
+                                       larger(caution, least_amplification));
+    const vreal error = larger(update * amplification, rounding * larger(least_amplification, splat(1)));
+    const vreal allowed = from_bits(options->tolerance) * size;
+    const vint bounded = n.bound + rounding <= allowed;
+    vint converged =
+        negate(hopeless) &
+        (bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0))));
+    if (options->smoother != RED_BLACK && any_lane(converged & live))
+        converged &= measure_error(it) <= 2 * allowed;
+
+    const vint gained = first | (update < from_bits(options->least_gain) * s->least_update);
+    const vint strikes = pick_int(gained, splat_int(0), s->strikes + 1);
+    const vint blown = negate(is_finite(update)), spent = cycle >= options->max_cycles;
+    const vint stuck = hopeless | (strikes >= options->patience);
+    const vint done = blown | spent | ((converged | stuck) & every_lane(!it->t->b->keeps_iterate));
+    const vint failed = live & done & (blown | negate(converged));
+    const vint grew = blown | ((strikes > 0) & (update > 4 * s->least_update) & (update > 1024 * rounding));
+    if (any_lane(failed)) {
+        vector v;
+        v.failed = s->failed;
+        flag_line(&v, failed & hopeless, FAULT_STALLED, BLAME_STIFFNESS, factor);
+        flag_line(&v, failed & grew, FAULT_DIVERGED, BLAME_NOTHING, factor);
+        flag_line(&v, failed & stuck, FAULT_STALLED, BLAME_NOTHING, factor);
+        flag_line(&v, failed, FAULT_NOT_CONVERGED, BLAME_NOTHING, factor);
+        s->failed = v.failed;
+    }
+    s->cycles = pick_int(live, cycle, s->cycles);
+    ABSORB(live, s->factor, pick(bounded & (update > 0), n.bound / update, factor));
+    ABSORB(live, s->update, update);
+    ABSORB(live & (cycle == 2), s->second_update, update);
+    ABSORB(gained, s->least_update, update);
+    s->strikes = strikes;
+    s->was_live = live;
+    s->live = live & negate(done);
+}
+
+INLINE void judge(const iteration *it, cycle_step step) {
+    const level g = level_at(it, step.level);
+    GLOBAL const vreal *kept = kept_values(it);
+    norms n = no_norms();
+    vreal lost = splat(0);
+    for (i64 j = 0; j < g.rows; j++)
+        measure_value(&n, &lost, g.u[j], kept[j]);
+    n.update = pick(lost == 0, n.update, splat(INFINITY));
+    give_verdict(it, n);
+}
+
+/* A stiff face turns the rounding of u into a defect, and that defect's own rounding is a false
+ * source. No cycle can see or remove the error that it causes. `stiffness` is an upper bound, which
+ * settles most lines. */
+INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness) {
+    const vint doubtful =
+        negate(EPSILON * EPSILON * stiffness <= REAL(0.01) * from_bits(it->plan->tolerance));
+    if (UNLIKELY(any_lane(doubtful)))
+        ABSORB(doubtful, stiffness, find_stiffness(g));
+    return EPSILON * EPSILON * stiffness;
+}
+
+/* Red-black's first verdict also bounds the error from the defects, which spares most lines a second
+ * cycle to confirm the first.
+ *
+ * The running sum of the defects is a false flux through each face. By the maximum principle, a false
+ * flux q through a conductance k moves no value by more than q / k. What is left at the last node
+ * flows to a pinned end; with none, there is no bound. */
+INLINE void judge_first(const iteration *it, cycle_step step) {
+    const level g = level_at(it, step.level);
+    GLOBAL const vreal *kept = kept_values(it);
+    const int guessed = it->plan->has_guess, two_ways = g.lo != g.up;
+    const vint last = it->state->last;
+    norms n = no_norms();
+    vreal lost = splat(0), flux = lost, bound = lost, resistance = lost, stiffest = lost;
+    vreal before = lost, u = g.u[0];
+    for (i64 j = 0; j < g.rows; j++) {
+        const vreal after = g.u[j + 1], up = g.up[j], part = only(last > (sint)j, 1 / up);
+        measure_value(&n, &lost, u, guessed ? kept[j] : splat(0));
+        flux += only(is_loose(g.per_diagonal[j]), defect_with(&g, j, before, u, after));
+        bound += magnitude(flux) * part;
+        resistance += part;
+        stiffest = larger(up, stiffest);
+        /* A cut cell may deliver another flux than it takes. */
+        if (two_ways)
+            ABSORB(g.lo[j] != up, flux, flux * (g.lo[j] * part));
+        before = u;
+        u = after;
+    }
+    const vint pinned[2] = {it->state->ends[LEFT].pinned, it->state->ends[RIGHT].pinned};
+    bound += pick(pinned[RIGHT], splat(0), pick(pinned[LEFT], magnitude(flux) * resistance, splat(INFINITY)));
+    n.bound = 4 * bound; /* the margin covers the cut cells, whose two conductances differ */
+    n.update = pick(lost == 0, n.update, splat(INFINITY));
+    it->state->noise += relative_noise(
+        it, &g, pick(pinned[LEFT] | pinned[RIGHT], stiffest * resistance, splat(INFINITY)));
+    give_verdict(it, n);
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* What a row maker makes. Cell j is the face between nodes j and j + 1, with what it adds to each
+ * of their rows. With drop = u[j + 1] - u[j] - gap, it adds
+ *
+ *     at[LEFT].own u[j] - up drop = at[LEFT].rhs                to row j, and
+ *     at[RIGHT].own u[j + 1] + lo drop = at[RIGHT].rhs          to row j + 1.
+ *
+ * No diagonal is ever formed. A jump in u is a gap, since as two large sources of opposite sign it
+ * would cancel in a stiff layer. Any stretch of a line reduces to one such cell. */
+#ifndef SEAM_ROWS_CELL_H
+#define SEAM_ROWS_CELL_H
+
+#include "../lanes/lanes.h"
+#include "../room.h"
+
+/* A conductance to ground, and a source. */
+typedef struct terms {
+    vreal own, rhs;
+} terms;
+
+typedef struct cell {
+    vreal up, lo, gap;
+    terms at[2];
+} cell;
+ASSERT_SIZE(cell, CELL_SIZE);
+
+INLINE terms terms_of(vreal own, vreal rhs) {
+    const terms t = {own, rhs};
+    return t;
+}
+
+INLINE terms no_terms(void) {
+    return terms_of(splat(0), splat(0));
+}
+
+INLINE terms added(terms a, terms b) {
+    return terms_of(a.own + b.own, a.rhs + b.rhs);
+}
+
+INLINE terms scaled(vreal share, terms t) {
+    return terms_of(share * t.own, share * t.rhs);
+}
+
+INLINE terms pick_terms(vint mask, terms yes, terms no) {
+    return terms_of(pick(mask, yes.own, no.own), pick(mask, yes.rhs, no.rhs));
+}
+
+INLINE terms only_terms(vint mask, terms t) {
+    return terms_of(only(mask, t.own), only(mask, t.rhs));
+}
+
+/* The same terms for the unknown u - level. */
+INLINE terms measured_from(vreal level, terms t) {
+    return terms_of(t.own, t.rhs - t.own * level);
+}
+
+INLINE cell even_cell(vreal conductance, terms left, terms right) {
+    const cell c = {conductance, conductance, splat(0), {left, right}};
+    return c;
+}
+
+INLINE cell pick_cell(vint mask, cell yes, cell no) {
+    ABSORB(mask, no.up, yes.up);
+    ABSORB(mask, no.lo, yes.lo);
+    ABSORB(mask, no.gap, yes.gap);
+    EACH_SIDE (side)
+        no.at[side] = pick_terms(mask, yes.at[side], no.at[side]);
+    return no;
+}
+
+/* The cell as a sweep from right to left meets it. */
+INLINE cell mirrored(cell c) {
+    const cell m = {c.lo, c.up, -c.gap, {c.at[RIGHT], c.at[LEFT]}};
+    return m;
+}
+
+#endif

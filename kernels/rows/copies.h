@@ -1,0 +1,179 @@
+/* Moves rows between a caller's array and vectors, for the layouts in which a vector of lines does
+ * not lie side by side. */
+#ifndef SEAM_ROWS_COPIES_H
+#define SEAM_ROWS_COPIES_H
+
+#include "../lanes/moves.h"
+#include "tile.h"
+
+/* Entries from <= j < to of one vector of lines, and their rows. Row j is rows[j * pitch]. */
+typedef struct stretch {
+    strided a; /* from the line in lane 0 */
+    i64 from, to;
+    GLOBAL vreal *rows;
+    i64 pitch;
+} stretch;
+
+INLINE stretch next_vector(stretch s) {
+    s.a.at += LANES * s.a.apart;
+    s.rows++;
+    return s;
+}
+
+/* Contiguous lines go in square blocks, of which the last overlaps the one before it. */
+INLINE int goes_in_blocks(stretch s) {
+    return LANES > 1 && s.a.stride == 1 && s.a.apart != 0 && s.to - s.from >= LANES;
+}
+
+#define EACH_BLOCK(j, s) \
+    for (i64 next = (s).from, j = next; next < (s).to; next += LANES, j = lesser(next, (s).to - LANES))
+
+/* Only lanes low <= l < high have a line. The others repeat the nearest that has. */
+INLINE void load_stretch(stretch s, int low, int high) {
+    GLOBAL const real *line[LANES];
+    const int all = low <= 0 && high >= LANES;
+    if (all && s.a.apart == 1) {
+        for (i64 j = s.from; j < s.to; j++)
+            s.rows[j * s.pitch] = load(s.a.at + j * s.a.stride);
+        return;
+    }
+    if (all && s.a.apart == 2) {
+        for (i64 j = s.from; j < s.to; j++)
+            s.rows[j * s.pitch] = load_every_other(s.a.at + j * s.a.stride);
+        return;
+    }
+    if (s.a.apart == 0) {
+        for (i64 j = s.from; j < s.to; j++)
+            s.rows[j * s.pitch] = splat(s.a.at[j * s.a.stride]);
+        return;
+    }
+    EACH_LANE_UNROLLED (l)
+        line[l] = s.a.at + (all ? l : lesser(greater(l, low), high - 1)) * s.a.apart;
+    if (goes_in_blocks(s)) {
+        EACH_BLOCK(j, s) {
+            vreal block[LANES];
+            GLOBAL vreal *rows = s.rows + j * s.pitch;
+            load_block(line, j, block);
+            EACH_LANE_UNROLLED (l) {
+                *rows = block[l];
+                rows += s.pitch;
+            }
+        }
+        return;
+    }
+    for (i64 j = s.from; j < s.to; j++) {
+        vreal row = ZEROS;
+        EACH_LANE_UNROLLED (l)
+            LANE(row, l) = line[l][j * s.a.stride];
+        s.rows[j * s.pitch] = row;
+    }
+}
+
+/* The same for several vectors, of whose lines those from `low` to before `high` exist. */
+ROUTINE void load_rows(const stretch *given, int vectors, int low, int high) {
+    stretch s = *given;
+    for (int v = 0; v < vectors; v++, s = next_vector(s), low -= LANES, high -= LANES)
+        if (low < LANES && high > 0)
+            load_stretch(s, low, high);
+}
+
+INLINE void store_stretch(stretch s, int lines) {
+    if (lines >= LANES && s.a.apart == 1) {
+        for (i64 j = s.from; j < s.to; j++)
+            store(s.a.at + j * s.a.stride, s.rows[j * s.pitch]);
+    } else if (goes_in_blocks(s)) {
+        EACH_BLOCK(j, s) {
+            vreal block[LANES];
+            EACH_LANE_UNROLLED (l)
+                block[l] = s.rows[(j + l) * s.pitch];
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l)
+                if (l < lines)
+                    store(s.a.at + l * s.a.apart + j, block[l]);
+        }
+    } else {
+        for (i64 j = s.from; j < s.to; j++)
+            EACH_LANE_UNROLLED (l)
+                if (l < lines)
+                    s.a.at[j * s.a.stride + l * s.a.apart] = SCALAR(s.rows, j * s.pitch, l);
+    }
+}
+
+ROUTINE void store_rows(const stretch *given, int lines) {
+    stretch s = *given;
+    for (; lines >= LANES; lines -= LANES, s = next_vector(s))
+        store_stretch(s, LANES);
+    if (lines > 0)
+        store_stretch(s, lines);
+}
+
+/* Each lane's entries first <= j <= last. */
+typedef struct extent {
+    vint first, last;
+} extent;
+
+INLINE vint holds(extent e, vint entry) {
+    return (entry >= e.first) & (entry <= e.last);
+}
+
+/* Which of LANES entries from j lane l has. */
+INLINE vint holds_along(extent e, int l, i64 j) {
+    const extent one = {splat_int(INT_LANE(e.first, l)), splat_int(INT_LANE(e.last, l))};
+    return holds(one, lane_numbers() + (sint)j);
+}
+
+/* Touches no entry outside the extent, and gives zeros for those. */
+INLINE void load_ragged(stretch s, extent e) {
+    if (goes_in_blocks(s)) {
+        EACH_BLOCK(j, s) {
+            vreal block[LANES];
+            EACH_LANE_UNROLLED (l)
+                block[l] = load_where(s.a.at + l * s.a.apart + j, holds_along(e, l, j));
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l)
+                s.rows[(j + l) * s.pitch] = block[l];
+        }
+        return;
+    }
+    for (i64 j = s.from; j < s.to; j++) {
+        vint mask = holds(e, splat_int((sint)j));
+        vreal row = ZEROS;
+        EACH_LANE (l)
+            if (INT_LANE(mask, l))
+                LANE(row, l) = s.a.at[j * s.a.stride + l * s.a.apart];
+        s.rows[j * s.pitch] = row;
+    }
+}
+
+/* A store under a mask is slow on some cores, so only a block in which a line ends has one. */
+INLINE void store_ragged(stretch s, extent e) {
+    if (goes_in_blocks(s)) {
+        EACH_BLOCK(j, s) {
+            vreal block[LANES];
+            EACH_LANE_UNROLLED (l)
+                block[l] = s.rows[(j + l) * s.pitch];
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l) {
+                const i64 first = INT_LANE(e.first, l), last = INT_LANE(e.last, l);
+                if (j >= first && j + LANES - 1 <= last)
+                    store(s.a.at + l * s.a.apart + j, block[l]);
+                else if (j <= last)
+                    store_where(s.a.at + l * s.a.apart + j, holds_along(e, l, j), block[l]);
+            }
+        }
+        return;
+    }
+    for (i64 j = s.from; j < s.to; j++) {
+        vint mask = holds(e, splat_int((sint)j));
+        EACH_LANE (l)
+            if (INT_LANE(mask, l))
+                s.a.at[j * s.a.stride + l * s.a.apart] = SCALAR(s.rows, j * s.pitch, l);
+    }
+}
+
+INLINE void fill_rows(GLOBAL vreal *rows, i64 count, vreal value) {
+    for (i64 j = 0; j < count; j++)
+        rows[j] = value;
+}
+
+#endif

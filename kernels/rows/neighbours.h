@@ -1,0 +1,40 @@
+/* Line relaxation's row maker: it adds the terms of the neighbouring lines to rows of the source. */
+#ifndef SEAM_ROWS_NEIGHBOURS_H
+#define SEAM_ROWS_NEIGHBOURS_H
+
+#include "copies.h"
+
+/* The array whose rows take the terms. */
+INLINE int takes_neighbours(GLOBAL const batch *b, int name) {
+    return b->neighbours > 0 && name == (b->task == FACTOR ? OWN : SOURCE);
+}
+
+/* Adds to rows `into` of `vectors` vectors from the tile's line `at`. `room` has two sets of as
+ * many rows, `apart` from each other and numbered alike. */
+ROUTINE void add_neighbours(const tile *t, const stretch *into, int at, int vectors,
+                            GLOBAL vreal *room, i64 apart) {
+    for (int n = 0; n < t->b->neighbours; n++) {
+        const neighbour beside = t->b->beside[n];
+        const i64 index = t->index[beside.axis] + (beside.axis ? 0 : at), lines = t->lines - at;
+        if (beside.axis && (index < beside.first || index >= beside.stop))
+            continue;
+        const int low = beside.axis ? 0 : (int)greater(beside.first - index, 0);
+        const int high = (int)(beside.axis ? lines : lesser(beside.stop - index, lines));
+        const int valued = has_data(t, BESIDE_VALUE + n);
+        for (int part = 0; part <= valued && low < high; part++) {
+            stretch s = *into;
+            s.a = array_of(t, (part ? BESIDE_VALUE : BESIDE_WEIGHT) + n);
+            s.a.at += at * s.a.apart;
+            s.rows = room + part * apart;
+            load_rows(&s, vectors, low, high);
+        }
+        for (int v = 0; v < vectors && low < high; v++) {
+            const vint line = lane_numbers() + v * LANES, has = (line >= low) & (line < high);
+            const vreal sign = splat((real)beside.sign);
+            for (i64 k = into->from * into->pitch + v; k < into->to * into->pitch; k += into->pitch)
+                into->rows[k] += only(has, sign * (valued ? room[k] * room[apart + k] : room[k]));
+        }
+    }
+}
+
+#endif

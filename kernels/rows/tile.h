@@ -1,0 +1,112 @@
+/* A tile: neighbouring lines of a batch, and where they lie in each of the caller's arrays. */
+#ifndef SEAM_ROWS_TILE_H
+#define SEAM_ROWS_TILE_H
+
+#include "../lanes/lanes.h"
+#include "../room.h"
+
+/* The memory of a call. */
+typedef struct memory {
+    GLOBAL char *const *data; /* of each array */
+    GLOBAL char *factors;
+    GLOBAL vreal *scratch; /* this thread's own */
+    GLOBAL char *deferred; /* on a device: for each tile, whether it is left to the careful path */
+} memory;
+
+typedef struct tile {
+    GLOBAL const batch *b;
+    i64 index[LINE_AXES]; /* of its first line */
+    int lines;
+    GLOBAL char *first[ARRAYS]; /* entry 0 of that line, in the arrays that have data */
+    GLOBAL char *stored;        /* its factors */
+    GLOBAL vreal *scratch;
+} tile;
+
+INLINE i64 tile_lines(GLOBAL const batch *b) {
+    return (i64)b->tiles.width * LANES;
+}
+
+INLINE int given_as(const tile *t, int array) {
+    return t->b->views[array].given;
+}
+
+INLINE int has_data(const tile *t, int array) {
+    return given_as(t, array) != CONSTANT;
+}
+
+/* Tiles are numbered with the axes that repeat a matrix fastest, then axis 0, then the others. */
+INLINE int axis_in_turn(GLOBAL const tiling *all, int turn) {
+    return turn < all->repeats ? turn + 1 : turn == all->repeats ? 0 : turn;
+}
+
+INLINE void find_index(GLOBAL const batch *b, i64 number, i64 *index) {
+    for (int turn = 0; turn < b->tiles.axes; turn++) {
+        const int axis = axis_in_turn(&b->tiles, turn);
+        const i64 step = axis ? 1 : tile_lines(b);
+        const i64 count = number ? (b->tiles.size[axis] + step - 1) / step : 1;
+        index[axis] = number ? number % count * step : 0;
+        number = number ? number / count : 0;
+    }
+}
+
+/* Moves on to the next tile, and returns the turn of the axis that advanced. */
+INLINE int advance_index(GLOBAL const batch *b, i64 *index) {
+    int turn = 0;
+    for (; turn < b->tiles.axes; turn++) {
+        const int axis = axis_in_turn(&b->tiles, turn);
+        index[axis] += axis ? 1 : tile_lines(b);
+        if (index[axis] < b->tiles.size[axis])
+            break;
+        index[axis] = 0;
+    }
+    return turn;
+}
+
+INLINE i64 offset_at(GLOBAL const batch *b, GLOBAL const i64 *strides, const i64 *index) {
+    i64 offset = index[0] * strides[0];
+    for (int axis = 1; axis < b->tiles.axes; axis++)
+        offset += index[axis] * strides[axis];
+    return offset;
+}
+
+INLINE i64 factors_offset(GLOBAL const batch *b, const i64 *index) {
+    GLOBAL const i64 *strides = b->tiles.stored_stride;
+    return offset_at(b, strides, index) + (index[0] / tile_lines(b) - index[0]) * strides[0];
+}
+
+/* Finds the arrays of the tile at t->index. With stored factors, the matrix is the plan's copy. */
+INLINE void place_tile(tile *t, const memory *m) {
+    GLOBAL const batch *b = t->b;
+    t->lines = (int)lesser(tile_lines(b), b->tiles.size[0] - t->index[0]);
+    t->scratch = m->scratch;
+    if (b->task == FACTOR || b->task == SOLVE_FACTORED)
+        t->stored = m->factors + factors_offset(b, t->index);
+    for (int at = 0; at < b->present_count; at++) {
+        const int array = b->present[at];
+        GLOBAL const view *v = b->views + array;
+        if (array < MATRIX_ARRAYS && b->task == SOLVE_FACTORED)
+            t->first[array] = t->stored + b->packed_at[array];
+        else
+            t->first[array] =
+                m->data[array] + (v->offset + offset_at(b, v->line_stride, t->index)) * v->bytes;
+    }
+}
+
+/* Entry j of a tile's line l is at[j * stride + l * apart]. */
+typedef struct strided {
+    GLOBAL real *at;
+    i64 stride, apart;
+} strided;
+
+INLINE strided array_of(const tile *t, int name) {
+    GLOBAL const view *v = t->b->views + name;
+    const strided a = {(GLOBAL real *)t->first[name], v->stride, v->line_stride[0]};
+    return a;
+}
+
+/* The same entry of an array whose elements are not reals. */
+#define ELEMENT(type, t, name, line, j)                                    \
+    ((GLOBAL type *)(t)->first[name])[(j) * (t)->b->views[name].stride + \
+                                      (line) * (t)->b->views[name].line_stride[0]]
+
+#endif

@@ -1,0 +1,190 @@
+/* One vector of a tile's lines: their active ranges, single entries of their arrays, and the record
+ * of each one's first fault. */
+#ifndef SEAM_ROWS_VECTOR_H
+#define SEAM_ROWS_VECTOR_H
+
+#include "../lanes/elementary.h"
+#include "tile.h"
+
+typedef struct fault {
+    vint status, blamed, entry;
+    vreal value;
+} fault;
+
+/* A lane with nothing to solve repeats one that has, so that no lane reads what it must not. */
+typedef struct vector {
+    const tile *t;
+    int at;           /* the tile's line in lane 0 */
+    int whole;        /* all its lines have every node */
+    vint line;        /* in the tile */
+    vint live;        /* the lanes that have a line of their own to solve */
+    vint first, last; /* active nodes */
+    vint shift;       /* the node that is entry 0 of the arrays; not 0 in a segment */
+    fault failed;
+} vector;
+
+/* Records a fault in the lanes of `mask` that have none yet. */
+ROUTINE void note_fault(vector *v, vint mask, int status, int blamed, vint entry, vreal value) {
+    fault *f = &v->failed;
+    const vint fresh = mask & (f->status == 0);
+    f->status = pick_int(fresh, splat_int(status), f->status);
+    f->blamed = pick_int(fresh, splat_int(blamed), f->blamed);
+    f->entry = pick_int(fresh, entry, f->entry);
+    ABSORB(fresh, f->value, value);
+}
+
+INLINE void flag(vector *v, vint mask, int status, int blamed, vint entry, vreal value) {
+    if (UNLIKELY(any_lane(mask)))
+        note_fault(v, mask, status, blamed, entry, value);
+}
+
+/* A fault of a whole line. */
+INLINE void flag_line(vector *v, vint mask, int status, int blamed, vreal value) {
+    flag(v, mask, status, blamed, splat_int(-1), value);
+}
+
+enum { ANY_SIGN, NOT_NEGATIVE, POSITIVE };
+
+INLINE vint is_valid(vreal value, int sign) {
+    if (sign == ANY_SIGN)
+        return is_finite(value);
+    return (sign == POSITIVE ? value > 0 : value >= 0) & (value <= LARGEST);
+}
+
+ROUTINE void note_invalid(vector *v, vint bad, int name, vint entry, vreal value) {
+    note_fault(v, bad & negate(is_finite(value)), FAULT_NOT_FINITE, name, entry, value);
+    note_fault(v, bad, FAULT_BAD_SIGN, name, entry, value);
+}
+
+/* Checks an input in the lanes of `mask`, and returns it. */
+INLINE vreal require(vector *v, vint mask, vreal value, int sign, int name, vint entry) {
+    const vint bad = mask & negate(is_valid(value, sign));
+    if (UNLIKELY(any_lane(bad)))
+        note_invalid(v, bad, name, entry, value);
+    return value;
+}
+
+INLINE i64 read_limit(const tile *t, int side, i64 line) {
+    return has_data(t, LIMIT + side) ? ELEMENT(i64, t, LIMIT + side, line, 0)
+                                     : t->b->views[LIMIT + side].literal;
+}
+
+ROUTINE void read_ranges(vector *v) {
+    GLOBAL const batch *b = v->t->b;
+    vint bad = splat_int(0);
+    int donor = -1;
+    EACH_LANE (l) {
+        const i64 line = INT_LANE(v->line, l);
+        const i64 start = read_limit(v->t, LEFT, line), stop = read_limit(v->t, RIGHT, line);
+        const int fits = FITS_LINE(b, start, stop);
+        INT_LANE(bad, l) = !fits;
+        INT_LANE(v->first, l) = fits ? (sint)start : 0;
+        INT_LANE(v->last, l) = fits ? (sint)stop - 1 : -1;
+        donor = fits && stop > start ? l : donor;
+    }
+    flag_line(v, v->live & (bad != 0), FAULT_BAD_RANGE, BLAME_NOTHING, splat(0));
+    const vint used = v->last >= v->first;
+    v->live &= used;
+    if (donor >= 0 && !all_lanes(used)) {
+        v->line = pick_int(used, v->line, splat_int(INT_LANE(v->line, donor)));
+        v->first = pick_int(used, v->first, splat_int(INT_LANE(v->first, donor)));
+        v->last = pick_int(used, v->last, splat_int(INT_LANE(v->last, donor)));
+    }
+    v->whole = all_lanes(used & (v->first == 0) & (v->last == b->nodes - 1));
+}
+
+/* Vector `number` of a tile. Nothing may be read from it if no lane is live. */
+INLINE void open_vector(vector *v, const tile *t, int number) {
+    GLOBAL const batch *b = t->b;
+    const vint zero = splat_int(0), line = lane_numbers() + number * LANES;
+    v->t = t;
+    v->at = number * LANES;
+    v->whole = 1;
+    v->live = line < t->lines;
+    v->line = pick_int(v->live, line, splat_int(t->lines - 1));
+    v->first = v->shift = v->failed.status = v->failed.blamed = v->failed.entry = zero;
+    v->failed.value = splat(0);
+    v->last = splat_int(b->line_nodes - 1);
+    if (b->segment_cells) {
+        const vint segment = (b->segment_axis ? zero : v->line) + (sint)t->index[b->segment_axis];
+        v->shift = segment * b->segment_cells + b->segment_start;
+    }
+    if (b->ragged)
+        read_ranges(v);
+}
+
+ROUTINE vreal gather(const vector *v, int name, vint entry) {
+    const strided a = array_of(v->t, name);
+    vint line = v->line;
+    vreal values = ZEROS;
+    EACH_LANE_UNROLLED (l)
+        LANE(values, l) = a.at[INT_LANE(entry, l) * a.stride + INT_LANE(line, l) * a.apart];
+    return values;
+}
+
+INLINE vreal entry_of(const vector *v, int name, vint entry) {
+    return has_data(v->t, name) ? gather(v, name, entry) : from_bits(v->t->b->views[name].literal);
+}
+
+INLINE vreal at_node(const vector *v, int name, vint node) {
+    return entry_of(v, name, node - v->shift);
+}
+
+/* The one value that a line has, checked. */
+INLINE vreal line_value(vector *v, int name, int sign) {
+    return require(v, every_lane(1), entry_of(v, name, splat_int(0)), sign, name, splat_int(-1));
+}
+
+/* Zero outside the mask, where nothing is read. */
+ROUTINE vreal at_node_where(const vector *v, int name, vint node, vint mask) {
+    if (!has_data(v->t, name))
+        return only(mask, at_node(v, name, node));
+    vint line = v->line, entry = node - v->shift;
+    vreal values = ZEROS;
+    EACH_LANE (l)
+        if (INT_LANE(mask, l))
+            LANE(values, l) = ELEMENT(real, v->t, name, INT_LANE(line, l), INT_LANE(entry, l));
+    return values;
+}
+
+#if REAL_BITS == 32 && HAS_F64
+ROUTINE precise wide_entry(const vector *v, int name, vint entry) {
+    GLOBAL const view *array = v->t->b->views + name;
+    vint line = v->line;
+    const int alike = array->line_stride[0] == 0 && all_lanes(entry == INT_LANE(entry, 0));
+    precise p = exactly(splat(0));
+    for (int l = 0; l < (alike ? 1 : LANES); l++) {
+        union {
+            i64 bits;
+            double value;
+        } given = {array->literal};
+        if (array->given != CONSTANT)
+            given.value = ELEMENT(double, v->t, name, INT_LANE(line, l), INT_LANE(entry, l));
+        const vint lanes = lane_mask(l) | every_lane(alike);
+        ABSORB(lanes, p.high, splat((real)given.value));
+        ABSORB(lanes, p.low, splat((real)(given.value - (real)given.value)));
+    }
+    p.low = only(is_finite(p.high), p.low);
+    return p;
+}
+#endif
+
+/* An entry of x, origin, length or interfaces, which may have more digits than a real. */
+INLINE precise position_of(const vector *v, int name, vint entry) {
+#if REAL_BITS == 32 && HAS_F64
+    if (v->t->b->wide)
+        return wide_entry(v, name, entry);
+#endif
+    return exactly(entry_of(v, name, entry));
+}
+
+/* Writes entry `entry` of an output, in the live lanes of `mask`. */
+ROUTINE void scatter(const vector *v, int name, vint entry, vint mask, vreal values) {
+    const strided a = array_of(v->t, name);
+    mask &= v->live;
+    EACH_LANE (l)
+        if (INT_LANE(mask, l))
+            a.at[INT_LANE(entry, l) * a.stride + (v->at + l) * a.apart] = LANE(values, l);
+}
+
+#endif
