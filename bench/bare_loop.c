@@ -1,5 +1,5 @@
-/* The loop that a column model has if it does not use Seamline. Like the model, it is built with -O3
- * for the machine at hand. */
+/* The loop that a column model has if it does not use Seamline. Like the model, it is built with
+ * -O3 for the machine at hand. */
 #include <omp.h>
 
 #include "columns.h"

@@ -1,4 +1,5 @@
-/* The bare loop in one precision: bare_loop.c includes this with `real` and NAMED() set for each. */
+/* The bare loop in one precision: bare_loop.c includes this with `real` and NAMED() set for each.
+ */
 
 /* Thomas's algorithm on `count` lines from element `at`, in place and with no checks. */
 static inline __attribute__((always_inline)) void NAMED(thomas)(const column_batch *c, int form,
@@ -42,7 +43,8 @@ static inline __attribute__((always_inline)) void NAMED(group)(const column_batc
         for (int64_t line = first; line < first + LOOP_LINES; line++)
             NAMED(thomas)(c, form, line * c->nodes, 1, 1, w);
     } else {
-        for (int64_t line = first; line < first + LOOP_LINES && line < c->lines; line += BLOCK_LINES)
+        for (int64_t line = first; line < first + LOOP_LINES && line < c->lines;
+             line += BLOCK_LINES)
             NAMED(thomas)(c, form, line * c->nodes, BLOCK_LINES, BLOCK_LINES, w);
     }
 }

@@ -31,7 +31,7 @@ static int64_t node_stride(const column_batch *c, int64_t lines) {
 static void fill_column(const trial *t, int64_t line) {
     const column_batch *c = &t->c;
     uint64_t seed = (uint64_t)line;
-    int64_t at = is_blocked(c)             ? line / BLOCK_LINES * BLOCK_LINES * c->nodes + line % BLOCK_LINES
+    int64_t at = is_blocked(c) ? line / BLOCK_LINES * BLOCK_LINES * c->nodes + line % BLOCK_LINES
                  : c->layout == CONTIGUOUS ? line * c->nodes
                                            : line;
     double before = 0;
@@ -42,7 +42,9 @@ static void fill_column(const trial *t, int64_t line) {
         /* Each keeps the size of u, however often it is solved in place. */
         put_real(c->below, c->precision, at, diagonals ? -before : k);
         put_real(c->own, c->precision, at,
-                 1 + (diagonals ? before + k : c->form == SEAM_FORM_STEP ? random_unit(&seed) : 0));
+                 1 + (diagonals                   ? before + k
+                      : c->form == SEAM_FORM_STEP ? random_unit(&seed)
+                                                  : 0));
         put_real(c->above, c->precision, at, -k);
         put_real(t->start, c->precision, at, 1 + random_unit(&seed));
         before = k;
@@ -58,7 +60,8 @@ static bool open_trial(trial *t) {
         /* Each starts on a cache line, and at another place in its page. */
         *arrays[a] = room + (-(uintptr_t)room + 128 * (uintptr_t)a) % 1024;
     }
-    NEED(c->scratch = take(&t->memory, omp_get_max_threads() * c->nodes * LOOP_LINES + 64, real_size(c->precision)));
+    NEED(c->scratch = take(&t->memory, omp_get_max_threads() * c->nodes * LOOP_LINES + 64,
+                           real_size(c->precision)));
     c->scratch = (char *)c->scratch + -(uintptr_t)c->scratch % 64;
     NEED(t->floors = take(&t->memory, c->lines, sizeof *t->floors));
 #pragma omp parallel for
@@ -67,7 +70,8 @@ static bool open_trial(trial *t) {
     return true;
 }
 
-/* The arrays as `sets` batches, one after another. With `shared`, all take the first one's matrix. */
+/* The arrays as `sets` batches, one after another. With `shared`, all take the first one's matrix.
+ */
 static seam_problem describe(const column_batch *c, int sets, bool shared, seam_result *result) {
     const int64_t lines = c->lines / sets;
     seam_array v[4];
@@ -82,7 +86,8 @@ static seam_problem describe(const column_batch *c, int sets, bool shared, seam_
                       .precision = c->precision,
                       .nodes = c->nodes,
                       .line_axes = sets > 1 ? 3 : 1 + is_blocked(c),
-                      .lines = {is_blocked(c) ? BLOCK_LINES : lines, is_blocked(c) ? lines / BLOCK_LINES : 1, sets}};
+                      .lines = {is_blocked(c) ? BLOCK_LINES : lines,
+                                is_blocked(c) ? lines / BLOCK_LINES : 1, sets}};
     if (c->form == SEAM_FORM_TRIDIAGONAL) {
         p.dl = v[0];
         p.d = v[1];
@@ -100,7 +105,8 @@ static void restart(const trial *t) {
     memcpy(t->c.u, t->start, (size_t)(t->c.nodes * t->c.lines) * real_size(t->c.precision));
 }
 
-static bool agrees_with_loop(const trial *t, seam_plan *plan, const seam_problem *p, const seam_result *r) {
+static bool agrees_with_loop(const trial *t, seam_plan *plan, const seam_problem *p,
+                             const seam_result *r) {
     const column_batch *c = &t->c;
     column_batch other = *c;
     seam_report report = {.size = sizeof report};
@@ -117,8 +123,10 @@ static bool agrees_with_loop(const trial *t, seam_plan *plan, const seam_problem
 }
 
 /* Seconds for an unknown: on a plan, in one call if there is none, or without `p` by the loop. */
-static double time_solves(const column_batch *c, seam_plan *plan, const seam_problem *p, const seam_result *r) {
-    const int64_t size = c->nodes * c->lines, calls = c->layout == CACHED ? CACHED_UNKNOWNS / size + 1 : 1;
+static double time_solves(const column_batch *c, seam_plan *plan, const seam_problem *p,
+                          const seam_result *r) {
+    const int64_t size = c->nodes * c->lines,
+                  calls = c->layout == CACHED ? CACHED_UNKNOWNS / size + 1 : 1;
     seam_report report = {.size = sizeof report};
     const double start = seconds_now();
     for (int64_t call = 0; call < calls; call++) {
@@ -153,13 +161,16 @@ static bool measure_shape(trial *t, int repeats, double *figures) {
         rounds[LOOP][round] = 1e9 * time_solves(c, NULL, NULL, NULL);
         rounds[RATIO][round] = rounds[LOOP][round] / rounds[OURS][round];
         /* Cut short, a row of diagonals no longer keeps the size of u. */
-        rounds[RAGGED][round] = c->form == SEAM_FORM_TRIDIAGONAL && c->layout == CACHED
-                                    ? NAN
-                                    : 1e9 * time_solves(c, plans[1], &ragged, &r) / rounds[OURS][round];
+        rounds[RAGGED][round] =
+            c->form == SEAM_FORM_TRIDIAGONAL && c->layout == CACHED
+                ? NAN
+                : 1e9 * time_solves(c, plans[1], &ragged, &r) / rounds[OURS][round];
         rounds[SHARING][round] = NAN;
         if (c->layout != CACHED) {
-            const seam_problem apart = describe(c, TRACERS, false, &in_sets), shared = describe(c, TRACERS, true, &in_sets);
-            rounds[SHARING][round] = time_solves(c, NULL, &apart, &in_sets) / time_solves(c, NULL, &shared, &in_sets);
+            const seam_problem apart = describe(c, TRACERS, false, &in_sets),
+                               shared = describe(c, TRACERS, true, &in_sets);
+            rounds[SHARING][round] =
+                time_solves(c, NULL, &apart, &in_sets) / time_solves(c, NULL, &shared, &in_sets);
         }
     }
     for (int f = 0; f < FIGURES; f++)
@@ -185,16 +196,21 @@ int run_columns(const sweep_request *asked) {
     int printed = 0;
     bool good = true;
     if (asked->format == TABLE)
-        printf("# ns: for an unknown, and loop_ns the bare loop's. ratio: our speed over the loop's.\n"
-               "# ragged: the time with a random floor in each column, over that of whole ones.\n"
-               "# shared: the speed of eight right-hand sides on one matrix, over that of eight matrices.\n");
+        printf(
+            "# ns: for an unknown, and loop_ns the bare loop's. ratio: our speed over the loop's.\n"
+            "# ragged: the time with a random floor in each column, over that of whole ones.\n"
+            "# shared: the speed of eight right-hand sides on one matrix, over that of eight "
+            "matrices.\n");
     for (int layout = CACHED; layout >= 0 && good; layout--) {
         double logs = 0, least = INFINITY;
         int count = 0;
         for (int shape = 0; shape < 3 * 2 * COUNT(levels) && good; shape++) {
-            const int64_t nodes = levels[shape % COUNT(levels)], unit = (int64_t)TRACERS * LOOP_LINES;
-            const int64_t lines = (asked->lines ? asked->lines : COLUMN_UNKNOWNS / nodes) / unit | 1;
-            trial t = {.c = {SEAM_FORM_STEP - shape / COUNT(levels) / 2, layout, shape / COUNT(levels) % 2, nodes,
+            const int64_t nodes = levels[shape % COUNT(levels)],
+                          unit = (int64_t)TRACERS * LOOP_LINES;
+            const int64_t lines =
+                (asked->lines ? asked->lines : COLUMN_UNKNOWNS / nodes) / unit | 1;
+            trial t = {.c = {SEAM_FORM_STEP - shape / COUNT(levels) / 2, layout,
+                             shape / COUNT(levels) % 2, nodes,
                              layout == CACHED ? BLOCK_LINES : lines * unit}};
             double figures[FIGURES];
             if (!is_wanted(asked, "%s %s f%d %d", layout_names[layout], form_names[t.c.form],
@@ -210,8 +226,8 @@ int run_columns(const sweep_request *asked) {
             count++;
         }
         if (count > 0 && asked->format == TABLE)
-            printf("# %s: the geometric mean of the ratio is %.2f, and the least %.2f\n", layout_names[layout],
-                   exp(logs / count), least);
+            printf("# %s: the geometric mean of the ratio is %.2f, and the least %.2f\n",
+                   layout_names[layout], exp(logs / count), least);
     }
     return good ? EXIT_SOLVED : EXIT_LINES_FAILED;
 }

@@ -77,7 +77,8 @@ static int run_rows(const setting *rows, int count, int format, int repeats, boo
 /* A sweep with a workload of its own takes only a count of lines, which is a zebra grid's side. */
 static int run_apart(int sweep, const char *const *lists, const sweep_request *asked) {
     for (int which = 0; which < KNOBS; which++)
-        if (lists[which] && which != LINES && !complain("this sweep takes no %s", knobs[which].option))
+        if (lists[which] && which != LINES &&
+            !complain("this sweep takes no %s", knobs[which].option))
             return EXIT_BAD_INPUT;
     begin_output(asked->format);
     const int code = sweep == COLUMNS ? run_columns(asked) : run_zebra(asked);
@@ -91,7 +92,8 @@ int main(int argc, char **argv) {
     const char *json = NULL, *csv = NULL, *alone = NULL, *only = NULL;
     option options[KNOBS + 7] = {
         [KNOBS] = {"--sweep", "NAME", SWEEPS "; default quick", &sweep_text},
-        {"--only", "LIST", "columns and zebra: the rows with these words, such as step,f32,72", &only},
+        {"--only", "LIST", "columns and zebra: the rows with these words, such as step,f32,72",
+         &only},
         {"--repeats", "N", "rounds for each median; default 5", &repeats_text},
         {"--no-peers", NULL, "time only Seamline and the memory limit", &alone},
         {"--format", "F", "table|csv|json", &format_text},
@@ -122,7 +124,8 @@ int main(int argc, char **argv) {
         listed |= lists[which] != NULL;
     }
     if (good && sweep >= COLUMNS)
-        return run_apart(sweep, lists, &(sweep_request){format, (int)repeats, rows->is[LINES], only});
+        return run_apart(sweep, lists,
+                         &(sweep_request){format, (int)repeats, rows->is[LINES], only});
     if (only)
         good = complain("--only is for the sweeps columns and zebra");
     if (listed && sweep_text)

@@ -108,14 +108,13 @@ void begin_output(int format) {
 }
 
 static void print_heading(void) {
-        printf(
-            "# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
-            "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
-            "# first: seconds to make the plan, compile and solve once.\n"
-            "# core: Gflop/s of a thread in registers, which falls when its core is shared.\n"
-            "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s %4s\n",
-            "nodes", "lines", "layout", "", "K", "method", "backend", "thr", "Munknowns/s", "GB/s",
-            "limit", "ptsv", "gtsv", "thomas", "error", "first", "work KiB", "core");
+    printf("# Medians, with their spread in %%. limit: our share of the rate of u = gamma + f.\n"
+           "# ptsv, gtsv (LAPACK) and thomas: our rate over theirs, assembly included.\n"
+           "# first: seconds to make the plan, compile and solve once.\n"
+           "# core: Gflop/s of a thread in registers, which falls when its core is shared.\n"
+           "%8s %8s %-11s %3s %2s %-16s %-8s %3s %12s %5s %9s %9s %9s %9s %7s %6s %8s %4s\n",
+           "nodes", "lines", "layout", "", "K", "method", "backend", "thr", "Munknowns/s", "GB/s",
+           "limit", "ptsv", "gtsv", "thomas", "error", "first", "work KiB", "core");
 }
 
 static void print_table_row(const measurement *m, const field *f) {
@@ -147,7 +146,10 @@ static void print_table_row(const measurement *m, const field *f) {
 void print_fields(int format, const field *fields, int count, bool first) {
     clear_progress();
     for (int at = first ? 0 : count; format == TABLE && at < 2 * count; at++)
-        printf("%11s%c", at < count ? fields[at].key : *fields[at - count].text ? fields[at - count].text : "-",
+        printf("%11s%c",
+               at < count                 ? fields[at].key
+               : *fields[at - count].text ? fields[at - count].text
+                                          : "-",
                at % count == count - 1 ? '\n' : ' ');
     for (int at = first ? 0 : count; format == CSV && at < 2 * count; at++)
         printf("%s%c", at < count ? fields[at].key : fields[at - count].text,

@@ -12,8 +12,9 @@ enum { U, B, CENTER, FACES, MOST_ARRAYS = FACES + 3 };
 /* It reads every array of a sweep once, and writes u. */
 static void stream(double *const *arrays, int dimensions, int64_t count) {
     double *restrict u = arrays[U];
-    const double *restrict b = arrays[B], *restrict center = arrays[CENTER], *restrict k0 = arrays[FACES],
-                           *restrict k1 = arrays[FACES + 1], *restrict k2 = arrays[FACES + dimensions - 1];
+    const double *restrict b = arrays[B], *restrict center = arrays[CENTER],
+                           *restrict k0 = arrays[FACES], *restrict k1 = arrays[FACES + 1],
+                           *restrict k2 = arrays[FACES + dimensions - 1];
 #pragma omp parallel for simd
     for (int64_t at = 0; at < count; at++)
         u[at] = 0.5 * u[at] + 1e-3 * (b[at] + center[at] + k0[at] + k1[at] + k2[at]);
@@ -23,8 +24,8 @@ static seam_field field_of(double *data, const seam_stencil *s) {
     return (seam_field){data, .stride = {s->shape[1] * s->shape[2], s->shape[2], 1}};
 }
 
-static bool measure_axis(const sweep_request *asked, const seam_stencil *s, double *const *arrays, int axis,
-                         bool first) {
+static bool measure_axis(const sweep_request *asked, const seam_stencil *s, double *const *arrays,
+                         int axis, bool first) {
     const int64_t count = s->shape[0] * s->shape[1] * s->shape[2];
     const seam_field u = field_of(arrays[U], s), b = field_of(arrays[B], s);
     seam_report report = {.size = sizeof report};
@@ -54,8 +55,9 @@ int run_zebra(const sweep_request *asked) {
     int printed = 0;
     bool good = true;
     if (asked->format == TABLE)
-        printf("# A sweep of both colours in f64; the last axis is contiguous. ns: for an unknown.\n"
-               "# of_stream: its rate over that of one pass over u, b, the center and the faces.\n");
+        printf(
+            "# A sweep of both colours in f64; the last axis is contiguous. ns: for an unknown.\n"
+            "# of_stream: its rate over that of one pass over u, b, the center and the faces.\n");
     for (int dimensions = 2; dimensions <= 3 && good; dimensions++) {
         const int64_t side = asked->lines ? asked->lines : sides[dimensions - 2];
         seam_stencil s = {.size = sizeof s,
@@ -66,7 +68,8 @@ int run_zebra(const sweep_request *asked) {
         double *arrays[MOST_ARRAYS] = {0};
         uint64_t seed = 0;
         for (int a = 0; a < FACES + dimensions && good; a++) {
-            good = (arrays[a] = allocate_large(count * (int64_t)sizeof(double))) || complain("out of memory");
+            good = (arrays[a] = allocate_large(count * (int64_t)sizeof(double))) ||
+                   complain("out of memory");
             for (int64_t at = 0; at < count && good; at++)
                 arrays[a][at] = 0.1 + random_unit(&seed);
             if (a >= CENTER)

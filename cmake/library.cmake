@@ -75,6 +75,13 @@ target_compile_definitions(seamline_host PRIVATE
   SEAM_X86_KERNELS=${x86} SEAM_VERSION_TEXT="${PROJECT_VERSION}")
 target_link_libraries(seamline_host PRIVATE OpenMP::OpenMP_C)
 
+set(installed_runtime ${CMAKE_THREAD_LIBS_INIT})
+foreach(file IN LISTS OpenMP_C_LIBRARIES)
+  # GCC's own folder is on every GCC's path, and moves with its version.
+  string(REGEX REPLACE ".*/lib(gomp|pthread)[.].*" "\\1" file "${file}")
+  list(APPEND installed_runtime $<INSTALL_INTERFACE:${file}>)
+endforeach()
+
 add_library(seamline SHARED ${objects})
 add_library(seamline_static STATIC ${objects})
 set_target_properties(seamline PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
@@ -83,5 +90,7 @@ foreach(library IN ITEMS seamline seamline_static)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME seamline LINKER_LANGUAGE C)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(${library} PRIVATE OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} m)
+  # An installed archive names its libraries itself, since a project without C cannot look for them.
+  target_link_libraries(${library} PRIVATE $<BUILD_INTERFACE:OpenMP::OpenMP_C> ${installed_runtime}
+                        ${CMAKE_DL_LIBS} m)
 endforeach()

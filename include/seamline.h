@@ -194,8 +194,8 @@ typedef struct seam_result {
     seam_array cycles, levels; /* int32_t: cycles run, grids used */
     seam_array factor;         /* the mean ratio of a cycle's update to the one before */
 
-    /* One for each line. Where nothing anchors u, the sum of the sources and inflows, which was taken
-     * off them evenly; else 0. */
+    /* One for each line. Where nothing anchors u, the sum of the sources and inflows, which was
+     * taken off them evenly; else 0. */
     seam_array imbalance;
 } seam_result;
 
@@ -237,8 +237,9 @@ typedef enum seam_isa {
 
 /* How the interface form is discretized: see docs/maths.md. */
 typedef enum seam_scheme {
-    SEAM_SCHEME_AUTO = 0,  /* exact if it can be; else ghost in the paper's class; else conservative */
-    SEAM_SCHEME_GHOST = 1, /* the paper's. Gauss-Seidel and Jacobi take no other */
+    SEAM_SCHEME_AUTO =
+        0, /* exact if it can be; else ghost in the paper's class; else conservative */
+    SEAM_SCHEME_GHOST = 1,        /* the paper's. Gauss-Seidel and Jacobi take no other */
     SEAM_SCHEME_CONSERVATIVE = 2, /* second order, and the flux balances to rounding */
     SEAM_SCHEME_EXACT = 3         /* gamma, sigma and f must each be constant or per layer */
 } seam_scheme;
@@ -289,7 +290,7 @@ typedef struct seam_report {
     int32_t method;       /* what ran: never AUTO */
     int32_t backend;
     int32_t isa;
-    int32_t threads; /* that ran */
+    int32_t threads;         /* that ran */
     int64_t workspace_bytes; /* working memory, on the host and the device together */
     int32_t compiles;        /* OpenCL programs that this call built */
     int32_t chunks;          /* pieces that the batch was cut into for the device */

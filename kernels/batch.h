@@ -121,7 +121,7 @@ typedef struct tiling {
 
 /* Where the parts of a thread's scratch start, in vectors: see room.h. */
 typedef struct floor_plan {
-    i64 weights, values, windows, spare, cuts, heads, links;           /* of a tile */
+    i64 weights, values, windows, spare, cuts, heads, links;                   /* of a tile */
     i64 columns, cells, line_cuts, details, line_heads, line_links, iteration; /* of one vector */
     i64 size;
 } floor_plan;
@@ -154,17 +154,17 @@ typedef struct batch {
     neighbour beside[MAX_NEIGHBOURS];
     tiling tiles;
     floor_plan room;
-    i64 packed_at[MATRIX_ARRAYS], pivots_at; /* bytes into a tile's factors */
+    i64 packed_at[MATRIX_ARRAYS], pivots_at;     /* bytes into a tile's factors */
     unsigned char present[(ARRAYS + 7) / 8 * 8]; /* the arrays that have data */
     view views[ARRAYS];
 } batch;
 
 /* How many entries an array lacks at the start or at the end of a line. */
-#define LACKS(b, name, side)                                                    \
+#define LACKS(b, name, side)                                                     \
     (!(b)->periodic && !HAS_GRID((b)->maker) && (b)->ends[side] != END_LINKED && \
      (name) == ((side) == LEFT ? BELOW : FACE))
 
-#define FITS_LINE(b, start, stop)                                  \
+#define FITS_LINE(b, start, stop)                                 \
     ((start) >= 0 && (start) <= (stop) && (stop) <= (b)->nodes && \
      !((stop) - (start) == 1 && HAS_GRID((b)->maker)))
 

@@ -6,19 +6,19 @@
 #include "batch.h"
 
 enum {
-    NODE_ARRAYS = 4,   /* that a row maker reads */
-    WINDOWS = 7,       /* one for each of those, one for u, and two for neighbouring lines */
-    SPARE_ROWS = 6,    /* constants and layers: one for each node array, zeros, and a first row */
-    SETTING_SIZE = 17, /* struct setting */
-    PORT_ROWS = 20,    /* what a reduction keeps of a vector, in place of the weights */
-    CELL_SIZE = 7,     /* struct cell */
-    CUT_SIZE = 24,     /* struct cut */
-    DETAIL_SIZE = 38,  /* struct cut_detail */
-    LINE_COLUMNS = 7,  /* the careful path's: the node arrays, weights, values, and one spare */
-    LEVEL_COLUMNS = 7, /* of a grid of the iterative methods */
-    LEVEL_SIZE = 8,    /* struct level_state */
+    NODE_ARRAYS = 4,     /* that a row maker reads */
+    WINDOWS = 7,         /* one for each of those, one for u, and two for neighbouring lines */
+    SPARE_ROWS = 6,      /* constants and layers: one for each node array, zeros, and a first row */
+    SETTING_SIZE = 17,   /* struct setting */
+    PORT_ROWS = 20,      /* what a reduction keeps of a vector, in place of the weights */
+    CELL_SIZE = 7,       /* struct cell */
+    CUT_SIZE = 24,       /* struct cut */
+    DETAIL_SIZE = 38,    /* struct cut_detail */
+    LINE_COLUMNS = 7,    /* the careful path's: the node arrays, weights, values, and one spare */
+    LEVEL_COLUMNS = 7,   /* of a grid of the iterative methods */
+    LEVEL_SIZE = 8,      /* struct level_state */
     ITERATION_SIZE = 36, /* struct iteration_state */
-    MARK_BYTES = 12,   /* struct mark */
+    MARK_BYTES = 12,     /* struct mark */
     FACTORS_HEADER = 128 /* bytes before a tile's factors, which say whether it has pivots */
 };
 

@@ -93,7 +93,7 @@ set(python_tests tables arrays outputs)
 if(SEAMLINE_FUZZ)
   seamline_test(fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} 20)
 else()
-  list(APPEND python_tests solve grids bindings examples bench reference_data packages release)
+  list(APPEND python_tests solve field_cases properties grids bindings examples bench reference_data packages release)
 endif()
 foreach(name IN LISTS python_tests)
   seamline_test(python.${name}

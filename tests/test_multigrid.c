@@ -36,7 +36,8 @@ static seam_problem layered(int lines, int n, int k, double contrast, double dev
 /* The direct solution of the system that an iteration solves. */
 static solution direct_for(const seam_problem *p, const seam_options *iterative) {
     seam_options options = target;
-    if (iterative->method == SEAM_METHOD_JACOBI || iterative->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL)
+    if (iterative->method == SEAM_METHOD_JACOBI ||
+        iterative->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL)
         options.scheme = SEAM_SCHEME_GHOST;
     options.scheme = options.scheme ? options.scheme : iterative->scheme;
     const solution s = try_solve(p, VALUES, &options);

@@ -14,6 +14,9 @@ build/venv/bin/ruff format --check --quiet
 build/venv/bin/ruff check --quiet
 build/venv/bin/mypy
 
+echo "The direction of includes"
+build/venv/bin/python tools/check_includes.py .
+
 echo "clang-tidy"
 # Most files are compiled several times. Each is checked once, as its first f64 build.
 mkdir -p build/tidy

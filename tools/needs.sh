@@ -55,7 +55,7 @@ need_to_test() {
     need_to_build
     need libcmocka-dev "library cmocka" libopenblas-dev "library lapack" \
         ocl-icd-opencl-dev "library OpenCL" pocl-opencl-icd "platform pocl" \
-        oclgrind "program oclgrind" clang "program clang" gfortran "program gfortran" \
+        oclgrind "program oclgrind" clang "program clang" gfortran "program gfortran" g++ "program c++" \
         libopenmpi-dev "program mpicc" openmpi-bin "program mpiexec" \
         pkg-config "program pkg-config" git "program git" python3-venv "module ensurepip"
     if ! cmp --silent tests/requirements.txt build/venv/requirements.txt; then

@@ -18,7 +18,8 @@ static void bind_view(job *j, int name, const seam_array *array, int given, int 
 static int given_as(const field *what, const seam_array *array) {
     if (what->extent == EACH_INTERFACE)
         return PER_INTERFACE;
-    if (what->extent == ONE_VALUE || (array->stride == 0 && what->array != NODE_X && what->array < OUT_U))
+    if (what->extent == ONE_VALUE ||
+        (array->stride == 0 && what->array != NODE_X && what->array < OUT_U))
         return UNIFORM;
     return array->per_layer ? PER_LAYER : PER_NODE;
 }
@@ -78,9 +79,11 @@ void bind_arrays(job *j, const request *call) {
     for (b->neighbours = 0; b->neighbours < call->terms; b->neighbours++) {
         const line_term *term = call->term + b->neighbours;
         b->beside[b->neighbours] = term->beside;
-        bind_view(j, BESIDE_WEIGHT + b->neighbours, &term->weight, PER_NODE, real_bytes(p->precision));
+        bind_view(j, BESIDE_WEIGHT + b->neighbours, &term->weight, PER_NODE,
+                  real_bytes(p->precision));
         if (term->value.data)
-            bind_view(j, BESIDE_VALUE + b->neighbours, &term->value, PER_NODE, real_bytes(p->precision));
+            bind_view(j, BESIDE_VALUE + b->neighbours, &term->value, PER_NODE,
+                      real_bytes(p->precision));
     }
     list_present(b);
 }
@@ -97,7 +100,8 @@ static seam_status choose_scheme(batch *b, const seam_options *options, seam_rep
         per_node = b->views[materials[at]].given == PER_NODE ? names[at] : per_node;
     if (options->scheme == SEAM_SCHEME_EXACT && per_node)
         return fail(report, SEAM_UNSUPPORTED,
-                    "the exact scheme takes constants and layers, but %s is given per node", per_node);
+                    "the exact scheme takes constants and layers, but %s is given per node",
+                    per_node);
     const int in_paper = b->interfaces <= 1 && is_zero(b->views + OWN) &&
                          b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
     b->scheme = options->scheme ? options->scheme

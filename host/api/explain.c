@@ -87,7 +87,8 @@ static void describe(char *text, size_t size, const seam_problem *problem, const
         break;
     case SEAM_LINE_UNSORTED:
         SAY("interfaces must be in ascending order (descending where x is), with any NaN last, but "
-            "this one is %g", value);
+            "this one is %g",
+            value);
         break;
     case SEAM_LINE_OUTSIDE:
         SAY("interfaces must lie on the line, but this one is outside it, at %g", value);
@@ -108,7 +109,8 @@ static void describe(char *text, size_t size, const seam_problem *problem, const
     case SEAM_LINE_SINGULAR:
         if (found->blamed == BLAME_PARTING)
             SAY("%s, since the %s is parted: %s cuts off nodes that nothing anchors", plain,
-                problem->periodic ? "ring" : "line", has_grid ? "an infinite resistance" : "a k of 0");
+                problem->periodic ? "ring" : "line",
+                has_grid ? "an infinite resistance" : "a k of 0");
         else
             SAY("%s", plain);
         break;
@@ -141,7 +143,8 @@ seam_status explain_failures(const failures *found, const job *j, const seam_pro
     char line[160], entry[48] = "", cause[256];
     name_line(line, sizeof line, problem, found->line);
     if (report->node >= 0)
-        (void)snprintf(entry, sizeof entry, ", %s %" PRId64, entry_name(found, &j->b), report->node);
+        (void)snprintf(entry, sizeof entry, ", %s %" PRId64, entry_name(found, &j->b),
+                       report->node);
     describe(cause, sizeof cause, problem, found);
     if (found->count == 1)
         return fail(report, SEAM_LINES_FAILED, "%s%s: %s", line, entry, cause);

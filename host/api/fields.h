@@ -19,7 +19,8 @@ typedef struct field {
 enum { INPUT_FIELDS = 24, FIELDS = INPUT_FIELDS + 12 };
 extern const field array_fields[FIELDS];
 
-static inline const seam_array *field_in(const seam_problem *problem, const seam_result *result, int at) {
+static inline const seam_array *field_in(const seam_problem *problem, const seam_result *result,
+                                         int at) {
     const void *owner = at < INPUT_FIELDS ? (const void *)problem : (const void *)result;
     return (const seam_array *)((const char *)owner + array_fields[at].at);
 }

@@ -105,7 +105,8 @@ seam_status resolve_options(const seam_options *given, const seam_problem *probl
     TRY(positive_or("mu_d", &options->mu_d, 0.9, report));
     TRY(positive_or("mu_n", &options->mu_n, 0.9, report));
     if (options->scheme != SEAM_SCHEME_AUTO && problem->form != SEAM_FORM_INTERFACE)
-        return fail(report, SEAM_UNSUPPORTED, "scheme is set, but only the interface form has schemes");
+        return fail(report, SEAM_UNSUPPORTED,
+                    "scheme is set, but only the interface form has schemes");
     if (options->method == SEAM_METHOD_AUTO)
         options->method = SEAM_METHOD_DIRECT;
     return options->method == SEAM_METHOD_DIRECT ? SEAM_OK

@@ -91,7 +91,8 @@ static seam_status make_job(seam_plan *plan, request call, int growing, seam_rep
     } else if (!factored && call.terms == 0) {
         merge_axes(j);
     }
-    const line_order order = factored || call.task == FACTOR ? plan->order : choose_order(j, j->b.views + OUT_U);
+    const line_order order =
+        factored || call.task == FACTOR ? plan->order : choose_order(j, j->b.views + OUT_U);
     apply_order(j, &order);
     if (factored)
         adopt_factors(j, factored);
@@ -166,7 +167,8 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
         return REFUSE("the plan has no factors: call seam_plan_factor");
     const batch *was = &plan->factored;
     const int same = p->max_interfaces == was->interfaces && !p->periodic == !was->periodic &&
-                     end_kind(p, &p->left) == was->ends[LEFT] && end_kind(p, &p->right) == was->ends[RIGHT];
+                     end_kind(p, &p->left) == was->ends[LEFT] &&
+                     end_kind(p, &p->right) == was->ends[RIGHT];
     if (!same && count_lines(p) > 0)
         return REFUSE("max_interfaces, periodic or an end's kind is not what was factored");
     return SEAM_OK;
@@ -181,7 +183,8 @@ static seam_status factor(seam_plan *plan, request call, seam_report *report) {
     return status;
 }
 
-static __attribute__((noinline)) seam_status run_anew(seam_plan *plan, request call, seam_report *report) {
+static __attribute__((noinline)) seam_status run_anew(seam_plan *plan, request call,
+                                                      seam_report *report) {
     plan->last.task = -1;
     TRY(check_request(&call, report));
     TRY(check_against_plan(plan, &call, report));
@@ -192,11 +195,17 @@ static __attribute__((noinline)) seam_status run_anew(seam_plan *plan, request c
     if (call.task == FACTOR)
         return factor(plan, call, report);
     TRY(make_job(plan, call, 0, report));
+    if (call.slab_stop > call.slab_first) {
+        job *j = &plan->latest;
+        j->first_tile = j->tiles / j->size[1] * call.slab_first;
+        j->tiles = j->tiles / j->size[1] * (call.slab_stop - call.slab_first);
+    }
     remember_call(&plan->last, &call, &plan->latest);
     return run_job(plan, call.problem, report);
 }
 
-static inline __attribute__((always_inline)) seam_status run_on_plan(seam_plan *plan, request call, seam_report *report) {
+static inline __attribute__((always_inline)) seam_status run_on_plan(seam_plan *plan, request call,
+                                                                     seam_report *report) {
     adopted room;
     if (!plan)
         return REFUSE("plan is NULL");

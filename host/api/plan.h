@@ -31,4 +31,11 @@ seam_status plan_create(seam_plan **plan, request call, const seam_options *opti
                         const device_site *site, seam_report *report);
 seam_status plan_run(seam_plan *plan, request call, seam_report *report);
 
+/* The line axis, of two, that a factored plan on the CPU walks last; or -1. */
+static inline int plan_outer_axis(const seam_plan *plan) {
+    const int walks_two =
+        plan->options.backend == SEAM_BACKEND_CPU && plan->factored.tiles.size[1] > 1;
+    return walks_two ? plan->order.axis[1] : -1;
+}
+
 #endif

@@ -10,8 +10,9 @@ void remember_call(last_call *last, const request *call, const job *j) {
         const seam_array *array = field_in(call->problem, call->result, at);
         const int bound = array->data && j->data[what->array] == array->data;
         if (is_given(array))
-            last->arrays[last->given++] =
-                (remembered_array){*array, at, call->on_device ? 1 : element_bytes(call->problem, what), bound ? what->array : -1};
+            last->arrays[last->given++] = (remembered_array){
+                *array, at, call->on_device ? 1 : element_bytes(call->problem, what),
+                bound ? what->array : -1};
         else
             last->absent_at[last->absent++] = (unsigned short)what->at;
         last->absent_inputs = at < INPUT_FIELDS ? last->absent : last->absent_inputs;
@@ -31,7 +32,8 @@ static inline uint64_t difference(const void *a, const void *b, size_t bytes) {
 }
 
 /* Not zero if one of some arrays in a struct has data or a value. */
-static inline uint64_t any_given(const void *owner, const unsigned short *at, const unsigned short *stop) {
+static inline uint64_t any_given(const void *owner, const unsigned short *at,
+                                 const unsigned short *stop) {
     uint64_t found[2] = {0, 0};
 #pragma GCC unroll 4
     for (; at < stop; at++) {
@@ -54,10 +56,13 @@ int repeat_call(const last_call *last, const request *call, job *j) {
                        difference(&p->f64_geometry, &was->f64_geometry, sizeof(int64_t)) |
                        any_given(p, last->absent_at, outputs) |
                        any_given(call->result, outputs, last->absent_at + last->absent);
-    for (const remembered_array *known = last->arrays; known < last->arrays + last->given; known++) {
+    for (const remembered_array *known = last->arrays; known < last->arrays + last->given;
+         known++) {
         const seam_array *array = field_in(p, call->result, known->field);
-        strange |= ((uintptr_t)array->data & (uintptr_t)(known->bytes - 1)) | (!array->data != !known->was.data) |
-                   difference(&array->value, &known->was.value, sizeof *array - offsetof(seam_array, value));
+        strange |= ((uintptr_t)array->data & (uintptr_t)(known->bytes - 1)) |
+                   (!array->data != !known->was.data) |
+                   difference(&array->value, &known->was.value,
+                              sizeof *array - offsetof(seam_array, value));
         if (known->array >= 0)
             j->data[known->array] = array->data;
     }

@@ -24,6 +24,8 @@ typedef struct request {
     int on_device; /* the arrays' data are OpenCL buffers */
     int terms;
     const line_term *term;
+    /* If not empty, only the lines with these indices along plan_outer_axis() are solved. */
+    int64_t slab_first, slab_stop;
 } request;
 
 static inline int line_axes(const seam_problem *problem) {

@@ -18,7 +18,8 @@ static inline void report_begin(seam_report *report) {
 }
 
 /* Copies as much of it as the caller's struct holds, and returns `status`. */
-static inline seam_status report_deliver(seam_report *report, seam_status status, seam_report *callers) {
+static inline seam_status report_deliver(seam_report *report, seam_status status,
+                                         seam_report *callers) {
     if (!callers || callers->size < FIRST_SIZE(seam_report, message))
         return status;
     const size_t size = callers->size;

@@ -60,7 +60,8 @@ static void *lead_team(void *argument) {
 }
 
 /* GNU OpenMP keeps a pool for each thread that opens a region. fork() copies the record of the pool
- * but not its threads, and the next region waits for them for ever. A new thread has no such record.
+ * but not its threads, and the next region waits for them for ever. A new thread has no such
+ * record.
  */
 int run_team(int threads, void (*work)(void *shared, int member, int members), void *shared) {
     team t = {threads, work, shared};

@@ -2,7 +2,7 @@ add_library(seamline_terminal STATIC common/messages.c common/options.c common/p
 target_include_directories(seamline_terminal PUBLIC common ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(seamline_terminal PUBLIC m)
 
-file(GLOB readers CONFIGURE_DEPENDS common/decode.c common/input.c npy/*.c table/*.c)
+file(GLOB readers CONFIGURE_DEPENDS common/claims.c common/decode.c common/input.c npy/*.c table/*.c)
 file(GLOB others CONFIGURE_DEPENDS common/output.c batch/*.c commands/*.c report/*.c)
 add_executable(seamline_cli ${readers} ${others})
 set_target_properties(seamline_cli PROPERTIES OUTPUT_NAME seamline)

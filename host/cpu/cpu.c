@@ -33,15 +33,16 @@ static void cpu_release(engine *base) {
     block_free(&e->ports);
 }
 
-seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes, i64 lines,
-                     seam_report *report) {
+seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes,
+                     i64 lines, seam_report *report) {
     static const backend calls = {cpu_arrange, cpu_run, cpu_release};
     TRY(choose_isa(options->isa, &e->isa, report));
     e->threads = usable_threads(options->threads);
     e->wide = find_kernel(e->isa, precision);
     e->scalar = find_kernel(SCALAR_ISA, precision);
-    /* Segments take two passes. Lines that fill the lanes anyway do without, while a tile of them is
-     * of a bearable size, but not in f32, where the segments also keep rounding from adding up. */
+    /* Segments take two passes. Lines that fill the lanes anyway do without, while a tile of them
+     * is of a bearable size, but not in f32, where the segments also keep rounding from adding up.
+     */
     const int whole = precision == SEAM_F64 && lines >= MANY_LINES && nodes <= LONGEST_WHOLE_LINE;
     e->splits = nodes >= LONG_LINE && !whole;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that

@@ -7,7 +7,7 @@
 
 typedef struct cpu_engine {
     engine base;
-    const cpu_kernel *kernel;       /* what whole lines run on */
+    const cpu_kernel *kernel;        /* what whole lines run on */
     const cpu_kernel *wide, *scalar; /* what the segments of long lines run on, and their ends */
     int isa, threads;
     int splits; /* long lines are cut into segments */
@@ -16,8 +16,8 @@ typedef struct cpu_engine {
 } cpu_engine;
 
 /* Sets up an engine for batches of this size, in a zeroed struct. */
-seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes, i64 lines,
-                     seam_report *report);
+seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes,
+                     i64 lines, seam_report *report);
 
 /* isa.c */
 seam_status choose_isa(int wanted, int *isa, seam_report *report);

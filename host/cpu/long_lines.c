@@ -1,6 +1,6 @@
-/* Solves long lines in segments, so that one line fills the lanes and the threads, and a tile stays in
- * cache. Each segment is reduced to one cell; the cells make a short line, which is solved; and each
- * segment is solved between its ends. The segments depend on the line's length alone. */
+/* Solves long lines in segments, so that one line fills the lanes and the threads, and a tile stays
+ * in cache. Each segment is reduced to one cell; the cells make a short line, which is solved; and
+ * each segment is solved between its ends. The segments depend on the line's length alone. */
 #include <stdlib.h>
 
 #include "../schedule/parts.h"
@@ -34,7 +34,8 @@ static void drop_arrays(job *j, int first, int stop) {
 }
 
 /* A line's records hold all its cells, and then all its values of u. */
-static void set_records(const cpu_engine *e, job *part, int name, i64 joints, i64 offset, i64 each) {
+static void set_records(const cpu_engine *e, job *part, int name, i64 joints, i64 offset,
+                        i64 each) {
     const int axis = part->b.segment_axis;
     set_array(part, name, e->ports.data, name == OUT_U ? PER_INTERFACE : UNIFORM, offset, 1, 0);
     part->b.views[name].line_stride[axis] = each;
@@ -44,7 +45,8 @@ static void set_records(const cpu_engine *e, job *part, int name, i64 joints, i6
 /* The whole segments of a group of lines, or with `tail` their last ones, for the given task. */
 static void cut_segments(const cpu_engine *e, job *part, const job *group, int task, int tail) {
     const i64 joints = joint_count(group), first = tail ? joints - 2 : 0;
-    const int axis = tail || (llabs(group->b.views[OUT_U].stride) > 1 && group->size[0] >= e->wide->lanes);
+    const int axis =
+        tail || (llabs(group->b.views[OUT_U].stride) > 1 && group->size[0] >= e->wide->lanes);
     batch *b = &part->b;
     *part = *group;
     part->lanes = e->wide->lanes;
@@ -91,12 +93,14 @@ static void join_segments(const cpu_engine *e, job *joined, const job *group) {
     set_array(joined, FACE, e->ports.data, PER_NODE, 0, 1, RECORD * joints);
     set_array(joined, OUT_U, e->ports.data, PER_NODE, CELL_VALUES * joints, 1, RECORD * joints);
     for (i64 line = 0; line < group->size[0]; line++)
-        memset((char *)e->ports.data + (RECORD * joints * line + CELL_VALUES * (joints - 1)) * bytes, 0,
-               (size_t)(CELL_VALUES * bytes));
+        memset((char *)e->ports.data +
+                   (RECORD * joints * line + CELL_VALUES * (joints - 1)) * bytes,
+               0, (size_t)(CELL_VALUES * bytes));
 }
 
 /* Runs the five parts in turn, until one fails. With `trouble` NULL it makes room for them. */
-static seam_status solve_group(cpu_engine *e, const job *group, failures *trouble, seam_report *report) {
+static seam_status solve_group(cpu_engine *e, const job *group, failures *trouble,
+                               seam_report *report) {
     enum { JOINING = 2, PARTS = 5 };
     for (int turn = 0; turn < PARTS && (!trouble || trouble->count == 0); turn++) {
         job part;
@@ -119,8 +123,8 @@ static i64 take_group(job *group, const job *j, const i64 *index, i64 lines) {
 }
 
 /* A line that segments cannot solve is solved whole, which gives it its own status and message. */
-static seam_status solve_alone(cpu_engine *e, const job *group, i64 line, i64 number, failures *found,
-                               seam_report *report) {
+static seam_status solve_alone(cpu_engine *e, const job *group, i64 line, i64 number,
+                               failures *found, seam_report *report) {
     job one;
     failures trouble = {0}, own = {0};
     number += take_group(&one, group, (const i64[LINE_AXES]){line}, 1);
@@ -140,14 +144,15 @@ seam_status reserve_segments(cpu_engine *e, const job *j, seam_report *report) {
     if (j->b.maker == STEPS || j->b.interfaces > SEGMENT)
         return SEAM_OK;
     take_group(&group, j, (const i64[LINE_AXES]){0}, group_lines(j));
-    TRY(block_reserve(&e->ports, group.size[0] * joint_count(j), (i64)RECORD * real_bytes(j->precision),
-                      "the segments' ends", report));
+    TRY(block_reserve(&e->ports, group.size[0] * joint_count(j),
+                      (i64)RECORD * real_bytes(j->precision), "the segments' ends", report));
     return solve_group(e, &group, NULL, report);
 }
 
 seam_status run_segments(cpu_engine *e, const job *j, failures *found, seam_report *report) {
     const i64 line_bytes = joint_count(j) * RECORD * real_bytes(j->precision);
-    const i64 step[LINE_AXES] = {least(group_lines(j), e->ports.bytes / line_bytes), 1, 1, 1, 1, 1, 1};
+    const i64 step[LINE_AXES] = {
+        least(group_lines(j), e->ports.bytes / line_bytes), 1, 1, 1, 1, 1, 1};
     i64 index[LINE_AXES] = {0};
     if (step[0] == 0)
         return outgrown(report);

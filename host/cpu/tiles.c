@@ -39,6 +39,7 @@ seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *repor
         lay_out_tiles(j, j->b.tiles.width / 2);
     if (thread_bytes(j) > room_of(e)->bytes)
         return outgrown(report);
+    j->first_tile = 0;
     j->tiles = tile_count(j);
     j->workers = (int)least(least(threads, j->tiles), room_of(e)->bytes / thread_bytes(j));
     return SEAM_OK;
@@ -56,10 +57,12 @@ static void run_share(void *argument, int member, int members) {
     shared_work *all = argument;
     assignment mine = all->whole;
     failures found = {0};
-    mine.first = all->whole.stop * member / members;
-    mine.stop = all->whole.stop * (member + 1) / members;
+    const i64 tiles = mine.stop - mine.first;
+    mine.stop = mine.first + tiles * (member + 1) / members;
+    mine.first += tiles * member / members;
     mine.scratch = (char *)mine.scratch + member * all->thread_bytes;
-    all->kernel->run(&mine, &found);
+    if (mine.first < mine.stop)
+        all->kernel->run(&mine, &found);
     if (found.count > 0) {
         pthread_mutex_lock(&all->turn);
         *all->found = joined_failures(*all->found, found);
@@ -70,8 +73,14 @@ static void run_share(void *argument, int member, int members) {
 void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *report) {
     const cpu_kernel *kernel = j->lanes == 1 ? e->scalar : e->wide;
     const cycles *plan = j->iteration;
-    const assignment whole = {&j->b, j->data, e->factors.data, room_of(e)->data, 0, j->tiles,
-                              plan ? &plan->program : NULL, plan ? plan->steps : NULL,
+    const assignment whole = {&j->b,
+                              j->data,
+                              e->factors.data,
+                              room_of(e)->data,
+                              j->first_tile,
+                              j->first_tile + j->tiles,
+                              plan ? &plan->program : NULL,
+                              plan ? plan->steps : NULL,
                               plan ? plan->coarse : NULL};
     int ran = 1;
     if (j->workers == 1) {

@@ -4,7 +4,8 @@ module seamline_batches
   use seamline_views
   implicit none
   private
-  public :: batch, seam_plan, open_batch, along, each_line, set_end, set_range, run_batch, destroy_plan
+  public :: batch, seam_plan, open_batch, along, each_line, material, set_grid, set_end, set_range
+  public :: run_batch, destroy_plan
 
   !> Working memory and factors that last from call to call, on batches of one shape.
   type :: seam_plan
@@ -95,6 +96,32 @@ contains
         call refuse_shape(b%report, name, v, lines)
     end associate
   end function
+
+  !> An array on the nodes, or with `per_layer` on the layers.
+  recursive type(seam_array) function material(b, name, v, per_layer) result(array)
+    type(batch), intent(inout) :: b
+    character(*), intent(in) :: name
+    type(array_view), intent(in) :: v
+    logical, intent(in), optional :: per_layer
+    array = along(b, name, v, merge(b%problem%max_interfaces + 1, b%problem%nodes, is_set(per_layer)))
+    array%per_layer = merge(1, 0, is_set(per_layer) .and. v%rank >= 0)
+  end function
+
+  !> Each list has x, origin, length and interfaces: of the kind of u, and of real64.
+  recursive subroutine set_grid(b, plain, wide)
+    type(batch), intent(inout) :: b
+    type(array_view), intent(in) :: plain(4), wide(4)
+    type(array_view) :: given(4)
+    if (any(plain%rank >= 0) .and. any(wide%rank >= 0)) &
+      call refuse(b%report, "give all of x, origin, length and interfaces by their names with 64, or none")
+    b%problem%f64_geometry = merge(1, 0, any(wide%rank >= 0))
+    given = merge(wide, plain, any(wide%rank >= 0))
+    if (given(4)%rank >= 0) b%problem%max_interfaces = given(4)%extent(merge(b%dim, 1, given(4)%rank > 1))
+    b%problem%x = along(b, "x", given(1), b%problem%nodes)
+    b%problem%origin = each_line(b, "origin", given(2))
+    b%problem%length = each_line(b, "length", given(3))
+    b%problem%interfaces = along(b, "interfaces", given(4), b%problem%max_interfaces)
+  end subroutine
 
   recursive function set_end(b, side, value, h, flux) result(boundary)
     type(batch), intent(inout) :: b

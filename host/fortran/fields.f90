@@ -4,7 +4,8 @@ module seamline_fields
   use seamline_views
   implicit none
   private
-  public :: seam_relaxer, grid_shape, on_grid, set_faces, seam_relaxer_create, relax_views, destroy_relaxer
+  public :: seam_relaxer, grid_shape, on_grid, set_faces, fill_stencil
+  public :: seam_relaxer_create, relax_views, destroy_relaxer
 
   !> The factored lines of a stencil.
   type :: seam_relaxer
@@ -53,6 +54,28 @@ contains
       fields(a) = on_grid(report, name//achar(iachar("0") + a), views(a), &
                           [(extent(d) - merge(fewer, 0, d == a), d=1, size(extent))])
     end do
+  end subroutine
+
+  !> Conductances, or if there is a `lower`, diagonals.
+  recursive subroutine fill_stencil(stencil, precision, center, upper, lower, stat, errmsg)
+    type(seam_stencil), intent(out) :: stencil
+    integer(c_int32_t), intent(in) :: precision
+    type(array_view), intent(in) :: center, upper(3), lower(3)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(seam_report) :: report
+    logical :: diagonals
+    diagonals = any(lower%rank >= 0)
+    stencil%form = merge(SEAM_FORM_TRIDIAGONAL, SEAM_FORM_CONDUCTANCE, diagonals)
+    stencil%precision = precision
+    call grid_shape(report, "center", center, stencil%dimensions, stencil%shape)
+    associate (extent => stencil%shape(:stencil%dimensions))
+      stencil%center = on_grid(report, "center", center, extent)
+      call set_faces(report, "upper", upper, extent, merge(0, 1, diagonals), stencil%upper)
+      if (diagonals) call set_faces(report, "lower", lower, extent, 0, stencil%lower)
+    end associate
+    if (report%status /= SEAM_OK) stencil = seam_stencil()
+    call deliver(report, stat, errmsg)
   end subroutine
 
   recursive integer(c_int32_t) function axes_mask(report, dims) result(mask)

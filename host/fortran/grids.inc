@@ -1,28 +1,21 @@
 ! Stencils and level sets, for reals of kind wp. See docs/fortran.md.
 
-recursive subroutine set_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
-    stat, errmsg)
+! The stencil keeps pointers. Without bind(C), gfortran would pass a component of an array of derived
+! type as a copy that ends with the call. With it, gfortran 12 fails on a caller that hands on an
+! `errmsg` of its own, unless that may have any type.
+recursive subroutine point_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
+    stat, errmsg) bind(C, name="seam_fortran_point_stencil_"//kind_name)
   type(seam_stencil), intent(out) :: stencil
   real(wp), intent(in), target :: center(..), upper1(..), upper2(..)
   real(wp), intent(in), optional, target :: upper3(..), lower1(..), lower2(..), lower3(..)
-  integer, intent(out), optional :: stat
-  character(*), intent(inout), optional :: errmsg
-  type(seam_report) :: report
-  logical :: diagonals
+  integer(c_int), intent(out), optional :: stat
+  type(*), intent(inout), optional :: errmsg(..)
+  character(SEAM_MESSAGE_SIZE) :: text
 
-  diagonals = present(lower1) .or. present(lower2) .or. present(lower3)
-  stencil%form = merge(SEAM_FORM_TRIDIAGONAL, SEAM_FORM_CONDUCTANCE, diagonals)
-  stencil%precision = precision_code
-  call grid_shape(report, "center", view(center), stencil%dimensions, stencil%shape)
-  associate (extent => stencil%shape(:stencil%dimensions))
-    stencil%center = on_grid(report, "center", view(center), extent)
-    call set_faces(report, "upper", [view(upper1), view(upper2), view(upper3)], extent, &
-                   merge(0, 1, diagonals), stencil%upper)
-    if (diagonals) &
-      call set_faces(report, "lower", [view(lower1), view(lower2), view(lower3)], extent, 0, stencil%lower)
-  end associate
-  if (report%status /= SEAM_OK) stencil = seam_stencil()
-  call deliver(report, stat, errmsg)
+  text = ""
+  call fill_stencil(stencil, precision_code, view(center), [view(upper1), view(upper2), view(upper3)], &
+                    [view(lower1), view(lower2), view(lower3)], stat, text)
+  if (present(errmsg) .and. text /= "") call assign_text(errmsg, text, len(text, c_size_t))
 end subroutine
 
 recursive subroutine stencil_apply(stencil, u, out, stat, errmsg)

@@ -3,12 +3,12 @@ module seamline
   use seamline_binding
   use seamline_batches, only: seam_plan, destroy_plan
   use seamline_fields, only: seam_relaxer, seam_relaxer_create, destroy_relaxer
-  use seamline_real32, only: solve_32 => solve, solve_conductance_32 => solve_conductance, &
-    solve_tridiagonal_32 => solve_tridiagonal, step_32 => step, set_stencil_32 => set_stencil, &
+  use seamline_real32, only: solve_32 => solve_lines, solve_conductance_32 => solve_conductance, &
+    solve_tridiagonal_32 => solve_tridiagonal, step_32 => step, set_stencil_32 => point_stencil, &
     stencil_apply_32 => stencil_apply, relax_32 => relax, &
     find_interfaces_32 => find_interfaces, discretize_32 => discretize
-  use seamline_real64, only: solve_64 => solve, solve_conductance_64 => solve_conductance, &
-    solve_tridiagonal_64 => solve_tridiagonal, step_64 => step, set_stencil_64 => set_stencil, &
+  use seamline_real64, only: solve_64 => solve_lines, solve_conductance_64 => solve_conductance, &
+    solve_tridiagonal_64 => solve_tridiagonal, step_64 => step, set_stencil_64 => point_stencil, &
     stencil_apply_64 => stencil_apply, relax_64 => relax, &
     find_interfaces_64 => find_interfaces, discretize_64 => discretize
   implicit none

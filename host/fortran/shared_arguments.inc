@@ -10,4 +10,3 @@ type(seam_plan), intent(inout), optional :: plan
 integer(c_int32_t), intent(inout), optional, target :: line_status(..)
 integer, intent(out), optional :: stat
 character(*), intent(inout), optional :: errmsg
-type(batch), target :: job

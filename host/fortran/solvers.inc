@@ -1,38 +1,31 @@
 ! The solvers, for reals of kind wp. See docs/fortran.md.
 
-recursive subroutine solve(u, gamma, f, sigma, x, origin, length, interfaces, jump, flux_jump, &
+recursive subroutine solve_lines(u, gamma, f, sigma, x, origin, length, interfaces, jump, flux_jump, &
     resistance, gamma_per_layer, f_per_layer, sigma_per_layer, guess, du, flux, &
     u_left, u_right, flux_left, flux_right, cycles, &
     dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
-    options, plan, same_matrix, line_status, stat, errmsg)
+    options, plan, same_matrix, line_status, stat, errmsg, &
+    x64, origin64, length64, interfaces64, imbalance)
   include "shared_arguments.inc"
-  real(wp), intent(in), target :: gamma(..)
-  real(wp), intent(in), optional, target :: f(..), sigma(..), x(..), origin(..), length(..), guess(..)
-  real(wp), intent(in), optional, target :: interfaces(..), jump(..), flux_jump(..), resistance(..)
-  logical, intent(in), optional :: gamma_per_layer, f_per_layer, sigma_per_layer
-  real(wp), intent(inout), optional, target :: du(..), flux(..)
-  real(wp), intent(inout), optional, target :: u_left(..), u_right(..), flux_left(..), flux_right(..)
-  integer(c_int32_t), intent(inout), optional, target :: cycles(..)
-  type(array_view) :: places
+  include "interface_arguments.inc"
+  real(c_double), intent(in), optional, target :: x64(..), origin64(..), length64(..), interfaces64(..)
+  real(wp), intent(inout), optional, target :: imbalance(..)
   integer(c_int64_t) :: n, cuts
+  type(batch), target :: job
 
   call open_batch(job, SEAM_FORM_INTERFACE, precision_code, view(u), dim, periodic, &
                   view_integer(line_status))
-  places = view(interfaces)
+  call set_grid(job, [view(x), view(origin), view(length), view(interfaces)], &
+                [view_real64(x64), view_real64(origin64), view_real64(length64), view_real64(interfaces64)])
   n = job%problem%nodes
-  cuts = places%extent(merge(job%dim, 1, places%rank > 1))
-  if (places%rank < 0) cuts = 0
-  if (places%rank < 0 .and. (present(jump) .or. present(flux_jump) .or. present(resistance))) &
+  cuts = job%problem%max_interfaces
+  if (.not. (present(interfaces) .or. present(interfaces64)) .and. &
+      (present(jump) .or. present(flux_jump) .or. present(resistance))) &
     call refuse(job%report, "a jump or a resistance is given, but there are no interfaces")
-  job%problem%max_interfaces = cuts
-  job%problem%gamma = material("gamma", view(gamma), gamma_per_layer)
-  job%problem%f = material("f", view(f), f_per_layer)
-  job%problem%sigma = material("sigma", view(sigma), sigma_per_layer)
-  job%problem%x = along(job, "x", view(x), n)
-  job%problem%origin = each_line(job, "origin", view(origin))
-  job%problem%length = each_line(job, "length", view(length))
+  job%problem%gamma = material(job, "gamma", view(gamma), gamma_per_layer)
+  job%problem%f = material(job, "f", view(f), f_per_layer)
+  job%problem%sigma = material(job, "sigma", view(sigma), sigma_per_layer)
   job%problem%guess = along(job, "guess", view(guess), n)
-  job%problem%interfaces = along(job, "interfaces", places, cuts)
   job%problem%jump = along(job, "jump", view(jump), cuts)
   job%problem%flux_jump = along(job, "flux_jump", view(flux_jump), cuts)
   job%problem%resistance = along(job, "resistance", view(resistance), cuts)
@@ -43,17 +36,8 @@ recursive subroutine solve(u, gamma, f, sigma, x, origin, length, interfaces, ju
   job%result%interface_flux(1) = along(job, "flux_left", view(flux_left), cuts)
   job%result%interface_flux(2) = along(job, "flux_right", view(flux_right), cuts)
   job%result%cycles = each_line(job, "cycles", view_integer(cycles))
+  job%result%imbalance = each_line(job, "imbalance", view(imbalance))
   include "shared_ending.inc"
-
-contains
-
-  recursive type(seam_array) function material(name, values, per_layer) result(array)
-    character(*), intent(in) :: name
-    type(array_view), intent(in) :: values
-    logical, intent(in), optional :: per_layer
-    array = along(job, name, values, merge(cuts + 1, n, is_set(per_layer)))
-    array%per_layer = merge(1, 0, is_set(per_layer) .and. values%rank >= 0)
-  end function
 end subroutine
 
 recursive subroutine solve_conductance(u, k, b, s, &
@@ -62,6 +46,7 @@ recursive subroutine solve_conductance(u, k, b, s, &
   include "shared_arguments.inc"
   real(wp), intent(in), target :: k(..)
   real(wp), intent(in), optional, target :: b(..), s(..)
+  type(batch), target :: job
 
   call open_batch(job, SEAM_FORM_CONDUCTANCE, precision_code, view(u), dim, periodic, &
                   view_integer(line_status))
@@ -78,6 +63,7 @@ recursive subroutine solve_tridiagonal(u, dl, d, du, b, &
   include "shared_arguments.inc"
   real(wp), intent(in), target :: dl(..), d(..), du(..)
   real(wp), intent(in), optional, target :: b(..)
+  type(batch), target :: job
 
   call open_batch(job, SEAM_FORM_TRIDIAGONAL, precision_code, view(u), dim, periodic, &
                   view_integer(line_status))
@@ -95,6 +81,7 @@ recursive subroutine step(u, k, mass, source, &
   include "shared_arguments.inc"
   real(wp), intent(in), target :: k(..), mass(..)
   real(wp), intent(in), optional, target :: source(..)
+  type(batch), target :: job
 
   call open_batch(job, SEAM_FORM_STEP, precision_code, view(u), dim, periodic, &
                   view_integer(line_status))

@@ -4,7 +4,7 @@ module seamline_views
   implicit none
   private
   public :: array_view, view_real32, view_real64, view_integer, MOST_RANK
-  public :: refuse, refuse_shape, deliver, is_set
+  public :: refuse, refuse_shape, deliver, is_set, assign_text
 
   integer, parameter :: MOST_RANK = 4
 
@@ -16,6 +16,15 @@ module seamline_views
   end type
 
   real(c_double), target, save :: nothing = 0 ! the address of every empty array
+
+  interface
+    subroutine assign_text(variable, text, length) bind(C, name="seam_fortran_assign_text")
+      import
+      type(*), intent(inout) :: variable(..)
+      character(kind=c_char), intent(in) :: text(*)
+      integer(c_size_t), value :: length
+    end subroutine
+  end interface
 
 contains
 

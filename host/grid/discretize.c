@@ -147,7 +147,8 @@ typedef struct assembly {
 
 static int64_t build_line(const void *shared, int64_t line) {
     const assembly *a = shared;
-    for (node n = line_start(a->inner, a->axis, line); n.at[a->axis] < a->inner->size[a->axis]; n.at[a->axis]++)
+    for (node n = line_start(a->inner, a->axis, line); n.at[a->axis] < a->inner->size[a->axis];
+         n.at[a->axis]++)
         build_row(a->set, a->stencil, a->b, n);
     return 0;
 }

@@ -64,16 +64,18 @@ typedef struct visits {
 static void visit_share(void *argument, int member, int members) {
     visits *all = argument;
     long long mine = 0, known = 0;
-    for (int64_t line = all->lines * member / members; line < all->lines * (member + 1) / members; line++)
+    for (int64_t line = all->lines * member / members; line < all->lines * (member + 1) / members;
+         line++)
         mine = most(mine, all->visit(all->shared, line));
     while (mine > known && !atomic_compare_exchange_weak(&all->largest, &known, mine)) {
     }
 }
 
-int64_t visit_lines(const extent *grid, int axis, int64_t (*visit)(const void *shared, int64_t line),
-                    const void *shared) {
+int64_t visit_lines(const extent *grid, int axis,
+                    int64_t (*visit)(const void *shared, int64_t line), const void *shared) {
     enum { WORTH_THREADS = 1 << 15 };
     visits all = {visit, shared, lines_along(grid, axis), 0};
-    run_team(all.lines * grid->size[axis] < WORTH_THREADS ? 1 : usable_threads(0), visit_share, &all);
+    run_team(all.lines * grid->size[axis] < WORTH_THREADS ? 1 : usable_threads(0), visit_share,
+             &all);
     return all.largest;
 }

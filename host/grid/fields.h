@@ -71,10 +71,10 @@ seam_status check_field(const extent *grid, const seam_field *f, const char *nam
 /* The axis along which a field is closest in memory. */
 int closest_axis(const extent *grid, const seam_field *f);
 
-/* Calls `visit` for each line along `axis`, on as many threads as the grid is worth, and returns the
- * largest value that it gives. */
-int64_t visit_lines(const extent *grid, int axis, int64_t (*visit)(const void *shared, int64_t line),
-                    const void *shared);
+/* Calls `visit` for each line along `axis`, on as many threads as the grid is worth, and returns
+ * the largest value that it gives. */
+int64_t visit_lines(const extent *grid, int axis,
+                    int64_t (*visit)(const void *shared, int64_t line), const void *shared);
 
 /* stencil.c. Copies the caller's struct, and checks it. */
 seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,

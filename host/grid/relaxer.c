@@ -11,7 +11,10 @@
 #include "../api/plan.h"
 #include "fields.h"
 
-enum { LATTICES = 4 };
+enum {
+    LATTICES = 4,
+    SLAB_UNKNOWNS = 60000 /* of a lattice, for each thread: a slab of all four is 10 MB or so */
+};
 
 struct seam_relaxer {
     seam_stencil stencil;
@@ -179,18 +182,60 @@ seam_status seam_relaxer_create(seam_relaxer **relaxer, const seam_stencil *sten
     DELIVER(report, relaxer_create(relaxer, stencil, axes, options, NULL, &whole));
 }
 
-static seam_status relax_colour(seam_relaxer *r, const seam_field *u, const seam_field *b, int axis,
-                                int colour, seam_report *report) {
-    for (int number = 2 * colour; number < 2 * colour + 2; number++) {
-        if (!r->plans[axis][number])
+/* The arrays of a sweep. */
+typedef struct sweep {
+    seam_relaxer *r;
+    const seam_field *u, *b;
+} sweep;
+
+/* Colour 2 a + c is the lines of parity c along axis a. With `outer` not -1, only those from
+ * `first` to before `stop` along that line axis are relaxed. */
+static seam_status relax_colour(const sweep *s, int colour, int outer, int64_t first, int64_t stop,
+                                seam_report *report) {
+    const int axis = colour / 2;
+    for (int number = colour % 2 * 2; number < colour % 2 * 2 + 2; number++) {
+        if (!s->r->plans[axis][number])
             continue;
         lattice l;
-        open_lattice(&l, r, axis, number);
-        l.problem.b = lines_of(&l, b, axis, 0);
-        l.result.u = lines_of(&l, u, axis, 0);
-        add_terms(&l, r, u);
-        const request call = lattice_request(&l, SOLVE_FACTORED);
-        TRY(locate(plan_run(r->plans[axis][number], call, report), &l, r, report));
+        open_lattice(&l, s->r, axis, number);
+        l.problem.b = lines_of(&l, s->b, axis, 0);
+        l.result.u = lines_of(&l, s->u, axis, 0);
+        add_terms(&l, s->r, s->u);
+        request call = lattice_request(&l, SOLVE_FACTORED);
+        if (outer >= 0) {
+            call.slab_first = most(first, 0);
+            call.slab_stop = least(stop, l.problem.lines[outer]);
+        }
+        if (outer < 0 || call.slab_first < call.slab_stop)
+            TRY(locate(plan_run(s->r->plans[axis][number], call, report), &l, s->r, report));
+    }
+    return SEAM_OK;
+}
+
+/* The line axis that all the lattices of an axis walk last, or -1. */
+static int common_outer_axis(const seam_relaxer *r, int axis) {
+    int outer = r->plans[axis][0] ? plan_outer_axis(r->plans[axis][0]) : -1;
+    for (int number = 1; number < LATTICES; number++)
+        if (!r->plans[axis][number] || plan_outer_axis(r->plans[axis][number]) != outer)
+            outer = -1;
+    return outer;
+}
+
+/* Relaxes a colour and then the other one of its axis. The four lattices share their cache lines,
+ * so they go through the grid together, a slab at a time, with the second colour one step behind.
+ */
+static seam_status relax_pair(const sweep *s, int colour, seam_report *report) {
+    const int axis = colour / 2, outer = common_outer_axis(s->r, axis);
+    if (outer < 0) {
+        TRY(relax_colour(s, colour, -1, 0, 0, report));
+        return relax_colour(s, colour ^ 1, -1, 0, 0, report);
+    }
+    const seam_plan *plan = s->r->plans[axis][0];
+    const int64_t threads = plan->cpu.threads, unknowns = plan->nodes * plan->lines[1 - outer];
+    const int64_t slab = ceiling(SLAB_UNKNOWNS * threads, unknowns);
+    for (int64_t first = 0; first <= plan->lines[outer]; first += slab) {
+        TRY(relax_colour(s, colour, outer, first, first + slab, report));
+        TRY(relax_colour(s, colour ^ 1, outer, first - 1, first + slab - 1, report));
     }
     return SEAM_OK;
 }
@@ -212,17 +257,23 @@ static seam_status relax(seam_relaxer *r, const seam_field *u, const seam_field 
         return REFUSE("sweeps is %d: it must not be negative", sweeps);
     const int first = order == SEAM_SWEEP_BACKWARD ? COLOURS : 0;
     const int stop = order == SEAM_SWEEP_FORWARD ? COLOURS : 2 * COLOURS;
-    for (int sweep = 0, latest = -1; sweep < sweeps; sweep++) {
+    const sweep arrays = {r, u, b};
+    int waiting = -1; /* a colour that may yet be followed by its fellow */
+    for (int done = 0, latest = -1; done < sweeps; done++) {
         for (int turn = first; turn < stop; turn++) {
             const int colour = turn < COLOURS ? turn : 2 * COLOURS - 1 - turn;
             /* Relaxing a colour twice in a row changes nothing. */
             if (!(axes >> colour / 2 & 1) || colour == latest)
                 continue;
-            TRY(relax_colour(r, u, b, colour / 2, colour % 2, report));
+            const int paired = waiting == (colour ^ 1);
+            if (waiting >= 0)
+                TRY(paired ? relax_pair(&arrays, waiting, report)
+                           : relax_colour(&arrays, waiting, -1, 0, 0, report));
+            waiting = paired ? -1 : colour;
             latest = colour;
         }
     }
-    return SEAM_OK;
+    return waiting < 0 ? SEAM_OK : relax_colour(&arrays, waiting, -1, 0, 0, report);
 }
 
 seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_field *b,

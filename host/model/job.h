@@ -24,8 +24,8 @@ typedef struct job {
     /* The lines along each axis. b.tiles has fewer when factoring: each distinct matrix once. */
     i64 size[LINE_AXES];
     const cycles *iteration;
-    i64 tiles;   /* once it is arranged */
-    int workers; /* threads or work items that share them */
+    i64 first_tile, tiles; /* once it is arranged */
+    int workers;           /* threads or work items that share them */
 } job;
 
 static inline int real_bytes(int precision) {

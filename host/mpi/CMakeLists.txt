@@ -4,7 +4,7 @@ if(NOT MPI_C_FOUND)
   return()
 endif()
 
-add_library(seamline_mpi SHARED agree.c arrays.c floating.c joints.c solve.c ../base/report.c)
+add_library(seamline_mpi SHARED agree.c arrays.c floating.c joints.c singular.c solve.c ../base/report.c)
 add_library(Seamline::seamline_mpi ALIAS seamline_mpi)
 set_target_properties(seamline_mpi PROPERTIES C_VISIBILITY_PRESET hidden
                       VERSION ${PROJECT_VERSION} SOVERSION 0)

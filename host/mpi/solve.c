@@ -215,6 +215,8 @@ static seam_status solve_split(split *s, const seam_problem *problem, const seam
         TRY(balance_sources(s, report));
     }
     TRY(agree(s, has_nodes ? reduce_piece(s, report) : SEAM_OK, report));
+    if (s->problem.form == SEAM_FORM_TRIDIAGONAL && !s->fixed[0] && !s->fixed[1])
+        TRY(drop_rounding(s, report));
     TRY(join_pieces(s, &mine, report));
     TRY(agree(s, mine == SEAM_OK && has_nodes ? finish_piece(s, report) : mine, report));
     if (s->sums)

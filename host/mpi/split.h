@@ -75,6 +75,9 @@ static inline int is_floating(const split *s, int64_t line) {
     return s->sums && s->sums[line * SUMS + SUM_ANCHORS] == 0;
 }
 
+/* singular.c. Collective: clears the own terms in the records of singular tridiagonal lines. */
+seam_status drop_rounding(split *s, seam_report *report);
+
 /* joints.c. Rank r joins the lines from share_start(r) to share_start(r + 1). */
 enum { JOINT_ARRAYS = 4 };
 static inline int64_t share_start(const split *s, int rank) {

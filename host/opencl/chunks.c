@@ -29,7 +29,8 @@ int count_workers(const opencl_engine *e, const job *j, i64 tiles) {
         return (int)tiles;
     if (j->lanes > 1)
         return (int)least(tiles, ITEMS_A_CORE * info->compute_units);
-    const i64 room = least(info->is_cpu ? GPU_SCRATCH_BYTES / 16 : GPU_SCRATCH_BYTES, info->max_allocation_bytes / 2);
+    const i64 room = least(info->is_cpu ? GPU_SCRATCH_BYTES / 16 : GPU_SCRATCH_BYTES,
+                           info->max_allocation_bytes / 2);
     return (int)least(tiles, most(room / (j->b.room.size * vector_bytes(j)), 1));
 }
 
@@ -40,9 +41,11 @@ void place_chunk(const opencl_engine *e, slot *s, const job *j, const i64 *exten
     s->part.tiles = tile_count(&s->part);
     s->part.workers = count_workers(e, j, s->part.tiles);
     if (!j->iteration)
-        s->part.workers = (int)least(s->part.workers, s->scratch.bytes / (j->b.room.size * vector_bytes(j)));
-    s->factors = stored ? ((const device_block *)e->factors.data)[factor_chunk(j, extent, s->index)].buffer
-                        : s->scratch.buffer;
+        s->part.workers =
+            (int)least(s->part.workers, s->scratch.bytes / (j->b.room.size * vector_bytes(j)));
+    s->factors =
+        stored ? ((const device_block *)e->factors.data)[factor_chunk(j, extent, s->index)].buffer
+               : s->scratch.buffer;
 }
 
 /* A kernel cannot notice that it has left a buffer, so the host checks each view's reach. */
@@ -52,13 +55,16 @@ static seam_status check_buffer(const job *j, int name, seam_report *report) {
     const char *role = name >= INPUT_ARRAYS ? "an output" : "an input";
     const int lacking = v->given == PER_NODE && !b->periodic && !HAS_GRID(b->maker);
     const i64 first = lacking && name == BELOW && b->ends[LEFT] != END_LINKED;
-    const i64 last = entries_of(b, name) - 1 - (lacking && name == FACE && b->ends[RIGHT] != END_LINKED);
-    const neighbour *beside =
-        name >= BESIDE_WEIGHT && name < INPUT_ARRAYS ? b->beside + (name - BESIDE_WEIGHT) % MAX_NEIGHBOURS : NULL;
+    const i64 last =
+        entries_of(b, name) - 1 - (lacking && name == FACE && b->ends[RIGHT] != END_LINKED);
+    const neighbour *beside = name >= BESIDE_WEIGHT && name < INPUT_ARRAYS
+                                  ? b->beside + (name - BESIDE_WEIGHT) % MAX_NEIGHBOURS
+                                  : NULL;
     size_t size = 0;
     if (first > last)
         return SEAM_OK;
-    if (seam_cl.GetMemObjectInfo((cl_mem)j->data[name], CL_MEM_SIZE, sizeof size, &size, NULL) != CL_SUCCESS)
+    if (seam_cl.GetMemObjectInfo((cl_mem)j->data[name], CL_MEM_SIZE, sizeof size, &size, NULL) !=
+        CL_SUCCESS)
         return REFUSE("the data of %s is no OpenCL buffer", role);
     i64 low = v->offset + least(first * v->stride, last * v->stride);
     i64 high = v->offset + most(first * v->stride, last * v->stride);
@@ -70,8 +76,8 @@ static seam_status check_buffer(const job *j, int name, seam_report *report) {
         high += most(from * v->line_stride[axis], to * v->line_stride[axis]);
     }
     if (low < 0 || high >= (i64)size / v->bytes)
-        return REFUSE("%s reaches elements %lld to %lld of a buffer that holds %lld", role, (long long)low,
-                      (long long)high, (long long)size / v->bytes);
+        return REFUSE("%s reaches elements %lld to %lld of a buffer that holds %lld", role,
+                      (long long)low, (long long)high, (long long)size / v->bytes);
     return SEAM_OK;
 }
 

@@ -1,4 +1,5 @@
-/* Presents the coarsest grids that come back from the device as a job for the CPU's direct solver. */
+/* Presents the coarsest grids that come back from the device as a job for the CPU's direct solver.
+ */
 #include "../schedule/parts.h"
 #include "engine.h"
 

@@ -18,8 +18,8 @@ seam_status need_kernel(opencl_engine *e, int program, seam_report *report) {
         return SEAM_OK;
     TRY(find_program(e->shared, e->precision, e->base.lanes, program, &built, report));
     CL_MAKE(e->kernels[program], CreateKernel, built, kernel_name(program));
-    CL_TRY(GetKernelWorkGroupInfo, e->kernels[program], e->shared->device, CL_KERNEL_WORK_GROUP_SIZE,
-           sizeof limit, &limit, NULL);
+    CL_TRY(GetKernelWorkGroupInfo, e->kernels[program], e->shared->device,
+           CL_KERNEL_WORK_GROUP_SIZE, sizeof limit, &limit, NULL);
     /* A work item with vectors is work enough for a group. */
     e->group_size[program] = e->base.lanes > 1 ? 1 : limit < GROUP_SIZE ? limit : GROUP_SIZE;
     return SEAM_OK;
@@ -37,16 +37,18 @@ seam_status send_cycles(opencl_engine *e, const cycles *plan, seam_report *repor
     const size_t bytes[] = {sizeof plan->program, (size_t)plan->program.count * sizeof *plan->steps,
                             plan->coarse ? (size_t)(plan->program.levels - 1) * sizeof(batch) : 0};
     for (int at = 0; at < 3 && bytes[at] > 0; at++)
-        CL_TRY(EnqueueWriteBuffer, e->queue, buffers[at], CL_FALSE, 0, bytes[at], parts[at], 0, NULL, NULL);
+        CL_TRY(EnqueueWriteBuffer, e->queue, buffers[at], CL_FALSE, 0, bytes[at], parts[at], 0,
+               NULL, NULL);
     return keep_order(e, report);
 }
 
-/* A fill copies its pattern at once, where a write would need the host's memory until it has run. Only
- * the pieces that have changed are sent, and a repeated call has none. */
+/* A fill copies its pattern at once, where a write would need the host's memory until it has run.
+ * Only the pieces that have changed are sent, and a repeated call has none. */
 seam_status send_batch(opencl_engine *e, slot *s, seam_report *report) {
     char wanted[BATCH_BYTES] = {0};
     if (!s->is_sent) {
-        CL_TRY(EnqueueFillBuffer, e->queue, s->described.buffer, wanted, PIECE_BYTES, 0, BATCH_BYTES, 0, NULL, NULL);
+        CL_TRY(EnqueueFillBuffer, e->queue, s->described.buffer, wanted, PIECE_BYTES, 0,
+               BATCH_BYTES, 0, NULL, NULL);
         TRY(keep_order(e, report));
         memset(s->sent, 0, BATCH_BYTES);
     }
@@ -54,8 +56,8 @@ seam_status send_batch(opencl_engine *e, slot *s, seam_report *report) {
     memcpy(wanted, &s->part.b, sizeof(batch));
     for (size_t at = 0; at < BATCH_BYTES; at += PIECE_BYTES)
         if (memcmp(wanted + at, s->sent + at, PIECE_BYTES) != 0)
-            CL_TRY(EnqueueFillBuffer, e->queue, s->described.buffer, wanted + at, PIECE_BYTES, at, PIECE_BYTES, 0,
-                   NULL, NULL);
+            CL_TRY(EnqueueFillBuffer, e->queue, s->described.buffer, wanted + at, PIECE_BYTES, at,
+                   PIECE_BYTES, 0, NULL, NULL);
     memcpy(s->sent, wanted, BATCH_BYTES);
     s->is_sent = 1;
     return keep_order(e, report);
@@ -79,10 +81,10 @@ static seam_status launch(opencl_engine *e, slot *s, int program, i64 groups, co
     for (int at = 0; at < LEADING + ARRAYS + count; at++) {
         const int name = at - LEADING;
         /* An absent array is never read, but its argument must still be a buffer. */
-        const argument next = name < 0              ? leading[at]
-                              : name >= ARRAYS      ? more[name - ARRAYS]
+        const argument next = name < 0             ? leading[at]
+                              : name >= ARRAYS     ? more[name - ARRAYS]
                               : s->part.data[name] ? (argument)BUFFER(s->part.data[name])
-                                                    : leading[0];
+                                                   : leading[0];
         CL_TRY(SetKernelArg, e->kernels[program], (cl_uint)at, next.size, next.value);
     }
     const size_t group = e->group_size[program], all = (size_t)groups * group;
@@ -102,8 +104,12 @@ seam_status launch_tiles(opencl_engine *e, slot *s, int program, int all, seam_r
 }
 
 seam_status launch_leg(opencl_engine *e, slot *s, int first, int count, seam_report *report) {
-    const argument more[] = {BUFFER(e->program.buffer),         BUFFER(e->steps.buffer), BUFFER(e->coarse.buffer),
-                             BUFFER(s->coarsest.device.buffer), VALUE(first),            VALUE(count)};
+    const argument more[] = {BUFFER(e->program.buffer),
+                             BUFFER(e->steps.buffer),
+                             BUFFER(e->coarse.buffer),
+                             BUFFER(s->coarsest.device.buffer),
+                             VALUE(first),
+                             VALUE(count)};
     return launch(e, s, CYCLES_PROGRAM, s->part.tiles, more, 6, report);
 }
 

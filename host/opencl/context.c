@@ -21,7 +21,8 @@ seam_status context_create(seam_opencl_context **shared, cl_context context, cl_
     made.exact_division = (f32 & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0;
     for (int precision = SEAM_F64; precision <= SEAM_F32; precision++) {
         cl_uint floats = 0; /* the width for doubles is 0 without them */
-        CL_TRY(GetDeviceInfo, device, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof floats, &floats, NULL);
+        CL_TRY(GetDeviceInfo, device, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof floats, &floats,
+               NULL);
         made.native_lanes[precision] = (floats >= 16 ? 8 : floats >= 8 ? 4 : 2) << precision;
     }
     *shared = new_object(sizeof made, "an OpenCL context", report);
@@ -65,15 +66,20 @@ static seam_status explain_build(const seam_opencl_context *shared, cl_program p
 }
 
 const char *kernel_name(int program) {
-    return program == CYCLES_PROGRAM ? "run_leg" : program == CAREFUL_PROGRAM ? "careful_path" : "short_path";
+    return program == CYCLES_PROGRAM    ? "run_leg"
+           : program == CAREFUL_PROGRAM ? "careful_path"
+                                        : "short_path";
 }
 
 static seam_status build(const seam_opencl_context *shared, int precision, int lanes, int number,
                          cl_program *built, seam_report *report) {
     char flags[200];
-    (void)snprintf(flags, sizeof flags, "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DHAS_F64=%d -DPROGRAM=%d -D%s%s",
+    (void)snprintf(flags, sizeof flags,
+                   "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DHAS_F64=%d -DPROGRAM=%d -D%s%s",
                    precision == SEAM_F32 ? 32 : 64, lanes, shared->info.has_f64, number,
-                   number == CYCLES_PROGRAM ? "CYCLES" : number == CAREFUL_PROGRAM ? "CAREFUL_PATH" : "SHORT_PATH",
+                   number == CYCLES_PROGRAM    ? "CYCLES"
+                   : number == CAREFUL_PROGRAM ? "CAREFUL_PATH"
+                                               : "SHORT_PATH",
                    shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
     const char *source = seam_kernel_source;
     cl_program program = NULL;
@@ -93,7 +99,8 @@ seam_status find_program(seam_opencl_context *shared, int precision, int lanes, 
                          cl_program *built, seam_report *report) {
     pthread_mutex_lock(&shared->lock);
     cl_program *kept = &shared->programs[precision][__builtin_ctz((unsigned)lanes)][program];
-    const seam_status status = *kept ? SEAM_OK : build(shared, precision, lanes, program, kept, report);
+    const seam_status status =
+        *kept ? SEAM_OK : build(shared, precision, lanes, program, kept, report);
     *built = *kept;
     pthread_mutex_unlock(&shared->lock);
     return status;

@@ -14,7 +14,7 @@ struct seam_opencl_context {
     cl_context context;
     cl_device_id device;
     seam_device_info info;
-    int exact_division; /* f32 division can be correctly rounded */
+    int exact_division;  /* f32 division can be correctly rounded */
     int native_lanes[2]; /* by precision */
     pthread_mutex_t lock;
     cl_program programs[2][LANE_CHOICES][PROGRAMS]; /* by precision and lanes */
@@ -41,7 +41,7 @@ seam_status describe_device(cl_device_id device, seam_device_info *info, seam_re
 const char *kernel_name(int program);
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report);
-seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program, cl_program *built,
-                         seam_report *report);
+seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program,
+                         cl_program *built, seam_report *report);
 
 #endif

@@ -44,30 +44,37 @@ static seam_status fit_mirror(opencl_engine *e, mirror *m, i64 bytes, int grow,
 /* Chunks are sized once. The direct method on buffers needs room only for its factors. */
 static void size_chunks(opencl_engine *e, const job *j) {
     const seam_device_info *info = &e->shared->info;
-    const i64 lanes = e->base.lanes, lines = product(j->size, j->b.tiles.axes), real = real_bytes(j->precision);
+    const i64 lanes = e->base.lanes, lines = product(j->size, j->b.tiles.axes),
+              real = real_bytes(j->precision);
     const i64 kept = j->iteration ? j->b.room.size * real : staged_bytes(j, 1) - staged_bytes(j, 0);
     const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 8),
                            !j->iteration && e->on_device ? INT64_MAX
                            : info->is_cpu                ? CPU_CHUNK_BYTES
                                                          : GPU_CHUNK_BYTES);
-    const i64 most_lines = least(room / kept, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
+    const i64 most_lines =
+        least(room / kept, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
     const int halve = j->iteration && lines >= FEWEST_TO_HALVE;
     const i64 vectors = ceiling(j->size[0], lanes) * (lines / j->size[0]);
     e->most_lines = most(least(most_lines / lanes, ceiling(vectors, 1 + halve)), 1) * lanes;
     e->two_slots = vectors * lanes > e->most_lines;
 }
 
-/* A later call may cut its lines into other tiles, so their count has a bound in place of a value. */
-static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, int grow, seam_report *report) {
+/* A later call may cut its lines into other tiles, so their count has a bound in place of a value.
+ */
+static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, int grow,
+                            seam_report *report) {
     const i64 vectors = e->most_lines / j->lanes, room = j->b.room.size * vector_bytes(j);
-    const i64 workers = count_workers(e, j, j->iteration ? vectors : ceiling(vectors, j->b.tiles.width));
+    const i64 workers =
+        count_workers(e, j, j->iteration ? vectors : ceiling(vectors, j->b.tiles.width));
     TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
     TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
     TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
-    TRY(fit_mirror(e, &s->outcomes, count_workers(e, j, vectors) * (i64)sizeof(outcome), grow, report));
+    TRY(fit_mirror(e, &s->outcomes, count_workers(e, j, vectors) * (i64)sizeof(outcome), grow,
+                   report));
     TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(j, e->most_lines), grow, report));
-    return fit_mirror(e, &s->coarsest, j->iteration ? most(coarsest_bytes(j, vectors, CELL_VALUES + 1), 1) : 0,
-                      grow, report);
+    return fit_mirror(e, &s->coarsest,
+                      j->iteration ? most(coarsest_bytes(j, vectors, CELL_VALUES + 1), 1) : 0, grow,
+                      report);
 }
 
 static void free_factors(opencl_engine *e) {
@@ -87,8 +94,8 @@ static seam_status fit_factors(opencl_engine *e, job *j, const i64 *extent, seam
     }
     for (i64 c = 0; c < chunks; c++)
         TRY(fit_device(e, (device_block *)e->factors.data + c, bytes, 1, report));
-    return block_reserve(&e->ranges, j->b.ragged && !e->on_device ? line_count(&j->b) : 0, 2 * sizeof(i64),
-                         "the active ranges", report);
+    return block_reserve(&e->ranges, j->b.ragged && !e->on_device ? line_count(&j->b) : 0,
+                         2 * sizeof(i64), "the active ranges", report);
 }
 
 static seam_status fit_cycles(opencl_engine *e, const job *j, int grow, seam_report *report) {
@@ -96,9 +103,11 @@ static seam_status fit_cycles(opencl_engine *e, const job *j, int grow, seam_rep
     job coarse;
     TRY(fit_device(e, &e->program, sizeof *plan, grow, report));
     TRY(fit_device(e, &e->steps, j->iteration->most_steps * (i64)sizeof(cycle_step), grow, report));
-    TRY(fit_device(e, &e->coarse, j->iteration->coarse ? plan->levels * (i64)sizeof(batch) : 1, grow, report));
+    TRY(fit_device(e, &e->coarse, j->iteration->coarse ? plan->levels * (i64)sizeof(batch) : 1,
+                   grow, report));
     if (plan->levels > 1)
-        TRY(arrange_coarsest(e, j, e->slots->coarsest.host.data, e->most_lines / j->lanes, &coarse, grow, report));
+        TRY(arrange_coarsest(e, j, e->slots->coarsest.host.data, e->most_lines / j->lanes, &coarse,
+                             grow, report));
     return need_kernel(e, CYCLES_PROGRAM, report);
 }
 
@@ -116,7 +125,8 @@ static void choose_tiles(const opencl_engine *e, job *j, const i64 *extent, int 
     job chunk = *j;
     memcpy(chunk.size, extent, sizeof chunk.size);
     const int task = j->b.task;
-    lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width : choose_width(&chunk, e->shared->info.compute_units));
+    lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width
+                                            : choose_width(&chunk, e->shared->info.compute_units));
     while (!growing && task != SOLVE_FACTORED && j->b.tiles.width > 1 &&
            j->b.room.size * vector_bytes(j) > e->slots->scratch.bytes)
         lay_out_tiles(j, j->b.tiles.width / 2);
@@ -127,7 +137,8 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     i64 extent[LINE_AXES];
     TRY(load_opencl(report));
     if (j->b.wide && !e->shared->info.has_f64)
-        return fail(report, SEAM_UNSUPPORTED, "%.200s has no f64 (cl_khr_fp64), so it cannot read f64 geometry",
+        return fail(report, SEAM_UNSUPPORTED,
+                    "%.200s has no f64 (cl_khr_fp64), so it cannot read f64 geometry",
                     e->shared->info.name);
     if (e->most_lines == 0)
         size_chunks(e, j);

@@ -17,7 +17,10 @@ typedef struct mirror {
 } mirror;
 
 enum { IDLE, AWAITS_LEG, AWAITS_TILES, AWAITS_RESULTS };
-enum { PIECE_BYTES = 128, BATCH_BYTES = (sizeof(batch) + PIECE_BYTES - 1) / PIECE_BYTES * PIECE_BYTES };
+enum {
+    PIECE_BYTES = 128,
+    BATCH_BYTES = (sizeof(batch) + PIECE_BYTES - 1) / PIECE_BYTES * PIECE_BYTES
+};
 
 /* A chunk in flight. While the device works on one, the host works on the other. */
 typedef struct slot {
@@ -25,9 +28,9 @@ typedef struct slot {
     mirror arrays, outcomes, coarsest;
     char sent[BATCH_BYTES]; /* what `described` holds, if `is_sent` */
     int is_sent;
-    job part;              /* the chunk's own job, whose data are buffers */
-    i64 index[LINE_AXES];  /* of its first line in the whole batch */
-    i64 first_number;      /* of that line, as the caller counts */
+    job part;             /* the chunk's own job, whose data are buffers */
+    i64 index[LINE_AXES]; /* of its first line in the whole batch */
+    i64 first_number;     /* of that line, as the caller counts */
     cl_mem factors;
     i64 results_at, results_bytes; /* the outputs' place in `arrays` */
     int state, next_step;
@@ -57,7 +60,8 @@ typedef struct opencl_engine {
 
 /* chunks.c. A chunk is a box of lines. */
 void find_extent(const opencl_engine *e, const job *j, i64 *extent);
-/* The number of a chunk among those with distinct matrices. With `index` NULL, how many there are. */
+/* The number of a chunk among those with distinct matrices. With `index` NULL, how many there are.
+ */
 i64 factor_chunk(const job *j, const i64 *extent, const i64 *index);
 /* The work items, or for an iteration the work groups, that share a chunk of so many tiles. */
 int count_workers(const opencl_engine *e, const job *j, i64 tiles);

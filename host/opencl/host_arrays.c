@@ -1,5 +1,6 @@
 /* Copies a chunk of the caller's host arrays into one dense block for the device, and its results
- * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are touched. */
+ * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are touched.
+ */
 #include <stdlib.h>
 
 #include "engine.h"
@@ -13,9 +14,12 @@ static i64 aligned(i64 bytes) {
 /* There is room for constants too: a later call on the plan may give arrays in their place. */
 i64 staged_bytes(const job *j, i64 lines) {
     const batch *b = &j->b;
-    const i64 node_arrays = NODE_ARRAYS + 2 + 2 * b->derivatives + 2 * (b->neighbours ? MAX_NEIGHBOURS : 0);
-    const i64 line = (node_arrays * most(b->nodes, CELL_VALUES) + b->wide * (i64)b->nodes + 12 * (i64)b->interfaces) *
-                         real_bytes(j->precision) + ARRAYS * (i64)sizeof(i64);
+    const i64 node_arrays =
+        NODE_ARRAYS + 2 + 2 * b->derivatives + 2 * (b->neighbours ? MAX_NEIGHBOURS : 0);
+    const i64 line = (node_arrays * most(b->nodes, CELL_VALUES) + b->wide * (i64)b->nodes +
+                      12 * (i64)b->interfaces) *
+                         real_bytes(j->precision) +
+                     ARRAYS * (i64)sizeof(i64);
     return lines * line + (i64)ARRAYS * ALIGNMENT;
 }
 
@@ -42,9 +46,12 @@ static range range_of(const opencl_engine *e, const job *j, const i64 *index) {
     for (int side = LEFT; side <= RIGHT; side++) {
         const view *v = b->views + LIMIT + side;
         const i64 *data = (const i64 *)j->data[LIMIT + side];
-        limits[side] = data ? data[v->offset + dot(index, v->line_stride, b->tiles.axes)] : v->literal;
+        limits[side] =
+            data ? data[v->offset + dot(index, v->line_stride, b->tiles.axes)] : v->literal;
     }
-    const range found = FITS_LINE(b, limits[LEFT], limits[RIGHT]) ? (range){limits[LEFT], limits[RIGHT]} : (range){0, 0};
+    const range found = FITS_LINE(b, limits[LEFT], limits[RIGHT])
+                            ? (range){limits[LEFT], limits[RIGHT]}
+                            : (range){0, 0};
     if (b->task == FACTOR)
         *factored_range(e, j, index) = found;
     return found;
@@ -61,7 +68,8 @@ static range entries_used(const opencl_engine *e, const job *j, int name, const 
     }
     if (name >= OUT_STATUS || name == LIMIT + LEFT || name == LIMIT + RIGHT)
         return (range){0, 1};
-    if (active.start == active.stop || b->views[name].given != PER_NODE || (b->task == REDUCE && name == OUT_U))
+    if (active.start == active.stop || b->views[name].given != PER_NODE ||
+        (b->task == REDUCE && name == OUT_U))
         return (range){0, active.start == active.stop ? 0 : entries_of(b, name)};
     return (range){active.start + LACKS(b, name, LEFT), active.stop - LACKS(b, name, RIGHT)};
 }
@@ -78,22 +86,25 @@ static void copy_run(char *to, i64 to_step, const char *from, i64 from_step, i64
 }
 
 /* Interleaved lines go a few rows of many lines at a time, to use whole cache lines. */
-static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int name, const i64 *within,
-                       i64 count) {
+static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int name,
+                       const i64 *within, i64 count) {
     const view *theirs = j->b.views + name, *ours = s->part.b.views + name;
     const int axes = j->b.tiles.axes;
-    const i64 bytes = theirs->bytes, entries = entries_of(&j->b, name), depth = ours->stride > 1 ? 16 : entries;
+    const i64 bytes = theirs->bytes, entries = entries_of(&j->b, name),
+              depth = ours->stride > 1 ? 16 : entries;
     i64 index[LINE_AXES];
     range used[LINES_AT_ONCE];
     for (int axis = 0; axis < LINE_AXES; axis++)
         index[axis] = s->index[axis] + within[axis];
     char *caller = j->data[name] + (theirs->offset + dot(index, theirs->line_stride, axes)) * bytes;
-    char *dense = (char *)s->arrays.host.data + (ours->offset + dot(within, ours->line_stride, axes)) * bytes;
+    char *dense =
+        (char *)s->arrays.host.data + (ours->offset + dot(within, ours->line_stride, axes)) * bytes;
     for (i64 l = 0; l < count; l++, index[0]++)
         used[l] = entries_used(e, j, name, index);
     for (i64 top = 0; top < entries; top += depth) {
         for (i64 l = 0; l < count; l++) {
-            const i64 from = most(top, used[l].start), run = least(top + depth, used[l].stop) - from;
+            const i64 from = most(top, used[l].start),
+                      run = least(top + depth, used[l].stop) - from;
             if (run <= 0)
                 continue;
             char *there = caller + (l * theirs->line_stride[0] + from * theirs->stride) * bytes;
@@ -106,11 +117,12 @@ static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int 
     }
 }
 
-/* The lines of a chunk that an array has values for. Where all lines are whole, those that share them
- * go on doing so. */
+/* The lines of a chunk that an array has values for. Where all lines are whole, those that share
+ * them go on doing so. */
 static void distinct_lines(const slot *s, const job *j, int name, i64 *size) {
     for (int axis = 0; axis < LINE_AXES; axis++) {
-        const int shared = j->b.views[name].line_stride[axis] == 0 && !j->b.ragged && j->b.neighbours == 0;
+        const int shared =
+            j->b.views[name].line_stride[axis] == 0 && !j->b.ragged && j->b.neighbours == 0;
         size[axis] = axis >= j->b.tiles.axes || shared ? 1 : s->part.size[axis];
     }
 }

@@ -1,8 +1,8 @@
 /* The host scheduler. It cuts a batch into chunks and keeps two of them in flight.
  *
- * A chunk's work is queued a leg at a time. A leg ends where the device needs the host: to solve the
- * coarsest grids, to send for the careful path, or to take the results. While the host attends to one
- * chunk, the other's leg is running. */
+ * A chunk's work is queued a leg at a time. A leg ends where the device needs the host: to solve
+ * the coarsest grids, to send for the careful path, or to take the results. While the host attends
+ * to one chunk, the other's leg is running. */
 #include <math.h>
 
 #include "engine.h"
@@ -44,15 +44,18 @@ static seam_status queue_tiles(opencl_engine *e, slot *s, seam_report *report) {
 /* Queues the steps from s->next_step up to the next coarsest grid. */
 static seam_status queue_leg(opencl_engine *e, slot *s, seam_report *report) {
     const cycles *plan = s->part.iteration;
-    const int first = s->next_step, longest = SWEEPS_A_LEG * (plan->program.finish - plan->program.repeat);
+    const int first = s->next_step,
+              longest = SWEEPS_A_LEG * (plan->program.finish - plan->program.repeat);
     int count = 1;
     for (; count == 1 || plan->steps[s->next_step].kind != STEP_SOLVE_COARSEST; count++) {
-        s->next_step = s->next_step + 1 < plan->program.finish ? s->next_step + 1 : plan->program.repeat;
+        s->next_step =
+            s->next_step + 1 < plan->program.finish ? s->next_step + 1 : plan->program.repeat;
         if (plan->program.levels == 1 && count >= longest && s->next_step == plan->program.repeat)
             break;
     }
     TRY(launch_leg(e, s, first, count, report));
-    TRY(fetch_bytes(e, &s->coarsest, 0, coarsest_bytes(&s->part, s->part.tiles, CELL_VALUES), report));
+    TRY(fetch_bytes(e, &s->coarsest, 0, coarsest_bytes(&s->part, s->part.tiles, CELL_VALUES),
+                    report));
     return end_leg(e, s, AWAITS_LEG, report);
 }
 

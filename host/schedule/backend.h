@@ -8,8 +8,8 @@
 typedef struct engine engine;
 
 typedef struct backend {
-    /* Cuts a job into tiles that fit the room that there is. With `growing`, it first makes room for
-     * them, and for any factors. */
+    /* Cuts a job into tiles that fit the room that there is. With `growing`, it first makes room
+     * for them, and for any factors. */
     seam_status (*arrange)(engine *e, job *j, int growing, seam_report *report);
     /* Runs a job that is arranged. Its arrays may have moved since. */
     seam_status (*run)(engine *e, const job *j, failures *found, seam_report *report);

@@ -152,7 +152,9 @@ static void set_controls(cycle_program *plan, const seam_options *options, const
     plan->mu_n = real_bits(j->precision, options->mu_n);
     /* Jacobi's slowest mode loses (pi h)^2 / 2 a sweep, and its update can stay level for the n^2
      * sweeps that a change takes to cross the line. */
-    plan->least_amplification = real_bits(j->precision, jacobi ? 1 + squared / 5 : in_order ? 1 : 0.01);
+    plan->least_amplification = real_bits(j->precision, jacobi     ? 1 + squared / 5
+                                                        : in_order ? 1
+                                                                   : 0.01);
     plan->least_gain = real_bits(j->precision, jacobi ? 1 : 0.99);
     plan->max_cycles = options->max_cycles;
     plan->patience = jacobi ? (i32)fmin(100 + 2 * squared, INT32_MAX) : 6;
@@ -173,7 +175,8 @@ static void count_levels(cycle_program *plan, const seam_options *options, i64 n
 
 /* A grid of the paper's multigrid, whose arrays are columns of the scratch. */
 static void describe_coarse(batch *coarse, const job *j, i64 rows) {
-    static const int columns[] = {FACE, OWN, SOURCE, NODE_X, INTERFACES, RESISTANCE, JUMP, FLUX_JUMP};
+    static const int columns[] = {FACE,       OWN,        SOURCE, NODE_X,
+                                  INTERFACES, RESISTANCE, JUMP,   FLUX_JUMP};
     *coarse = (batch){.task = ITERATE,
                       .maker = UNEVEN_SAMPLES,
                       .scheme = SCHEME_GHOST,
@@ -211,13 +214,13 @@ static void lay_out_levels(cycle_program *plan, job *j, batch *coarse) {
 
 seam_status plan_cycles(hierarchy *h, job *j, const seam_options *options, seam_report *report) {
     cycle_program *plan = &h->plan.program;
-    plan->smoother = options->method == SEAM_METHOD_JACOBI               ? JACOBI
+    plan->smoother = options->method == SEAM_METHOD_JACOBI             ? JACOBI
                      : options->smoother == SEAM_SMOOTHER_GAUSS_SEIDEL ? GAUSS_SEIDEL
                                                                        : RED_BLACK;
     count_levels(plan, options, j->b.nodes);
     set_controls(plan, options, j);
-    TRY(block_reserve(&h->coarse, plan->smoother == GAUSS_SEIDEL ? plan->levels - 1 : 0, sizeof(batch),
-                      "the coarse grids", report));
+    TRY(block_reserve(&h->coarse, plan->smoother == GAUSS_SEIDEL ? plan->levels - 1 : 0,
+                      sizeof(batch), "the coarse grids", report));
     lay_out_levels(plan, j, h->coarse.data);
 
     /* The room is for the longest list that a later call may need. */

@@ -8,10 +8,10 @@ enum {
     SWEEP_BYTES = 256 << 10,
     SHORTEST_RUN_BYTES = 512,
     LARGEST_SWEEP_BYTES = 8 << 20,
-    WINDOW_BYTES = 4 << 10,  /* of one array, so that all of them fit in the first cache */
+    WINDOW_BYTES = 4 << 10, /* of one array, so that all of them fit in the first cache */
     FIRST_CACHE_BYTES = 16 << 10,
-    /* These too are of one array. A batch beyond the first is worth prefetching: the whole next tile
-     * if that is small, or one run of memory, and else a few rows ahead. */
+    /* These too are of one array. A batch beyond the first is worth prefetching: the whole next
+     * tile if that is small, or one run of memory, and else a few rows ahead. */
     CACHED_BYTES = 256 << 10,
     FETCHED_TILE_BYTES = 32 << 10,
     COMPACT_TILE_BYTES = 160 << 10,
@@ -48,7 +48,7 @@ int choose_width(const job *j, i64 workers) {
     const i64 block = BLOCK_TILE(j->lanes), others = product(j->size + 1, b->tiles.axes - 1);
     i64 width = block * (swept * block <= FIRST_CACHE_BYTES && block > 1 ? 2 : 1);
     if (is_interleaved(b))
-        width = most(SWEEP_BYTES / swept, SHORTEST_RUN_BYTES / bytes);
+        width = most(SWEEP_BYTES / swept, SHORTEST_RUN_BYTES * (b->neighbours ? 2 : 1) / bytes);
     width = least(least(width, WIDEST_TILE(j->lanes, bytes)), LARGEST_SWEEP_BYTES / swept);
     if (width > block)
         width -= width % block;
@@ -78,7 +78,8 @@ void lay_out_line(batch *b, int lanes, int bytes) {
     room->size = room->iteration = used;
 }
 
-/* Columns that are walked together are an odd number of cache lines apart, and so use other sets. */
+/* Columns that are walked together are an odd number of cache lines apart, and so use other sets.
+ */
 static i64 staggered(i64 vectors, i64 bytes) {
     const i64 per_line = ceiling(64, bytes);
     return (ceiling(vectors, per_line) | 1) * per_line;
@@ -93,22 +94,26 @@ void lay_out_tiles(job *j, int width) {
     b->tiles.depth = 32 * width * bytes <= WINDOW_BYTES ? 32 : 16;
     b->fetches = line_count(b) * b->nodes * real_bytes(j->precision) > CACHED_BYTES;
     const i64 whole = is_compact(b, lines_in_tile(j)) ? COMPACT_TILE_BYTES : FETCHED_TILE_BYTES;
-    b->rows_ahead = (i64)b->nodes * width * bytes <= whole ? 0 : (i32)most(AHEAD_BYTES / (width * bytes), 2);
+    b->rows_ahead =
+        (i64)b->nodes * width * bytes <= whole ? 0 : (i32)most(AHEAD_BYTES / (width * bytes), 2);
     b->careful = b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS ||
                  (j->precision == SEAM_F32 && b->nodes >= LONG_LINE);
     b->keeps_pivots = PIVOT_COLUMNS(b->maker) > 0 &&
-                      (b->task == FACTOR || (b->task == SOLVE && (b->tiles.repeats > 0 ||
-                                                                  (b->one_matrix && j->size[0] > lines_in_tile(j)))));
-    b->in_blocks = b->bare && b->task == SOLVE && b->maker <= DIAGONALS && !b->keeps_pivots && !b->careful &&
-                   !b->neighbours && width <= 2 * BLOCK_TILE(j->lanes) && (!b->fetches || !b->rows_ahead || width == BLOCK_TILE(j->lanes)) && lies_side_by_side(b);
+                      (b->task == FACTOR ||
+                       (b->task == SOLVE && (b->tiles.repeats > 0 ||
+                                             (b->one_matrix && j->size[0] > lines_in_tile(j)))));
+    b->in_blocks = b->bare && b->task == SOLVE && b->maker <= DIAGONALS && !b->keeps_pivots &&
+                   !b->careful && !b->neighbours && width <= 2 * BLOCK_TILE(j->lanes) &&
+                   (!b->fetches || !b->rows_ahead || width == BLOCK_TILE(j->lanes)) &&
+                   lies_side_by_side(b);
     /* The careful path starts afresh, so the two paths share their room. */
     lay_out_line(b, j->lanes, real_bytes(j->precision));
     i64 used = 0;
     room->spare = take(&used, staggered((i64)(SPARE_ROWS + SETTING_SIZE) * width, bytes));
     room->values = take(&used, column);
-    room->weights =
-        take(&used, most(b->task == SOLVE && b->keeps_pivots ? PIVOT_COLUMNS(b->maker) * column : column,
-                         (i64)PORT_ROWS * width));
+    room->weights = take(
+        &used, most(b->task == SOLVE && b->keeps_pivots ? PIVOT_COLUMNS(b->maker) * column : column,
+                    (i64)PORT_ROWS * width));
     room->windows = take(&used, (i64)WINDOWS * WINDOW_ROWS(b->tiles.depth, j->lanes) * width);
     room->cuts = take(&used, k * CUT_SIZE * width);
     room->heads = take(&used, HAS_GRID(b->maker) ? ceiling(b->nodes * (i64)sizeof(i32), bytes) : 0);
@@ -122,16 +127,22 @@ i64 lay_out_factors(job *j, const i64 *extent) {
     i64 bytes = FACTORS_HEADER;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
         const int summed = b->neighbours > 0 && name == OWN;
-        const i64 size = summed ? (i64)b->nodes * real_bytes(j->precision) : entries_of(b, name) * b->views[name].bytes;
-        b->packed_at[name] = take(&bytes, ceiling(size * lines_in_tile(j), FACTORS_HEADER) * FACTORS_HEADER);
+        const i64 size = summed ? (i64)b->nodes * real_bytes(j->precision)
+                                : entries_of(b, name) * b->views[name].bytes;
+        b->packed_at[name] =
+            take(&bytes, ceiling(size * lines_in_tile(j), FACTORS_HEADER) * FACTORS_HEADER);
     }
-    b->pivots_at = take(&bytes, b->careful ? 0 : (i64)PIVOT_COLUMNS(b->maker) * b->nodes * t->width * vector_bytes(j));
+    b->pivots_at =
+        take(&bytes,
+             b->careful ? 0 : (i64)PIVOT_COLUMNS(b->maker) * b->nodes * t->width * vector_bytes(j));
     bytes = ceiling(bytes, FACTORS_HEADER) * FACTORS_HEADER;
     for (int axis = 0; axis < t->axes; axis++) {
         const int shared = axis ? axis <= t->repeats : b->one_matrix;
         t->stored_stride[axis] = shared ? 0 : bytes;
         t->size[axis] = !shared ? j->size[axis] : axis ? 1 : least(j->size[0], lines_in_tile(j));
-        if (!shared && __builtin_mul_overflow(bytes, axis ? extent[axis] : ceiling(extent[0], lines_in_tile(j)), &bytes))
+        if (!shared &&
+            __builtin_mul_overflow(
+                bytes, axis ? extent[axis] : ceiling(extent[0], lines_in_tile(j)), &bytes))
             return INT64_MAX;
     }
     return bytes;
@@ -145,7 +156,8 @@ void adopt_factors(job *j, const batch *factored) {
     memcpy(b->tiles.stored_stride, factored->tiles.stored_stride, sizeof b->tiles.stored_stride);
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
         view *v = b->views + name;
-        const int given = factored->neighbours > 0 && name == OWN ? PER_NODE : factored->views[name].given;
+        const int given =
+            factored->neighbours > 0 && name == OWN ? PER_NODE : factored->views[name].given;
         *v = (view){.stride = given == UNIFORM ? 0 : lines_in_tile(j),
                     .line_stride = {1},
                     .literal = factored->views[name].literal,

@@ -51,13 +51,15 @@ line_order choose_order(const job *j, const view *u) {
     int by_memory[LINE_AXES] = {0}, best = 0;
     for (int axis = 0; axis < axes; axis++) {
         int at = axis;
-        for (; at > 0 && llabs(u->line_stride[by_memory[at - 1]]) >= llabs(u->line_stride[axis]); at--)
+        for (; at > 0 && llabs(u->line_stride[by_memory[at - 1]]) >= llabs(u->line_stride[axis]);
+             at--)
             by_memory[at] = by_memory[at - 1];
         by_memory[at] = axis;
     }
     for (int at = 1; at < axes; at++) {
         const int merit = merit_of(j, u, by_memory[at]), to_beat = merit_of(j, u, by_memory[best]);
-        if (merit > to_beat || (merit + to_beat == 0 && j->size[by_memory[at]] > j->size[by_memory[best]]))
+        if (merit > to_beat ||
+            (merit + to_beat == 0 && j->size[by_memory[at]] > j->size[by_memory[best]]))
             best = at;
     }
     line_order order = {{by_memory[best]}, 0, !matrices_vary(&j->b, by_memory[best])};

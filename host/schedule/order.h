@@ -13,7 +13,8 @@ typedef struct line_order {
 /* Joins axes that every array walks as one, and drops those of one line. */
 void merge_axes(job *j);
 
-/* Axis 0 has lines that are neighbours in `u` if it can. Then come the axes that repeat a matrix. */
+/* Axis 0 has lines that are neighbours in `u` if it can. Then come the axes that repeat a matrix.
+ */
 line_order choose_order(const job *j, const view *u);
 
 void apply_order(job *j, const line_order *order);

@@ -8,7 +8,8 @@
  * first line, from which its failures are counted. */
 i64 narrow_to_box(job *j, const i64 *index, const i64 *extent);
 
-/* A job of `lines` lines whose cells are given, with closed ends. The caller adds the two arrays. */
+/* A job of `lines` lines whose cells are given, with closed ends. The caller adds the two arrays.
+ */
 void describe_cells(job *j, int precision, int lanes, i64 nodes, i64 lines);
 
 /* Gives a job an array of reals whose lines lie along axis 0. */

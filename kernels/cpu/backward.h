@@ -53,8 +53,8 @@ ROUTINE void substitute_stretch(int is_step, int masked, const descent *d, vreal
 #if LANES > 1
 enum { RUN = CACHE_LINE / sizeof(real) > LANES ? CACHE_LINE / sizeof(real) : LANES };
 
-/* Contiguous lines get a cache line at a time, transposed straight from the registers. A step adds its
- * previous values after that. Rows 0 <= j < d->to are a whole number of runs. */
+/* Contiguous lines get a cache line at a time, transposed straight from the registers. A step adds
+ * its previous values after that. Rows 0 <= j < d->to are a whole number of runs. */
 INLINE void substitute_runs(int is_step, const descent *d, strided base, strided u, vreal *ahead) {
     const i64 pitch = d->pitch;
     for (i64 j = d->to - RUN; j >= 0; j -= RUN) {
@@ -62,12 +62,19 @@ INLINE void substitute_runs(int is_step, const descent *d, strided base, strided
         for (int v = 0; v < pitch; v++) {
             vreal rows[RUN], latest = ahead[v];
             fetch_row(&d->fetched, d->to - RUN - j, v * RUN, RUN);
-            UNROLL for (int k = RUN - 1; k >= 0; k--) rows[k] = latest = substitute(value[k * pitch + v], weight[k * pitch + v], latest);
+            UNROLL
+            for (int k = RUN - 1; k >= 0; k--)
+                rows[k] = latest = substitute(value[k * pitch + v], weight[k * pitch + v], latest);
             ahead[v] = latest;
-            UNROLL for (int k = 0; k < RUN; k += LANES) transpose(rows + k, LANES);
-            UNROLL for (int part = 0; part < RUN; part++) {
+            UNROLL
+            for (int k = 0; k < RUN; k += LANES)
+                transpose(rows + k, LANES);
+            UNROLL
+            for (int part = 0; part < RUN; part++) {
                 const int l = part / (RUN / LANES), k = part % (RUN / LANES) * LANES;
-                const vreal run = is_step ? rows[k + l] + load(base.at + (v * LANES + l) * base.apart + j + k) : settled(rows[k + l]);
+                const vreal run =
+                    is_step ? rows[k + l] + load(base.at + (v * LANES + l) * base.apart + j + k)
+                            : settled(rows[k + l]);
                 store(u.at + (v * LANES + l) * u.apart + j + k, run);
             }
         }
@@ -89,8 +96,10 @@ enum { RUN = 1 };
 /* How many of the first rows can go that way. */
 INLINE i64 rows_in_runs(const sheet *s, i64 rows) {
     const tile *t = s->t;
-    const int contiguous = array_of(t, OUT_U).stride == 1 && (maker_of(t) != STEPS || array_of(t, PREVIOUS).stride == 1);
-    return LANES > 1 && contiguous && !s->ragged && s->width * LANES == t->lines ? rows / RUN * RUN : 0;
+    const int contiguous = array_of(t, OUT_U).stride == 1 &&
+                           (maker_of(t) != STEPS || array_of(t, PREVIOUS).stride == 1);
+    return LANES > 1 && contiguous && !s->ragged && s->width * LANES == t->lines ? rows / RUN * RUN
+                                                                                 : 0;
 }
 
 ROUTINE void store_window(const sheet *s, i64 from, i64 to, GLOBAL vreal *rows) {
@@ -151,7 +160,9 @@ INLINE void sweep_backward(const sheet *s, const columns *c, const tile *next, f
         ahead[v] = b->leaves_last ? c->value[d.to * width + v] : splat(0);
     const i64 in_runs = rows_in_runs(s, d.to);
     for (; d.to > in_runs; d.to = d.from) {
-        d.from = in_runs || (in_place && !reloads) ? in_runs : greater(d.to - LANES, 0) & -(i64)b->tiles.depth;
+        d.from = in_runs || (in_place && !reloads)
+                     ? in_runs
+                     : greater(d.to - LANES, 0) & -(i64)b->tiles.depth;
         if (reloads) {
             d.base.at = (GLOBAL real *)(window_of(s, AT_EXTRA) - d.from * width);
             load_window(s, PREVIOUS, d.from, d.to, (GLOBAL vreal *)d.base.at);

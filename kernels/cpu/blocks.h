@@ -1,6 +1,6 @@
 /* The shortest path, for a model that calls with a block of interleaved columns at a time: whole
- * lines with closed ends, read and written where they lie. At ten levels a call has only a few hundred
- * cycles, so this is the two loops and nothing else. */
+ * lines with closed ends, read and written where they lie. At ten levels a call has only a few
+ * hundred cycles, so this is the two loops and nothing else. */
 #ifndef SEAM_CPU_BLOCKS_H
 #define SEAM_CPU_BLOCKS_H
 
@@ -11,7 +11,9 @@ INLINE strip block_strip(const tile *t, int name, int first, vreal *spare) {
     const strided a = array_of(t, name);
     if (has_data(t, name))
         return (strip){a.at + first * LANES, a.stride};
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) spare[v] = from_bits(t->b->views[name].literal);
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        spare[v] = from_bits(t->b->views[name].literal);
     return (strip){(real *)spare, 0};
 }
 
@@ -20,24 +22,32 @@ INLINE void fetch_block(const tile *t, const streams *ahead, i64 j, int first) {
     const i64 at = (first * (i64)t->b->nodes + j * BLOCK_WIDTH) * VECTOR_BYTES;
     for (int s = 0; s < ahead->count; s++) {
         const int in_order = ahead->step[s] == t->lines * (i64)sizeof(real);
-        UNROLL for (int part = 0; part < BLOCK_WIDTH * VECTOR_BYTES; part += CACHE_LINE)
-            prefetch_at(ahead->at[s], (in_order ? at : j * ahead->step[s] + first * VECTOR_BYTES) + part);
+        UNROLL
+        for (int part = 0; part < BLOCK_WIDTH * VECTOR_BYTES; part += CACHE_LINE)
+            prefetch_at(ahead->at[s],
+                        (in_order ? at : j * ahead->step[s] + first * VECTOR_BYTES) + part);
     }
 }
 
 /* Solves BLOCK_WIDTH vectors from `first`. Returns 0, with nothing written, if they need care. */
-INLINE int solve_block(int maker, int fetching, const tile *t, int first, const streams *ahead, vreal *u) {
+INLINE int solve_block(int maker, int fetching, const tile *t, int first, const streams *ahead,
+                       vreal *u) {
     static const vreal zeros[BLOCK_WIDTH];
     const job of = {maker, ONCE};
     const i64 last = t->b->nodes - 1;
     const columns c = {t->scratch + t->b->room.values, t->scratch + t->b->room.weights, 0, 0};
     vreal spare[NODE_ARRAYS][BLOCK_WIDTH];
     strip in[NODE_ARRAYS];
-    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) in[at] =
-        at < AT_EXTRA || has_extra(maker) ? block_strip(t, array_at(maker, at), first, spare[at]) : (strip){0, 0};
+    UNROLL
+    for (int at = 0; at < NODE_ARRAYS; at++)
+        in[at] = at < AT_EXTRA || has_extra(maker)
+                     ? block_strip(t, array_at(maker, at), first, spare[at])
+                     : (strip){0, 0};
 
     carry carries[BLOCK_WIDTH];
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = (carry){no_terms(), splat(0)};
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        carries[v] = (carry){no_terms(), splat(0)};
     row r = {0, 0, cursor_at(in, 0), cursor_at(in, 0), splat_int(0), splat_int(0)};
     if (IS_SIGNED(maker))
         r.here.at[AT_EXTRA] = (const real *)zeros;
@@ -45,20 +55,29 @@ INLINE int solve_block(int maker, int fetching, const tile *t, int first, const 
         find_next(&r, in);
         if (fetching)
             fetch_block(t, ahead, r.j, first);
-        UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = inner_row(of, 0, &c, &r, v, carries[v]);
+        UNROLL
+        for (int v = 0; v < BLOCK_WIDTH; v++)
+            carries[v] = inner_row(of, 0, &c, &r, v, carries[v]);
     }
     if (fetching)
         fetch_block(t, ahead, r.j, first);
     r.here.at[AT_FACE] = (const real *)zeros;
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) last_row(of, 0, &c, &r, v, 1, carries[v]);
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        last_row(of, 0, &c, &r, v, 1, carries[v]);
     if (fails_screen(r.doubts, r.growths))
         return 0;
 
-    const descent d = {&c, 0, in[AT_EXTRA], block_strip(t, OUT_U, first, spare[0]), .pitch = BLOCK_WIDTH};
+    const descent d = {&c, 0, in[AT_EXTRA], block_strip(t, OUT_U, first, spare[0]),
+                       .pitch = BLOCK_WIDTH};
     vreal held[BLOCK_WIDTH] = {0};
     for (i64 j = last; j >= 0; j--)
-        UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) substitute_row(maker == STEPS, 0, &d, j, v, held + v);
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) u[first + v] = held[v];
+        UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        substitute_row(maker == STEPS, 0, &d, j, v, held + v);
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        u[first + v] = held[v];
     return 1;
 }
 
@@ -67,16 +86,19 @@ INLINE int solve_blocks(int maker, const tile *t, const streams *ahead, failures
     vreal u[2 * BLOCK_WIDTH];
     vint lost = splat_int(0);
     int done = 0;
-    for (; done * LANES < t->lines && solve_block(maker, ahead != 0, t, done, ahead, u); done += BLOCK_WIDTH)
-        UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) lost |= unless_finite(u[done + v]);
+    for (; done * LANES < t->lines && solve_block(maker, ahead != 0, t, done, ahead, u);
+         done += BLOCK_WIDTH)
+        UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        lost |= unless_finite(u[done + v]);
     if (UNLIKELY(any_sign(lost)) || wants_summaries(t->b))
         write_summaries(t, done, u, found);
     return done;
 }
 
-#define DEFINE_BLOCKS(maker)                                                                \
+#define DEFINE_BLOCKS(maker)                                                           \
     ROUTINE int maker##_blocks(const tile *t, const streams *ahead, failures *found) { \
-        return solve_blocks(maker, t, ahead, found);                                     \
+        return solve_blocks(maker, t, ahead, found);                                   \
     }
 DEFINE_BLOCKS(CONDUCTANCES)
 DEFINE_BLOCKS(STEPS)
@@ -84,7 +106,9 @@ DEFINE_BLOCKS(DIAGONALS)
 
 INLINE int take_blocks(const tile *t, const streams *ahead, failures *found) {
     const int maker = t->b->maker;
-    return (maker == STEPS ? STEPS_blocks : maker == DIAGONALS ? DIAGONALS_blocks : CONDUCTANCES_blocks)(t, ahead, found);
+    return (maker == STEPS       ? STEPS_blocks
+            : maker == DIAGONALS ? DIAGONALS_blocks
+                                 : CONDUCTANCES_blocks)(t, ahead, found);
 }
 
 #endif

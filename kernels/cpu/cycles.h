@@ -1,4 +1,5 @@
-/* The iterative methods' loop over tiles. Each vector goes from start to end while it is in cache. */
+/* The iterative methods' loop over tiles. Each vector goes from start to end while it is in cache.
+ */
 #ifndef SEAM_CPU_CYCLES_H
 #define SEAM_CPU_CYCLES_H
 
@@ -54,7 +55,8 @@ ROUTINE void iterate_tiles(const assignment *work, failures *found) {
             advance_index(b, next.index);
             place_tile(&next, &m);
         }
-        const iteration it = {&t, 0, plan, work->coarse, (iteration_state *)(t.scratch + b->room.iteration), found};
+        const iteration it = {
+            &t, 0, plan, work->coarse, (iteration_state *)(t.scratch + b->room.iteration), found};
         run_steps(&it, work->steps, 0, plan->repeat, fetching && b->fetches ? &next : NULL);
         while (any_lane(it.state->live))
             run_steps(&it, work->steps, plan->repeat, plan->finish, NULL);

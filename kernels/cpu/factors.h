@@ -1,5 +1,5 @@
-/* A plan's factors. Each tile has a copy of its matrix, with its lines side by side, and where it is
- * plain and has no grid, the pivots of its sweep.
+/* A plan's factors. Each tile has a copy of its matrix, with its lines side by side, and where it
+ * is plain and has no grid, the pivots of its sweep.
  *
  * The interface form keeps no pivots: its coefficients take half the bytes, and it is memory that a
  * large batch waits for, not the division. */
@@ -36,7 +36,8 @@ ROUTINE void pack_by_lines(const tile *t, int name) {
         if (given == PER_NODE)
             copy_entries(t, name, l, start + LACKS(b, name, LEFT), stop - LACKS(b, name, RIGHT));
         else
-            copy_entries(t, name, l, 0, given == UNIFORM ? 1 : b->interfaces + (given == PER_LAYER));
+            copy_entries(t, name, l, 0,
+                         given == UNIFORM ? 1 : b->interfaces + (given == PER_LAYER));
     }
 }
 
@@ -61,7 +62,8 @@ ROUTINE void pack_by_rows(const tile *t, int name) {
 ROUTINE void pack_matrix(const tile *t) {
     GLOBAL const batch *b = t->b;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
-        if (takes_neighbours(b, name) || (given_as(t, name) == PER_NODE && !b->ragged && name != NODE_X))
+        if (takes_neighbours(b, name) ||
+            (given_as(t, name) == PER_NODE && !b->ragged && name != NODE_X))
             pack_by_rows(t, name);
         else if (has_data(t, name))
             pack_by_lines(t, name);

@@ -7,7 +7,9 @@
 
 enum {
     MOST_STREAMS = 6,
-    FETCHED_AT_ONCE = LANES == 1 ? 1 : VECTOR_BYTES >= 64 ? 2 : 4, /* vectors */
+    FETCHED_AT_ONCE = LANES == 1           ? 1
+                      : VECTOR_BYTES >= 64 ? 2
+                                           : 4, /* vectors */
 };
 
 /* While a loop is at row j, it fetches one row of the tile's width from at + j * step. */
@@ -23,16 +25,18 @@ INLINE void add_stream(streams *all, GLOBAL const void *at, i64 step) {
 }
 
 INLINE void fetch_row(const streams *all, i64 j, int from_vector, int vectors) {
-    UNROLL for (int s = 0; s < MOST_STREAMS; s++) {
+    UNROLL
+    for (int s = 0; s < MOST_STREAMS; s++) {
         if (s == all->count)
             return;
-        UNROLL for (int at = 0; at < vectors * VECTOR_BYTES; at += CACHE_LINE)
+        UNROLL
+        for (int at = 0; at < vectors * VECTOR_BYTES; at += CACHE_LINE)
             prefetch_at(all->at[s], j * all->step[s] + from_vector * VECTOR_BYTES + at);
     }
 }
 
-/* Contiguous lines lie in one run of memory, and interleaved ones have a run in each row. `way` is -1
- * for a loop that goes backward. */
+/* Contiguous lines lie in one run of memory, and interleaved ones have a run in each row. `way` is
+ * -1 for a loop that goes backward. */
 INLINE void aim_at_array(streams *all, const tile *t, const tile *next, int name, int way) {
     const i64 nodes = t->b->nodes, size = sizeof(real);
     if (given_as(t, name) != PER_NODE || t->b->views[name].bytes != size)
@@ -41,6 +45,9 @@ INLINE void aim_at_array(streams *all, const tile *t, const tile *next, int name
     const int near = t->b->rows_ahead == 0;
     if (a.apart == 1 && !near)
         add_stream(all, a.at + way * t->b->rows_ahead * a.stride, a.stride * size);
+    else if (a.apart == 2 && way < 0)
+        for (int part = 0; part < 2; part++)
+            add_stream(all, a.at - t->b->tiles.depth * a.stride + part * t->lines, a.stride * size);
     else if (!next || next->first[name] == t->first[name])
         return;
     else if (a.apart == 1)

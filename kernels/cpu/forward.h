@@ -34,7 +34,9 @@ INLINE row start_row(int maker, const sheet *s, i64 j) {
 }
 
 INLINE void find_next(row *r, const strip *in) {
-    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) r->next.at[at] += in[at].step;
+    UNROLL
+    for (int at = 0; at < NODE_ARRAYS; at++)
+        r->next.at[at] += in[at].step;
 }
 
 INLINE void leave_row(row *r, int width) {
@@ -54,19 +56,26 @@ INLINE void block_rows(job of, const sheet *s, const strip *in, const columns *c
     GLOBAL const setting *settings = s->settings;
     GLOBAL const any_i32 *heads = s->index.heads;
     carry carries[BLOCK_WIDTH];
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = carries_before(of.maker, so_far, r->j)[v];
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        carries[v] = carries_before(of.maker, so_far, r->j)[v];
     for (; r->j < to && !(HAS_GRID(of.maker) && heads[r->j]); leave_row(r, BLOCK_WIDTH)) {
         find_next(r, in);
         fetch_row(&so_far->ahead, r->j, 0, BLOCK_WIDTH);
-        UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) carries[v] = inner_row(of, settings, c, r, v, carries[v]);
+        UNROLL
+        for (int v = 0; v < BLOCK_WIDTH; v++)
+            carries[v] = inner_row(of, settings, c, r, v, carries[v]);
     }
-    UNROLL for (int v = 0; v < BLOCK_WIDTH; v++) keep_carry(of.maker, carries_before(of.maker, so_far, r->j) + v, carries[v]);
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        keep_carry(of.maker, carries_before(of.maker, so_far, r->j) + v, carries[v]);
 }
 
 /* The kinds of row, by the function in row.h that takes them. */
 enum { INNER_ROWS, RAGGED_ROWS, EDGE_ROWS, LAST_ROW };
 
-INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *so_far, i64 from, i64 to) {
+INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *so_far, i64 from,
+                      i64 to) {
     const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
     const columns c = so_far->c;
     const int width = s->width;
@@ -116,11 +125,12 @@ INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 f
     if (kind == LAST_ROW)
         final_row(of, 1, s, so_far);
     else
-        wide_rows(of, kind, kind == INNER_ROWS && of.task == ONCE && !IS_UNEVEN(of.maker), s, so_far, from, to);
+        wide_rows(of, kind, kind == INNER_ROWS && of.task == ONCE && !IS_UNEVEN(of.maker), s,
+                  so_far, from, to);
 }
 
-/* The loops that are worth a copy of their own, in which the maker, the task and the kind of row are
- * constants. A new row maker needs only its inner rows here. */
+/* The loops that are worth a copy of their own, in which the maker, the task and the kind of row
+ * are constants. A new row maker needs only its inner rows here. */
 /* clang-format off */
 #define EACH_FORM_LOOP(X, maker) \
     X(maker, ONCE, INNER_ROWS) X(maker, KEEPING, INNER_ROWS) X(maker, REPLAYING, INNER_ROWS) \
@@ -132,14 +142,15 @@ INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 f
 /* clang-format on */
 
 /* A device has those of its program's maker, and of them only the commonest. */
-#define IS_BUILT(maker, task, kind) (PROGRAM < 0 || (PROGRAM == (maker) && (task) == ONCE && (kind) == INNER_ROWS))
+#define IS_BUILT(maker, task, kind) \
+    (PROGRAM < 0 || (PROGRAM == (maker) && (task) == ONCE && (kind) == INNER_ROWS))
 #define LOOP_NUMBER(maker, task, kind) (((maker)*3 + (task)) * 4 + (kind))
 
-#define DEFINE_LOOP(maker, task, kind)                                                       \
+#define DEFINE_LOOP(maker, task, kind)                                                         \
     ROUTINE void maker##_##task##_##kind(const sheet *s, progress *so_far, i64 from, i64 to) { \
-        const job of = {maker, task};                                                        \
-        if (IS_BUILT(maker, task, kind))                                                     \
-            sweep_rows(of, kind, s, so_far, from, to);                                       \
+        const job of = {maker, task};                                                          \
+        if (IS_BUILT(maker, task, kind))                                                       \
+            sweep_rows(of, kind, s, so_far, from, to);                                         \
     }
 EACH_LOOP(DEFINE_LOOP)
 
@@ -155,13 +166,14 @@ ROUTINE void any_rows(int task, int kind, const sheet *s, progress *so_far, i64 
 }
 
 INLINE void take_rows(int task, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
-#define LOOP_CASE(maker, task, kind)                       \
-    case LOOP_NUMBER(maker, task, kind):                   \
-        if (!IS_BUILT(maker, task, kind))                  \
-            break;                                         \
+#define LOOP_CASE(maker, task, kind)                  \
+    case LOOP_NUMBER(maker, task, kind):              \
+        if (!IS_BUILT(maker, task, kind))             \
+            break;                                    \
         maker##_##task##_##kind(s, so_far, from, to); \
         return;
-    switch (kind == LAST_ROW && !s->t->b->closed[RIGHT] ? -1 : LOOP_NUMBER(maker_of(s->t), task, kind)) {
+    switch (kind == LAST_ROW && !s->t->b->closed[RIGHT] ? -1
+                                                        : LOOP_NUMBER(maker_of(s->t), task, kind)) {
         EACH_LOOP(LOOP_CASE)
     default:
         break;

@@ -6,7 +6,7 @@
 
 INLINE nodal spare_node(const sheet *s, int v) {
     const nodal n = {spare_row(s, AT_FACE)[v], spare_row(s, AT_OWN)[v], spare_row(s, AT_SOURCE)[v],
-                    splat(0)};
+                     splat(0)};
     return n;
 }
 
@@ -49,7 +49,8 @@ INLINE void prepare_uniform_arrays(const sheet *s, const vector *v, int number) 
 /* A vector with nothing to solve is all rows of u = 0. */
 INLINE void prepare_empty(const sheet *s, int number) {
     const nodal harmless = {splat(1), splat(0), splat(0), splat(0)};
-    const setting none = {{splat_int(0), splat_int(-1)}, {closed_end(), closed_end()}, {splat(0), splat(0)}};
+    const setting none = {
+        {splat_int(0), splat_int(-1)}, {closed_end(), closed_end()}, {splat(0), splat(0)}};
     s->settings[number] = none;
     set_spare_node(s, number, harmless);
     spare_row(s, AT_EXTRA)[number] = splat(0);
@@ -69,7 +70,8 @@ ROUTINE int prepare_vectors(sheet *s) {
         s->ragged |= !v.whole;
         if (any_lane(v.live)) {
             into->active.first = v.first;
-            into->active.last = b->ragged ? pick_int(v.live, v.last, splat_int(-1)) : splat_int(b->nodes - 1);
+            into->active.last =
+                b->ragged ? pick_int(v.live, v.last, splat_int(-1)) : splat_int(b->nodes - 1);
             last_row = b->ragged ? greater(last_row, highest_lane(v.last)) : b->nodes - 1;
             EACH_SIDE (side)
                 into->ends[side] = b->closed[side] ? closed_end() : read_end(&v, side);
@@ -100,7 +102,8 @@ INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     if (!b->bare && !prepare_vectors(s))
         return 0;
     fill_rows(spare_row(s, SPARE_ZEROS), s->width, splat(0));
-    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) {
+    UNROLL
+    for (int at = 0; at < NODE_ARRAYS; at++) {
         const int name = array_at(maker, at);
         s->in[at].at = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
         s->in[at].step = 0;

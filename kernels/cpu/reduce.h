@@ -19,7 +19,7 @@ INLINE GLOBAL reduction *reductions_of(const sheet *s) {
 }
 
 ROUTINE void rejoin_cuts(const sheet *s, i64 j) {
-    EACH_MARK(m, s->index, j) {
+    EACH_MARK (m, s->index, j) {
         GLOBAL cell *stretches = reductions_of(s)[m->vector].stretch;
         const cell before = stretches[j & 1], c = marked_cell(s->cuts, m);
         stretches[~j & 1] =
@@ -74,9 +74,9 @@ INLINE vint join_rows(int maker, const sheet *s, const streams *ahead, i64 from,
     return r.doubts;
 }
 
-#define DEFINE_JOINS(name, maker)                                                 \
+#define DEFINE_JOINS(name, maker)                                               \
     ROUTINE vint name(const sheet *s, const streams *ahead, i64 from, i64 to) { \
-        return join_rows(maker, s, ahead, from, to);                             \
+        return join_rows(maker, s, ahead, from, to);                            \
     }
 DEFINE_JOINS(join_any, maker_of(s->t))
 #if !IN_OPENCL
@@ -92,7 +92,8 @@ INLINE vint join_stretch(const sheet *s, const streams *ahead, i64 from, i64 to)
     return join_any(s, ahead, from, to);
 }
 
-/* Adds the terms of a line's own last node. With `writing`, gives the results, and else the doubts. */
+/* Adds the terms of a line's own last node. With `writing`, gives the results, and else the doubts.
+ */
 ROUTINE vint finish_reduction(const sheet *s, int number, int writing, failures *found) {
     GLOBAL const batch *b = s->t->b;
     reduction done = reductions_of(s)[number];
@@ -105,10 +106,11 @@ ROUTINE vint finish_reduction(const sheet *s, int number, int writing, failures 
     if (!HAS_GRID(b->maker) && !b->leaves_last) {
         const vint linked = every_lane(b->ends[RIGHT] == END_LINKED && IS_SIGNED(b->maker));
         const nodal last = {at_node_where(&v, FACE, v.last, linked), at_node(&v, OWN, v.last),
-                           at_node(&v, SOURCE, v.last), at_node(&v, BELOW, v.last)};
+                            at_node(&v, SOURCE, v.last), at_node(&v, BELOW, v.last)};
         final = make_cell(b->maker, last, last, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
         doubts |= screen_node(b->maker, last) | unless_finite(final.own + final.rhs + last.face);
-        done.g.noise += only(every_lane(IS_SIGNED(b->maker)), rounding_noise(b->maker, final.own, last.own));
+        done.g.noise +=
+            only(every_lane(IS_SIGNED(b->maker)), rounding_noise(b->maker, final.own, last.own));
     }
     if (writing) {
         const end ends[2] = {read_end(&v, LEFT), read_end(&v, RIGHT)};

@@ -92,7 +92,8 @@ INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c,
     return in;
 }
 
-INLINE carry inner_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v, carry in) {
+INLINE carry inner_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
+                       carry in) {
     const vint all = splat_int(-1);
     return plain_row(of, settings, c, r, v, node_here(of.maker, &r->here, v, 0, all, all, all),
                      node_next(of.maker, &r->next, v, 0, all), in);
@@ -108,11 +109,13 @@ INLINE nodal masked_node(int maker, const row *r, int v, place p) {
 }
 
 /* A row of ragged lines with closed ends and no grid. One outside a line becomes u = 0. */
-INLINE carry ragged_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v, carry in) {
+INLINE carry ragged_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
+                        carry in) {
     const place p = place_in_tile(settings, v, r->j);
     nodal here = masked_node(of.maker, r, v, p);
     here.own = as_vreal(as_vint(here.own) | as_vint(only(negate(p.inside), splat(1))));
-    return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, p.joined), in);
+    return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, p.joined),
+                     in);
 }
 
 INLINE edge edge_of(const sheet *s, int maker, cell made, place p, int v, vreal reference) {
@@ -125,7 +128,9 @@ INLINE edge edge_of(const sheet *s, int maker, cell made, place p, int v, vreal 
 
 /* A step measures a pinned node's change from its new value. */
 INLINE vreal reference_of(const sheet *s, int side, int v, vint here, vreal previous) {
-    return s->t->b->ends[side] == END_DIRICHLET ? pick(here, s->settings[v].ends[side].level, previous) : previous;
+    return s->t->b->ends[side] == END_DIRICHLET
+               ? pick(here, s->settings[v].ends[side].level, previous)
+               : previous;
 }
 
 /* Eliminates a row that may be pinned. What a pin drops is screened first. `diagonal` is the
@@ -143,7 +148,8 @@ INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, v
     } else {
         p = edge_pivot(of.maker, features, e, in.behind);
         if (of.maker == STEPS)
-            r->doubts |= as_vint(diagonal) | within(negate(e->pinned), unless_heavy(diagonal, p.total + e->c.up));
+            r->doubts |= as_vint(diagonal) |
+                         within(negate(e->pinned), unless_heavy(diagonal, p.total + e->c.up));
         pivot kept = p;
         ABSORB(e->pinned, kept.inverse, p.share);
         keep_pivot(of, c, r->at + v, kept);
@@ -159,31 +165,39 @@ INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, v
 /* A row where some line may start or end, or that lies outside it. */
 INLINE carry edge_row(job of, const sheet *s, const columns *c, row *r, int v, carry in) {
     const place p = place_in_tile(s->settings, v, r->j);
-    nodal here = masked_node(of.maker, r, v, p), next = node_next(of.maker, &r->next, v, 1, p.joined);
+    nodal here = masked_node(of.maker, r, v, p),
+          next = node_next(of.maker, &r->next, v, 1, p.joined);
     if (of.maker == STEPS) {
         r->doubts |= unless_finite(here.extra);
-        here.extra = reference_of(s, LEFT, v, p.at_end[LEFT], reference_of(s, RIGHT, v, p.at_end[RIGHT], here.extra));
-        next.extra = reference_of(s, RIGHT, v, s->settings[v].active.last == (sint)r->j + 1, next.extra);
+        here.extra = reference_of(s, LEFT, v, p.at_end[LEFT],
+                                  reference_of(s, RIGHT, v, p.at_end[RIGHT], here.extra));
+        next.extra =
+            reference_of(s, RIGHT, v, s->settings[v].active.last == (sint)r->j + 1, next.extra);
     }
-    r->doubts |= within(p.inside, screen_node(of.maker, here)) | within(p.joined, screen_face(of.maker, here));
+    r->doubts |= within(p.inside, screen_node(of.maker, here)) |
+                 within(p.joined, screen_face(of.maker, here));
     const cell made = make_cell(of.maker, here, next, halves_if(of.maker, s->settings, v));
     const edge e = edge_of(s, of.maker, made, p, v, of.maker == STEPS ? here.extra : splat(0));
     return take_edge(of, c, r, v, &e, pick(p.inside, here.own, splat(1)), in);
 }
 
 /* The last row of whole lines, which has no face after it. */
-INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, int closed, carry in) {
+INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, int closed,
+                     carry in) {
     const nodal none = {splat(0), splat(0), splat(0), splat(0)};
     const vint all = splat_int(-1);
     const nodal here = node_here(of.maker, &r->here, v, 0, all, all, all);
-    const terms own = HAS_GRID(of.maker) ? no_terms() : make_cell(of.maker, here, none, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
+    const terms own = HAS_GRID(of.maker)
+                          ? no_terms()
+                          : make_cell(of.maker, here, none, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
     edge e = {even_cell(splat(0), own, no_terms()), splat_int(0), splat(0)};
     r->doubts |= screen_node(of.maker, here);
     if (!closed) {
         const vreal previous = of.maker == STEPS ? here.extra : splat(0);
         r->doubts |= unless_finite(previous);
         e = with_end(e, every_lane(1), s->settings[v].ends[RIGHT],
-                     of.maker == STEPS ? reference_of(s, RIGHT, v, every_lane(1), previous) : previous);
+                     of.maker == STEPS ? reference_of(s, RIGHT, v, every_lane(1), previous)
+                                       : previous);
     }
     take_edge(of, c, r, v, &e, here.own, in);
     r->doubts |= unless_finite(c->value[r->at + v]);
@@ -192,7 +206,7 @@ INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, in
 /* Does a row again in the lanes whose cell is special. */
 INLINE void redo_cuts(const sheet *s, const columns *c, i64 j, int on_edge, const carry *in,
                       carry *out) {
-    EACH_MARK(m, s->index, j) {
+    EACH_MARK (m, s->index, j) {
         const int v = m->vector;
         const i64 at = j * s->width + v;
         const vint lane = lane_mask(m->lane);
@@ -200,8 +214,11 @@ INLINE void redo_cuts(const sheet *s, const columns *c, i64 j, int on_edge, cons
         if (on_edge)
             e = edge_of(s, LAYERS, e.c, place_in_tile(s->settings, v, j), v, splat(0));
         terms behind = in[v].behind;
-        const pivot p = on_edge ? edge_pivot(LAYERS, HAS_ANYTHING, &e, behind) : pivot_of(LAYERS, HAS_ANYTHING, &e.c, behind);
-        ABSORB(lane, c->value[at], on_edge ? eliminate_edge(HAS_ANYTHING, &e, p, &behind) : eliminate(HAS_ANYTHING, &e.c, p, &behind));
+        const pivot p = on_edge ? edge_pivot(LAYERS, HAS_ANYTHING, &e, behind)
+                                : pivot_of(LAYERS, HAS_ANYTHING, &e.c, behind);
+        ABSORB(lane, c->value[at],
+               on_edge ? eliminate_edge(HAS_ANYTHING, &e, p, &behind)
+                       : eliminate(HAS_ANYTHING, &e.c, p, &behind));
         ABSORB(lane, c->weight[at], p.weight);
         out[v].behind = pick_terms(lane, behind, out[v].behind);
         if (has_layers(s->t))

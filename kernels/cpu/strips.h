@@ -1,12 +1,13 @@
 /* Where the short path finds the rows of a tile.
  *
- * Lines that lie side by side are read where they are. A value that is the same along a line has one
- * spare row. Any other array passes through a window of a few rows, which stays in the first cache.
- * So one loop serves every layout. */
+ * Lines that lie side by side are read where they are. A value that is the same along a line has
+ * one spare row. Any other array passes through a window of a few rows, which stays in the first
+ * cache. So one loop serves every layout. */
 #ifndef SEAM_CPU_STRIPS_H
 #define SEAM_CPU_STRIPS_H
 
 #include "../direct/line.h"
+#include "sums.h"
 
 /* The places of the node arrays, and of u, among the windows and the spare rows. */
 enum { AT_FACE, AT_OWN, AT_SOURCE, AT_EXTRA, AT_U, AT_NEIGHBOURS };
@@ -111,8 +112,12 @@ ROUTINE void load_tile_widths(const sheet *s, const stretch *given) {
 ROUTINE void load_window(const sheet *s, int name, i64 from, i64 to, GLOBAL vreal *rows) {
     const tile *t = s->t;
     const i64 width = s->width, stop = t->b->nodes - (name == NODE_X || LACKS(t->b, name, RIGHT));
-    const stretch part = {array_of(t, name), greater(from, LACKS(t->b, name, LEFT)), lesser(to, stop),
-                          rows, width};
+    const stretch part = {array_of(t, name), greater(from, LACKS(t->b, name, LEFT)),
+                          lesser(to, stop), rows, width};
+    if (takes_neighbours(t->b, name) && sums_in_runs(t)) {
+        load_sums(t, &part, (GLOBAL real *)window_of(s, AT_NEIGHBOURS));
+        return;
+    }
     if (name == NODE_X)
         load_tile_widths(s, &part);
     else if (!has_data(t, name))
@@ -153,7 +158,9 @@ typedef struct cursor {
 
 INLINE cursor cursor_at(const strip *in, i64 j) {
     cursor c;
-    UNROLL for (int at = 0; at < NODE_ARRAYS; at++) c.at[at] = in[at].at + j * in[at].step;
+    UNROLL
+    for (int at = 0; at < NODE_ARRAYS; at++)
+        c.at[at] = in[at].at + j * in[at].step;
     return c;
 }
 
@@ -163,12 +170,15 @@ INLINE vreal value_if(int wanted, const cursor *c, int at, int v, int masked, vi
     return masked ? load_where(c->at[at] + v * LANES, mask) : load(c->at[at] + v * LANES);
 }
 
-/* With `masked`, only the lanes that have the node, a face after it, or one before it, read those. */
-INLINE nodal node_here(int maker, const cursor *c, int v, int masked, vint inside, vint after, vint before) {
-    const nodal n = {value_if(1, c, AT_FACE, v, masked, HAS_GRID(maker) ? inside : after),
-                     value_if(maker != SAMPLES, c, AT_OWN, v, masked, inside),
-                     value_if(1, c, AT_SOURCE, v, masked, inside),
-                     value_if(has_extra(maker), c, AT_EXTRA, v, masked, IS_SIGNED(maker) ? before : inside)};
+/* With `masked`, only the lanes that have the node, a face after it, or one before it, read those.
+ */
+INLINE nodal node_here(int maker, const cursor *c, int v, int masked, vint inside, vint after,
+                       vint before) {
+    const nodal n = {
+        value_if(1, c, AT_FACE, v, masked, HAS_GRID(maker) ? inside : after),
+        value_if(maker != SAMPLES, c, AT_OWN, v, masked, inside),
+        value_if(1, c, AT_SOURCE, v, masked, inside),
+        value_if(has_extra(maker), c, AT_EXTRA, v, masked, IS_SIGNED(maker) ? before : inside)};
     return n;
 }
 

@@ -1,5 +1,5 @@
-/* The direct method's loop over tiles. Each takes the short path if it can, and else the careful one.
- * A CPU runs this on each thread, and an OpenCL device on each work item. */
+/* The direct method's loop over tiles. Each takes the short path if it can, and else the careful
+ * one. A CPU runs this on each thread, and an OpenCL device on each work item. */
 #ifndef SEAM_CPU_TILES_H
 #define SEAM_CPU_TILES_H
 

@@ -48,7 +48,8 @@ ROUTINE void write_results(line *l) {
     GLOBAL vreal *u = l->value;
     for (i64 j = 0, rows = l->maker == STEPS ? l->rows : 0; j < rows; j++)
         u[j] += l->extra[j];
-    for (i64 j = 0, rows = l->maker != STEPS && v->t->b->task != ITERATE ? l->rows : 0; j < rows; j++)
+    for (i64 j = 0, rows = l->maker != STEPS && v->t->b->task != ITERATE ? l->rows : 0; j < rows;
+         j++)
         u[j] = settled(u[j]);
     write_nodes(v, OUT_U, u);
     void_results(v);

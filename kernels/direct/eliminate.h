@@ -16,13 +16,13 @@ typedef struct pivot {
     vreal total, inverse, weight, share;
 } pivot;
 
-/* In a stiff layer w is all but 1. As 1 - total / pivot it is then exactly 1, where up * (1 / pivot)
- * can fall short by a rounding at every node, always the same way. A step needs that only at its
- * light nodes, and a diagonal has lost those digits already. */
+/* In a stiff layer w is all but 1. As 1 - total / pivot it is then exactly 1, where up * (1 /
+ * pivot) can fall short by a rounding at every node, always the same way. A step needs that only at
+ * its light nodes, and a diagonal has lost those digits already. */
 INLINE vreal weight_of(int maker, int features, vreal total, vreal up, vreal inverse) {
     if (maker == DIAGONALS || (maker == STEPS && (features & IS_SCREENED)))
         return up * inverse;
-    const vreal size = maker == STEPS                            ? 2 * LIGHTNESS * total
+    const vreal size = maker == STEPS                              ? 2 * LIGHTNESS * total
                        : maker == ROW_SUMS || maker == GIVEN_CELLS ? magnitude(total)
                                                                    : total;
     return pick_below(size, up, 1 - total * inverse, up * inverse);

@@ -51,7 +51,7 @@ ROUTINE void spread_layers(const line *l, int name, GLOBAL vreal *column) {
     vreal value = material_at(v, name, 0, v->first);
     for (i64 j = 0; j < l->rows && given_as(v->t, name) != PER_NODE; j++) {
         column[j] = value;
-        EACH_MARK(m, l->index, j)
+        EACH_MARK (m, l->index, j)
             if (!m->leads)
                 ABSORB(lane_mask(m->lane), value, material_at(v, name, m->cut + 1, v->first));
     }
@@ -61,7 +61,8 @@ ROUTINE void spread_layers(const line *l, int name, GLOBAL vreal *column) {
 ROUTINE void spread_gamma(const line *l) {
     spread_layers(l, FACE, l->face);
     for (int i = 0; i < l->v.t->b->interfaces; i++)
-        plant(l->face, cut_row(l, i), l->cutting.cuts[i].has_lead, l->cutting.details[i].gamma_on_node);
+        plant(l->face, cut_row(l, i), l->cutting.cuts[i].has_lead,
+              l->cutting.details[i].gamma_on_node);
 }
 
 /* The paper's central difference, from the flux at a node, its f - sigma u and its two faces. */
@@ -103,7 +104,8 @@ ROUTINE void find_slopes(const line *l) {
             continue;
         const vreal h = l->cutting.g.spacing.high;
         const vreal width[2] = {uneven ? l->extra[j - 1] : h, uneven ? l->extra[j] : h};
-        const vreal gamma[2] = {HALF * (l->face[j - 1] + l->face[j]), HALF * (l->face[j] + l->face[j + 1])};
+        const vreal gamma[2] = {HALF * (l->face[j - 1] + l->face[j]),
+                                HALF * (l->face[j] + l->face[j + 1])};
         const vreal net = 2 * measured_from(l->value[j], l->cells[j].at[LEFT]).rhs / width[RIGHT];
         ABSORB(l->last > (sint)j, l->weight[j], central_slope(l->spare[j], net, width, gamma));
     }

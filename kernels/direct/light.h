@@ -1,8 +1,8 @@
 /* Chooses the values from which a step measures its change.
  *
- * A heavy node keeps some of its value, so its own is the best: a field at rest then stays so to the
- * bit. A light node may hold a fill value, or fall by many powers of ten. It takes the value nearest
- * to zero of all that bound the new u, so the change has one sign and keeps its digits. */
+ * A heavy node keeps some of its value, so its own is the best: a field at rest then stays so to
+ * the bit. A light node may hold a fill value, or fall by many powers of ten. It takes the value
+ * nearest to zero of all that bound the new u, so the change has one sign and keeps its digits. */
 #ifndef SEAM_DIRECT_LIGHT_H
 #define SEAM_DIRECT_LIGHT_H
 

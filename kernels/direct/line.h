@@ -23,7 +23,15 @@ typedef struct line {
     GLOBAL cell *cells;
 } line;
 
-enum { FACE_COLUMN, OWN_COLUMN, SOURCE_COLUMN, EXTRA_COLUMN, WEIGHT_COLUMN, VALUE_COLUMN, SPARE_COLUMN };
+enum {
+    FACE_COLUMN,
+    OWN_COLUMN,
+    SOURCE_COLUMN,
+    EXTRA_COLUMN,
+    WEIGHT_COLUMN,
+    VALUE_COLUMN,
+    SPARE_COLUMN
+};
 
 /* `scratch` is laid out as the tile's batch says. */
 INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
@@ -52,8 +60,8 @@ ROUTINE void stage(const line *l, int name, GLOBAL vreal *column) {
     column[0] = splat(0);
     if (!v->whole) {
         for (i64 j = s.from; j < s.to; j++)
-            column[j] = at_node_where(v, name, v->first + (sint)j,
-                                      v->last - missing - v->first >= (sint)j);
+            column[j] =
+                at_node_where(v, name, v->first + (sint)j, v->last - missing - v->first >= (sint)j);
     } else if (given_as(t, name) == PER_NODE) {
         s.a.at += v->at * s.a.apart;
         load_rows(&s, 1, 0, t->lines - v->at);
@@ -146,23 +154,25 @@ INLINE walk start_walk(const line *l) {
     w.layer.face = w.layer.own = w.layer.source = w.layer.extra = splat(0);
     if (HAS_GRID(l->maker))
         w.layer = l->cutting.first;
-    UNROLL for (int a = 0; a < 3; a++) w.staged[a] =
-        !HAS_GRID(l->maker) || given_as(l->v.t, names[a]) == PER_NODE;
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        w.staged[a] = !HAS_GRID(l->maker) || given_as(l->v.t, names[a]) == PER_NODE;
     return w;
 }
 
 INLINE nodal node_in_row(const line *l, int maker, const walk *w, i64 j) {
-    const nodal n = {w->staged[0] ? l->face[j] : w->layer.face, w->staged[1] ? l->own[j] : w->layer.own,
-                    w->staged[2] ? l->source[j] : w->layer.source,
-                    has_extra(maker) ? l->extra[j] : splat(0)};
+    const nodal n = {
+        w->staged[0] ? l->face[j] : w->layer.face, w->staged[1] ? l->own[j] : w->layer.own,
+        w->staged[2] ? l->source[j] : w->layer.source, has_extra(maker) ? l->extra[j] : splat(0)};
     return n;
 }
 
 INLINE cell next_cell(const line *l, int maker, walk *w, halves uniform, i64 j) {
-    cell c = make_cell(maker, node_in_row(l, maker, w, j), node_in_row(l, maker, w, j + 1), uniform);
+    cell c =
+        make_cell(maker, node_in_row(l, maker, w, j), node_in_row(l, maker, w, j + 1), uniform);
     if (!HAS_GRID(maker) || !UNLIKELY(l->index.heads[j]))
         return c;
-    EACH_MARK(m, l->index, j) {
+    EACH_MARK (m, l->index, j) {
         const vint lane = lane_mask(m->lane);
         c = pick_cell(lane, marked_cell(l->cutting.cuts, m), c);
         if (!m->leads && has_layers(l->v.t))
@@ -182,7 +192,8 @@ ROUTINE void read_cells(const line *l) {
         c->lo = given_port(l, j, PORT_LO);
         c->gap = given_port(l, j, PORT_GAP);
         EACH_SIDE (side)
-            c->at[side] = terms_of(given_port(l, j, PORT_OWN + side), given_port(l, j, PORT_RHS + side));
+            c->at[side] =
+                terms_of(given_port(l, j, PORT_OWN + side), given_port(l, j, PORT_RHS + side));
     }
 }
 

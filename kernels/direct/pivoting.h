@@ -48,8 +48,9 @@ INLINE real greater_real(real a, real b) {
 
 ROUTINE equation equation_of(const band *m, int j) {
     const line *l = m->of;
-    equation e = {{SCALAR(l->extra, j, m->lane), SCALAR(l->own, j, m->lane), SCALAR(l->face, j, m->lane)},
-                  SCALAR(l->source, j, m->lane)};
+    equation e = {
+        {SCALAR(l->extra, j, m->lane), SCALAR(l->own, j, m->lane), SCALAR(l->face, j, m->lane)},
+        SCALAR(l->source, j, m->lane)};
     if (l->maker == ROW_SUMS)
         e.terms[1] -= e.terms[0] + e.terms[2];
     for (int side = RIGHT; side >= LEFT && !m->ring; side--) {
@@ -167,7 +168,8 @@ ROUTINE void solve_with_pivoting(line *l, verdict doubted) {
         if (INT_LANE(doubted.singular, lane))
             INT_LANE(refused, lane) = !has_small_residual(&m, BY_PRECISION(0x1p-26, 0x1p-11f));
         else
-            INT_LANE(refused, lane) = INT_LANE(free_node, lane) >= 0 || !has_small_residual(&m, REAL(0.125));
+            INT_LANE(refused, lane) =
+                INT_LANE(free_node, lane) >= 0 || !has_small_residual(&m, REAL(0.125));
     }
     flag(&l->v, refused != 0, FAULT_SINGULAR, BLAME_NOTHING,
          pick_int(free_node < 0, free_node, free_node + l->v.first), splat(0));

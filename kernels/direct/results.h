@@ -46,8 +46,8 @@ ROUTINE void void_results(const vector *v) {
         const int on_nodes = name < OUT_SIDE_U;
         for (i64 j = 0; j < (on_nodes ? b->nodes : b->interfaces) && has_data(v->t, name); j++) {
             const vint entry = splat_int((sint)j);
-            scatter(v, name, entry, on_nodes ? mask & (entry >= v->first) & (entry <= v->last) : mask,
-                    splat(NAN));
+            scatter(v, name, entry,
+                    on_nodes ? mask & (entry >= v->first) & (entry <= v->last) : mask, splat(NAN));
         }
     }
 }

@@ -23,7 +23,8 @@ INLINE noise with_row(const line *l, noise n, i64 j) {
     const vreal sum = only(l->last >= (sint)j, l->cells[j].at[LEFT].own);
     const vreal part = rounding_noise(l->maker, sum, l->own[j]);
     n.followed += only(part == magnitude(sum), sum);
-    n.bound += only(part != magnitude(sum), part);
+    n.bound +=
+        pick(part != magnitude(sum), part, part * REAL(0x1p-10)); /* they may cancel exactly */
     return n;
 }
 

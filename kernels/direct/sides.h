@@ -26,7 +26,8 @@ INLINE tie pick_tie(vint mask, tie yes, tie no) {
 }
 
 INLINE tie past_terms(tie t, terms more) {
-    return tie_of(t.ground + t.resistance * more.own, t.resistance, t.rhs + t.resistance * more.rhs);
+    return tie_of(t.ground + t.resistance * more.own, t.resistance,
+                  t.rhs + t.resistance * more.rhs);
 }
 
 INLINE tie past_resistance(tie t, vreal resistance) {
@@ -73,7 +74,8 @@ ROUTINE tie past_piece(tie t, piece p, int from, terms density, vreal per_a) {
 ROUTINE tie past_interface(const line *l, tie t, int i, real sign) {
     const vint entry = splat_int(i);
     const terms source = terms_of(splat(0), -HALF * entry_of(&l->v, FLUX_JUMP, entry));
-    t = past_terms(past_resistance(past_terms(t, source), entry_of(&l->v, RESISTANCE, entry)), source);
+    t = past_terms(past_resistance(past_terms(t, source), entry_of(&l->v, RESISTANCE, entry)),
+                   source);
     t.rhs += t.ground * (sign * entry_of(&l->v, JUMP, entry));
     return t;
 }
@@ -103,7 +105,8 @@ ROUTINE void walk_rightward(const line *l, const handed *h) {
         const vint row = cut_row(l, i), opens = opens_cell(&l->v, cuts, i);
         gap = only(negate(opens), gap);
         const vreal whole_gap = pluck(&l->cells->gap, row * CELL_SIZE);
-        const vreal seen[2] = {pluck(l->value, row) + gap, pluck(l->value, row + 1) + (gap - whole_gap)};
+        const vreal seen[2] = {pluck(l->value, row) + gap,
+                               pluck(l->value, row + 1) + (gap - whole_gap)};
         t = past_piece(pick_tie(opens, tie_at(l, h, LEFT, row), t), d->pieces[LEFT], 0,
                        piece_density(l, h, d->density[LEFT], seen), d->per_a[LEFT]);
         d->tie[0] = t.ground;

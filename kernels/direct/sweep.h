@@ -43,7 +43,8 @@ INLINE edge edge_at(const line *l, const pass *way, i64 j) {
 
 /* The lanes in which no row of the block from `turn`, but the first, is an end or beyond it. */
 INLINE vint is_plain_block(const line *l, const pass *way, i64 turn) {
-    return way->backward ? l->last >= (sint)(l->rows - 1 - turn) : l->last >= (sint)(turn + BLOCK_CELLS);
+    return way->backward ? l->last >= (sint)(l->rows - 1 - turn)
+                         : l->last >= (sint)(turn + BLOCK_CELLS);
 }
 
 /* Hands `behind` over a whole block, and with `weights` leaves that step in the block's first row.

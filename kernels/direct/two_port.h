@@ -58,7 +58,8 @@ INLINE vreal rounding_noise(int maker, vreal sum, vreal diagonal) {
     return smaller(magnitude(sum), 2 * EPSILON * magnitude(maker == ROW_SUMS ? sum : diagonal));
 }
 
-/* Writes the reduced lines as the results. Their last nodes' terms, `final`, are not in them yet. */
+/* Writes the reduced lines as the results. Their last nodes' terms, `final`, are not in them yet.
+ */
 ROUTINE void write_ports(vector *v, cell c, terms final, const end *ends, growth g) {
     GLOBAL const batch *b = v->t->b;
     const vint single = v->last == v->first;

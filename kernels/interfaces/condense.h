@@ -15,7 +15,7 @@ typedef struct cut_detail {
     vint has_far[2];     /* the cell beyond each node is plain */
     vint by_stencil;     /* the cell has the paper's stencils */
     vreal tie[3], seen[2]; /* see direct/sides.h */
-    vreal rho[2], width; /* the resistance from each node to the nearest interface; of the cell */
+    vreal rho[2], width;   /* the resistance from each node to the nearest interface; of the cell */
     vreal ghost[2], surplus[2], excess[2], gap; /* see multigrid/ghosts.h */
 } cut_detail;
 ASSERT_SIZE(cut_detail, DETAIL_SIZE);
@@ -26,7 +26,7 @@ typedef struct cutting {
     GLOBAL cut *cuts;
     GLOBAL cut_detail *details; /* or NULL */
     vreal taken;                /* a density that is taken off f, to balance it */
-    nodal first;                 /* the plain nodes before the first cut, where given per layer */
+    nodal first;                /* the plain nodes before the first cut, where given per layer */
 } cutting;
 
 INLINE int is_tied(const tile *t) {
@@ -38,11 +38,13 @@ INLINE int is_tied(const tile *t) {
 ROUTINE nodal read_layer(vector *v, const cutting *all, int i, vint used) {
     const int names[3] = {FACE, OWN, SOURCE}, signs[3] = {POSITIVE, NOT_NEGATIVE, ANY_SIGN};
     vreal values[3];
-    UNROLL for (int a = 0; a < 3; a++) {
+    UNROLL
+    for (int a = 0; a < 3; a++) {
         const int given = given_as(v->t, names[a]);
-        values[a] = given == PER_NODE ? splat(1)
-                                      : require(v, used, entry_of(v, names[a], splat_int(i)), signs[a],
-                                                names[a], given == PER_LAYER ? splat_int(i) : v->first);
+        values[a] = given == PER_NODE
+                        ? splat(1)
+                        : require(v, used, entry_of(v, names[a], splat_int(i)), signs[a], names[a],
+                                  given == PER_LAYER ? splat_int(i) : v->first);
     }
     const nodal material = {values[0], values[1], values[2] - all->taken, splat(0)};
     return v->t->b->maker == LAYERS ? layer_node(material, all->g.spacing.high) : material;
@@ -52,8 +54,8 @@ ROUTINE nodal read_layer(vector *v, const cutting *all, int i, vint used) {
 INLINE void add_interface(vector *v, ladder *l, ladder_rules rules, int i, vint used) {
     const vint entry = splat_int(i);
     const vreal contact = entry_of(v, RESISTANCE, entry);
-    const vreal source = -HALF * require(v, used, entry_of(v, FLUX_JUMP, entry), ANY_SIGN, FLUX_JUMP,
-                                         entry);
+    const vreal source =
+        -HALF * require(v, used, entry_of(v, FLUX_JUMP, entry), ANY_SIGN, FLUX_JUMP, entry);
     require(v, used & (contact != INFINITY), contact, NOT_NEGATIVE, RESISTANCE, entry);
     l->at[RIGHT][LOOSE].rhs += source;
     if (any_lane(contact > 0)) {
@@ -158,11 +160,12 @@ INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rule
     const vint previous = cut_cell(v, all->cuts, i - 1), next = cut_cell(v, all->cuts, i + 1);
     const vint next_on_node = i + 1 < t->b->interfaces ? c[1].on_node : splat_int(0);
     const vint has_far[2] = {used & (j > v->first) & (previous < j - 1),
-                             used & (j + 1 < v->last) & (pick_int(next_on_node, next - 1, next) > j + 1)};
+                             used & (j + 1 < v->last) &
+                                 (pick_int(next_on_node, next - 1, next) > j + 1)};
     const vint ambiguous =
-        c->on_node & every_lane(!t->b->coarse && (given_as(t, FACE) == PER_NODE ||
-                                                  given_as(t, OWN) == PER_NODE ||
-                                                  given_as(t, SOURCE) == PER_NODE));
+        c->on_node & every_lane(!t->b->coarse &&
+                                (given_as(t, FACE) == PER_NODE || given_as(t, OWN) == PER_NODE ||
+                                 given_as(t, SOURCE) == PER_NODE));
     flank f[2];
     piece p[2];
     vreal per_a[2] = {splat(1), splat(1)};
@@ -173,7 +176,8 @@ INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rule
     }
     vint by_stencil = splat_int(0);
     if (t->b->scheme == SCHEME_GHOST)
-        by_stencil = use_stencils(v, f, has_far[LEFT] & has_far[RIGHT] & negate(ambiguous), p, per_a);
+        by_stencil =
+            use_stencils(v, f, has_far[LEFT] & has_far[RIGHT] & negate(ambiguous), p, per_a);
     if (all->details)
         keep_details(all->details + i, f, p, per_a, has_far, by_stencil);
 

@@ -25,7 +25,9 @@ typedef struct ladder_rules {
 INLINE ladder empty_ladder(void) {
     ladder l;
     l.resistance = l.gap = splat(0);
-    UNROLL for (int sort = 0; sort < SORTS; sort++) l.at[LEFT][sort] = l.at[RIGHT][sort] = no_terms();
+    UNROLL
+    for (int sort = 0; sort < SORTS; sort++)
+        l.at[LEFT][sort] = l.at[RIGHT][sort] = no_terms();
     return l;
 }
 
@@ -43,7 +45,8 @@ INLINE void add_resistance(ladder *l, ladder_rules rules, vreal resistance) {
     const vreal whole = rules.exact ? (1 + ratio) + l->at[RIGHT][LOOSE].own * low : 1 + ratio;
     const vreal near = 1 / whole, far = ratio * near;
     const vint leftward = l->resistance <= resistance;
-    UNROLL for (int sort = 0; sort < rules.sorts; sort++) {
+    UNROLL
+    for (int sort = 0; sort < rules.sorts; sort++) {
         const terms joint = l->at[RIGHT][sort];
         l->at[LEFT][sort] = added(l->at[LEFT][sort], scaled(pick(leftward, near, far), joint));
         l->at[RIGHT][sort] = scaled(pick(leftward, far, near), joint);
@@ -54,7 +57,8 @@ INLINE void add_resistance(ladder *l, ladder_rules rules, vreal resistance) {
 INLINE void keep_where(vint mask, ladder *l, const ladder *other, ladder_rules rules) {
     ABSORB(mask, l->resistance, other->resistance);
     ABSORB(mask, l->gap, other->gap);
-    UNROLL for (int sort = 0; sort < rules.sorts; sort++)
+    UNROLL
+    for (int sort = 0; sort < rules.sorts; sort++)
         EACH_SIDE (side)
             l->at[side][sort] = pick_terms(mask, other->at[side][sort], l->at[side][sort]);
 }
@@ -68,7 +72,8 @@ INLINE cell ladder_cell(const ladder *l, ladder_rules rules) {
     for (int from = LEFT; from <= RIGHT && rules.sorts > 1; from++) {
         const terms crossing = l->at[1 - from][TIED + from];
         const vreal share = 1 / (1 + crossing.own * l->resistance);
-        c.at[from] = added(added(c.at[from], l->at[from][TIED + from]), scaled(1 - share, crossing));
+        c.at[from] =
+            added(added(c.at[from], l->at[from][TIED + from]), scaled(1 - share, crossing));
         c.at[1 - from] = added(c.at[1 - from], scaled(share, crossing));
         *(from == LEFT ? &c.lo : &c.up) *= share;
     }

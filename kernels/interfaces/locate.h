@@ -108,14 +108,16 @@ ROUTINE void locate_cuts(vector *v, const grid *g, GLOBAL cut *cuts) {
         const precise given = position_of(v, INTERFACES, entry), alpha = along(g, given);
         const vreal layer = difference(alpha, before);
         const vint sorted = layer >= 0;
-        const vint outside = (difference(alpha, start) < -slack) | (difference(alpha, stop) > slack);
+        const vint outside =
+            (difference(alpha, start) < -slack) | (difference(alpha, stop) > slack);
         flag(v, outside, FAULT_OUTSIDE, INTERFACES, entry, given.high);
         flag(v, is_number(given.high) & negate(sorted), FAULT_UNSORTED, INTERFACES, entry,
              given.high);
 
         place_cut(v, g, alpha, same, slack, c);
         const vint used = sorted & negate(outside), previous = cut_cell(v, cuts, i - 1);
-        c->cell = pick_int(used, pick_int(c->cell < previous, previous, c->cell), splat_int(NO_CELL));
+        c->cell =
+            pick_int(used, pick_int(c->cell < previous, previous, c->cell), splat_int(NO_CELL));
         c->on_node &= used;
         c->on_last &= used;
         c->layer = only(used & (c->cell == previous), layer);

@@ -8,9 +8,9 @@
 /* gamma is extrapolated only where that changes it by this fraction or less. */
 #define TRUSTED_CHANGE REAL(0.25)
 
-/* The paper's stencils deliver a_L / a_R of the flux that they take. That is 1 + O(h^2) for a smooth
- * gamma, and within 0.6 % of 1 on its examples. A cell that would leak more than this is made
- * conservative. */
+/* The paper's stencils deliver a_L / a_R of the flux that they take. That is 1 + O(h^2) for a
+ * smooth gamma, and within 0.6 % of 1 on its examples. A cell that would leak more than this is
+ * made conservative. */
 #define MOST_LEAK REAL(0.0078125)
 
 /* gamma, sigma or f in layer i, which holds `node`. */
@@ -21,9 +21,9 @@ INLINE vreal material_at(const vector *v, int name, int i, vint node) {
 
 /* What one side of a cut cell knows of its material. */
 typedef struct flank {
-    vreal reach, width; /* from its node to the interface, and to the other node */
-    vreal gamma;        /* at its node */
-    vreal change;       /* in gamma across the cell, if its material went on */
+    vreal reach, width;         /* from its node to the interface, and to the other node */
+    vreal gamma;                /* at its node */
+    vreal change;               /* in gamma across the cell, if its material went on */
     vreal far_gamma, far_width; /* of the cell behind it */
     terms density;              /* sigma and f */
 } flank;
@@ -77,7 +77,8 @@ INLINE stencil stencil_of(const flank *f) {
     const vreal beyond = f->reach - HALF * f->width, face = f->gamma + HALF * f->change;
     stencil s = {{f->reach / face, {HALF * f->width, beyond}}, splat(1)};
     if (any_lane((f->change != 0) | (f->far_gamma != f->gamma))) {
-        const vreal at_alpha = gamma_at(f, f->reach), lambda = 2 * beyond / (f->width + f->far_width);
+        const vreal at_alpha = gamma_at(f, f->reach),
+                    lambda = 2 * beyond / (f->width + f->far_width);
         const vreal over_face = at_alpha / face, over_far = at_alpha / f->far_gamma;
         s.per_a = 1 / (over_face + lambda * (over_face - over_far));
         s.p.resistance *= s.per_a;
@@ -93,9 +94,9 @@ ROUTINE piece thin_piece(const vector *v, GLOBAL const cut *c, int i, vint j, te
     const vreal place = clamped((c->reach[LEFT] - HALF * c->layer) / width, splat(0), splat(1));
     const vreal gamma = material_at(v, FACE, i, j), sigma = material_at(v, OWN, i, j);
     EACH_SIDE (side)
-        density[side] = scaled(side == LEFT ? 1 - place : place,
-                               terms_of(material_at(v, OWN, i, j + side),
-                                        material_at(v, SOURCE, i, j + side)));
+        density[side] =
+            scaled(side == LEFT ? 1 - place : place,
+                   terms_of(material_at(v, OWN, i, j + side), material_at(v, SOURCE, i, j + side)));
     return v->t->b->scheme == SCHEME_EXACT ? exact_piece(c->layer, gamma, sigma)
                                            : lumped_piece(c->layer, gamma);
 }

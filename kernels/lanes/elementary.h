@@ -7,7 +7,8 @@
 /* The sum of x^k / (first + step * k)! for k below `count`, times first!. */
 INLINE vreal factorial_series(vreal x, int first, int step, int count) {
     vreal sum = splat(1);
-    UNROLL for (int k = count - 1; k > 0; k--) {
+    UNROLL
+    for (int k = count - 1; k > 0; k--) {
         const int top = first + step * k;
         sum = 1 + x * (1 / (real)(step == 2 ? top * (top - 1) : top)) * sum;
     }

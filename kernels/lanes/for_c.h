@@ -32,7 +32,8 @@ typedef int32_t sint;
 #define UNROLL _Pragma("GCC unroll 16")
 #define UNROLL_WIDTH _Pragma("GCC unroll 8")
 /* Left free to regroup a chain of "or", GCC keeps all its terms, and runs out of registers. */
-#if LANES > 1 && defined(__SSE2__) && (VECTOR_BYTES == 16 || defined(__AVX2__)) && !defined(__clang__)
+#if LANES > 1 && defined(__SSE2__) && (VECTOR_BYTES == 16 || defined(__AVX2__)) && \
+    !defined(__clang__)
 #define IN_THIS_ORDER(bits) __asm__("" : "+v"(bits))
 #else
 #define IN_THIS_ORDER(bits)

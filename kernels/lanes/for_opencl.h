@@ -46,7 +46,8 @@ typedef VECTOR(INT_NAME) vint;
 #define UNROLL _Pragma("unroll")
 #define IN_THIS_ORDER(bits)
 #define UNROLL_WIDTH
-#define ASSERT_SIZE(type, vectors) typedef char type##_fits[sizeof(type) <= (vectors) * sizeof(vreal)]
+#define ASSERT_SIZE(type, vectors) \
+    typedef char type##_fits[sizeof(type) <= (vectors) * sizeof(vreal)]
 
 #define LANE(v, l) ((real *)&(v))[l]
 #define INT_LANE(v, l) ((sint *)&(v))[l]

@@ -44,8 +44,12 @@ typedef i32 __attribute__((may_alias)) any_i32;
 typedef i64 __attribute__((may_alias)) any_i64;
 
 #define EACH_LANE(l) for (int l = 0; l < LANES; l++)
-#define EACH_LANE_UNROLLED(l) UNROLL for (int l = 0; l < LANES; l++)
-#define EACH_SIDE(side) UNROLL for (int side = LEFT; side <= RIGHT; side++)
+#define EACH_LANE_UNROLLED(l) \
+    UNROLL                    \
+    for (int l = 0; l < LANES; l++)
+#define EACH_SIDE(side) \
+    UNROLL              \
+    for (int side = LEFT; side <= RIGHT; side++)
 #define UNLIKELY(condition) __builtin_expect((condition) != 0, 0)
 
 /* Assigns in the lanes of `mask`. */

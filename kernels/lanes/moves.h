@@ -62,19 +62,22 @@ INLINE vreal load_every_other(GLOBAL const real *from) {
 /* Rows r and r + s swap their off-diagonal blocks of s lanes. */
 #define UPPER(l, s) ((l) & (s) ? LANES + (l) - (s) : (l))
 #define LOWER(l, s) ((l) & (s) ? LANES + (l) : (l) + (s))
-#define SWAP_BLOCKS(v, s)                                    \
-    UNROLL for (int r = 0; r < LANES; r++) if (!(r & (s))) { \
-        const vreal a = (v)[r], b = (v)[r + (s)];            \
-        (v)[r] = SHUFFLE(a, b, UPPER, s);                    \
-        (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);              \
-    }
+#define SWAP_BLOCKS(v, s)                             \
+    UNROLL                                            \
+    for (int r = 0; r < LANES; r++)                   \
+        if (!(r & (s))) {                             \
+            const vreal a = (v)[r], b = (v)[r + (s)]; \
+            (v)[r] = SHUFFLE(a, b, UPPER, s);         \
+            (v)[r + (s)] = SHUFFLE(a, b, LOWER, s);   \
+        }
 
 /* Transposes each square of `side` lanes where it lies. */
 INLINE void transpose(vreal *v, int side) {
     (void)v, (void)side;
 #if REAL_BITS == 32 && VECTOR_BYTES >= 16 && defined(X86)
     /* These are the shuffles that x86 has in one instruction. */
-    UNROLL for (int r = 0; r < LANES; r += 4) {
+    UNROLL
+    for (int r = 0; r < LANES; r += 4) {
         const vreal a = X86(unpacklo)(v[r], v[r + 1]), b = X86(unpackhi)(v[r], v[r + 1]);
         const vreal c = X86(unpacklo)(v[r + 2], v[r + 3]), d = X86(unpackhi)(v[r + 2], v[r + 3]);
         v[r] = X86(shuffle)(a, c, 0x44);

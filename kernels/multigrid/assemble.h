@@ -65,7 +65,7 @@ ROUTINE vreal shift_by_jumps(const line *l, const level *g, real sign) {
         g->u[j] += sign * shift;
         g->rhs[j] += sign * shift * g->own[j];
         largest = larger(magnitude(shift), largest);
-        EACH_MARK(m, l->index, j)
+        EACH_MARK (m, l->index, j)
             shift += only(lane_mask(m->lane), marked_cell(l->cutting.cuts, m).gap);
     }
     return largest;

@@ -21,7 +21,8 @@ typedef struct split {
 /* A rediscretized grid starts at node 0, and so does every line that has one. */
 INLINE split split_at(const iteration *it, const level *g, int i) {
     split s;
-    const vint j = g->cuts[i].cell, next = i + 1 < g->interfaces ? g->cuts[i + 1].cell : splat_int(NO_CELL);
+    const vint j = g->cuts[i].cell,
+               next = i + 1 < g->interfaces ? g->cuts[i + 1].cell : splat_int(NO_CELL);
     s.c = g->cuts + i;
     s.d = g->details + i;
     s.lanes = is_cut(j) & (j != next);
@@ -42,7 +43,8 @@ INLINE vreal ghost_conductance(const split *s, int side) {
 
 /* What flows through the cell at one of its nodes, by the ghost as it stands. */
 INLINE vreal ghost_flux(const split *s, int side) {
-    return outward(side, ghost_conductance(s, side) * (s->d->ghost[side] - s->u[side]) - s->d->surplus[side]);
+    return outward(side, ghost_conductance(s, side) * (s->d->ghost[side] - s->u[side]) -
+                             s->d->surplus[side]);
 }
 
 /* The same if both conditions held. */
@@ -86,7 +88,8 @@ INLINE conditions condition_defects(const split *s, const vreal *nodes, vreal co
     EACH_SIDE (side) {
         const vreal shortfall = (implied_flux(s, side) - ghost_flux(s, side)) / s->d->per_a[side];
         defect.jump -= (s->d->rho[side] + HALF * contact) * shortfall;
-        defect.flux_jump += only(s->d->excess[side] != 0, s->d->excess[side] * nodes[side]) - outward(side, shortfall);
+        defect.flux_jump += only(s->d->excess[side] != 0, s->d->excess[side] * nodes[side]) -
+                            outward(side, shortfall);
     }
     return defect;
 }

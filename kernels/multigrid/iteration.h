@@ -40,7 +40,8 @@ INLINE void set_start_values(const iteration *it, line *l, const level *g) {
         stage_checked(l, PREVIOUS, g->u);
         /* A solution of zero has no size of its own to measure against. */
         for (i64 j = 0; j < g->rows; j++)
-            s->least_size = larger(BY_PRECISION(REAL(1e-8), REAL(1e-3)) * magnitude(g->u[j]), s->least_size);
+            s->least_size =
+                larger(BY_PRECISION(REAL(1e-8), REAL(1e-3)) * magnitude(g->u[j]), s->least_size);
     }
     plant(g->u, l->last, l->ends[RIGHT].pinned, l->ends[RIGHT].level);
     ABSORB(l->ends[LEFT].pinned, g->u[0], l->ends[LEFT].level);
@@ -60,8 +61,8 @@ INLINE void spread_finest(const line *l, const level *g) {
     if (g->interfaces == 0)
         return;
     g->state->resistance = entry_of(v, RESISTANCE, splat_int(0));
-    g->state->interface =
-        pick(is_cut(g->cuts->cell), pluck(l->spare, cut_row(l, 0)) + g->cuts->reach[LEFT], splat(NAN));
+    g->state->interface = pick(is_cut(g->cuts->cell),
+                               pluck(l->spare, cut_row(l, 0)) + g->cuts->reach[LEFT], splat(NAN));
 }
 
 INLINE void begin_iteration(const iteration *it, cycle_step step) {
@@ -87,7 +88,8 @@ INLINE void begin_iteration(const iteration *it, cycle_step step) {
         start_in_order(it, &g, &l);
     }
     if (smoother == GAUSS_SEIDEL) {
-        flag_line(&l.v, is_cut(cut_cell(&l.v, g.cuts, 1)), FAULT_ONE_INTERFACE, BLAME_NOTHING, splat(0));
+        flag_line(&l.v, is_cut(cut_cell(&l.v, g.cuts, 1)), FAULT_ONE_INTERFACE, BLAME_NOTHING,
+                  splat(0));
         spread_finest(&l, &g);
     }
     EACH_SIDE (side)
@@ -138,9 +140,9 @@ INLINE void end_iteration(const iteration *it, cycle_step step) {
     write_summary(&l.v, told, it->found);
 }
 
-#define DEFINE_WHOLE_STEP(name)                                   \
+#define DEFINE_WHOLE_STEP(name)                                     \
     ROUTINE void run_##name(const iteration *it, cycle_step step) { \
-        name(it, step);                                           \
+        name(it, step);                                             \
     }
 #define DEFINE_RANGE_STEP(name)                                                       \
     ROUTINE void run_##name(const iteration *it, cycle_step step, i64 from, i64 to) { \
@@ -151,15 +153,16 @@ EACH_RANGE_STEP(DEFINE_RANGE_STEP)
 
 /* One worker's part of a step. Workers wait for each other between steps. */
 INLINE void run_step(const iteration *it, cycle_step step, int worker, int workers) {
-    const i64 from = (i64)step.count * worker / workers, to = (i64)step.count * (worker + 1) / workers;
-#define WHOLE_CASE(name)        \
-    case STEP_##name:           \
-        if (worker == 0)        \
+    const i64 from = (i64)step.count * worker / workers,
+              to = (i64)step.count * (worker + 1) / workers;
+#define WHOLE_CASE(name)          \
+    case STEP_##name:             \
+        if (worker == 0)          \
             run_##name(it, step); \
         break;
-#define RANGE_CASE(name)                  \
-    case STEP_##name:                     \
-        if (from < to)                    \
+#define RANGE_CASE(name)                    \
+    case STEP_##name:                       \
+        if (from < to)                      \
             run_##name(it, step, from, to); \
         break;
     switch (step.kind) {
@@ -170,7 +173,8 @@ INLINE void run_step(const iteration *it, cycle_step step, int worker, int worke
 
 /* A vector whose lines have all failed or are empty has no grids. */
 INLINE int needs_step(const iteration *it, cycle_step step) {
-    return step.kind == STEP_begin_iteration || step.kind == STEP_end_iteration || any_lane(it->state->live);
+    return step.kind == STEP_begin_iteration || step.kind == STEP_end_iteration ||
+           any_lane(it->state->live);
 }
 
 #endif

@@ -14,7 +14,7 @@ typedef struct iteration_state {
     vint two_ways; /* in any lane: some face conducts differently each way */
     vint shifted;  /* in any lane: the unknown is u less the jumps before it */
     /* The verdicts. */
-    vint live, was_live; /* still iterating, and so in the latest cycle */
+    vint live, was_live;  /* still iterating, and so in the latest cycle */
     vint cycles, strikes; /* the latter in a row that gained nothing */
     vreal factor;         /* the last update over the one before it */
     vreal update, least_update, second_update;
@@ -31,8 +31,8 @@ typedef struct level_state {
 ASSERT_SIZE(level_state, LEVEL_SIZE);
 
 /* Row j reads own u[j] + lo[j - 1] (u[j] - u[j - 1]) - up[j] (u[j + 1] - u[j]) = rhs. A row that is
- * no unknown, being pinned or beyond its line, has a per_diagonal of 0. The rows before the first and
- * after the last are zeros, so no loop has an edge. */
+ * no unknown, being pinned or beyond its line, has a per_diagonal of 0. The rows before the first
+ * and after the last are zeros, so no loop has an edge. */
 typedef struct level {
     i64 rows;
     GLOBAL vreal *up, *lo, *own, *rhs, *per_diagonal, *u, *defect;
@@ -85,7 +85,9 @@ INLINE level level_at(const iteration *it, int at) {
 INLINE void clear_margins(const level *g) {
     GLOBAL vreal *const all[LEVEL_COLUMNS] = {g->up, g->lo,     g->own,         g->rhs,
                                               g->u,  g->defect, g->per_diagonal};
-    UNROLL for (int c = 0; c < LEVEL_COLUMNS; c++) all[c][-1] = all[c][g->rows] = all[c][g->rows + 1] = splat(0);
+    UNROLL
+    for (int c = 0; c < LEVEL_COLUMNS; c++)
+        all[c][-1] = all[c][g->rows] = all[c][g->rows + 1] = splat(0);
 }
 
 INLINE vint is_loose(vreal per_diagonal) {
@@ -103,7 +105,8 @@ INLINE vreal node_defect(vreal rhs, vreal flux_before, vreal flux_after, vreal s
 }
 
 INLINE vreal defect_with(const level *g, i64 j, vreal before, vreal u, vreal after) {
-    return node_defect(g->rhs[j], g->lo[j - 1] * (u - before), g->up[j] * (after - u), g->own[j] * u);
+    return node_defect(g->rhs[j], g->lo[j - 1] * (u - before), g->up[j] * (after - u),
+                       g->own[j] * u);
 }
 
 INLINE vreal plain_defect(const level *g, i64 j) {
@@ -113,8 +116,9 @@ INLINE vreal plain_defect(const level *g, i64 j) {
 /* Row j of a grid as a cell for the direct solver, with u = 0 where it is no unknown. */
 INLINE cell cell_of_level(const level *g, i64 j, vreal gap) {
     const vint loose = is_loose(g->per_diagonal[j]);
-    cell c = even_cell(only(loose, g->up[j]), terms_of(pick(loose, g->own[j], splat(1)), only(loose, g->rhs[j])),
-                       no_terms());
+    cell c =
+        even_cell(only(loose, g->up[j]),
+                  terms_of(pick(loose, g->own[j], splat(1)), only(loose, g->rhs[j])), no_terms());
     c.lo = only(is_loose(g->per_diagonal[j + 1]), g->lo[j]);
     c.gap = gap;
     return c;

@@ -1,8 +1,8 @@
 /* Red-black multigrid with coarsening by resistance. Pair i of a grid is the red node 2i, which the
  * coarse grid keeps as its node i, and the black node after it.
  *
- * A coarse grid is the exact remainder once the black nodes are eliminated: two faces in series, and
- * a black node's own term shared between its neighbours. A cut cell enters as the cell that it
+ * A coarse grid is the exact remainder once the black nodes are eliminated: two faces in series,
+ * and a black node's own term shared between its neighbours. A cut cell enters as the cell that it
  * condenses to, so the grids below the finest have no ghosts, and no layer limits their number. */
 #ifndef SEAM_MULTIGRID_RED_BLACK_H
 #define SEAM_MULTIGRID_RED_BLACK_H
@@ -19,14 +19,16 @@ INLINE void coarsen(const iteration *it, cycle_step step, i64 from, i64 to) {
     if (from == 0)
         clear_margins(&c);
     vreal ground = grounded_share(&f, 2 * from - 1);
-    vreal lo = from ? f.lo[2 * from - 2] * f.per_diagonal[2 * from - 1] * f.lo[2 * from - 1] : splat(0);
+    vreal lo =
+        from ? f.lo[2 * from - 2] * f.per_diagonal[2 * from - 1] * f.lo[2 * from - 1] : splat(0);
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
         const vreal black = f.per_diagonal[j + 1], behind = f.lo[j - 1] * ground, lo_before = lo;
         const vreal up = f.up[j] * black * f.up[j + 1];
         ground = grounded_share(&f, j + 1);
         lo = f.lo[j] * black * f.lo[j + 1];
         const vreal own = f.own[j] + (behind + f.up[j] * ground);
-        c.per_diagonal[i] = only(is_loose(f.per_diagonal[j]), 1 / node_diagonal(own, lo_before, up));
+        c.per_diagonal[i] =
+            only(is_loose(f.per_diagonal[j]), 1 / node_diagonal(own, lo_before, up));
         c.own[i] = own;
         c.up[i] = up;
         c.lo[i] = lo;
@@ -83,7 +85,8 @@ INLINE void descend(const iteration *it, cycle_step step, i64 from, i64 to) {
         black = (f.rhs[j + 1] + (f.lo[j] * red + f.up[j + 1] * after)) * f.per_diagonal[j + 1];
         pulled = defect_with(&f, j + 1, red, black, after) * f.per_diagonal[j + 1];
         if (i >= from) {
-            c.rhs[i] = restricted(&f, j, pulled_before, defect_with(&f, j, before, red, black), pulled);
+            c.rhs[i] =
+                restricted(&f, j, pulled_before, defect_with(&f, j, before, red, black), pulled);
             c.u[i] = splat(0);
             f.u[j] = red;
             f.u[j + 1] = black;
@@ -135,10 +138,12 @@ INLINE void interpolate_ghosts(const iteration *it, cycle_step step) {
             vint soft = s.lanes & (k > 16 * k_ghost);
             if (UNLIKELY(any_lane(soft))) {
                 const vint shared = side == LEFT ? before + 1 == s.row : s.next_row == s.row + 1;
-                const vreal rest = cut_node_defect(&g, &s, side, splat(0), outer_face(&g, &s, side).flux);
+                const vreal rest =
+                    cut_node_defect(&g, &s, side, splat(0), outer_face(&g, &s, side).flux);
                 soft &= is_loose(pluck(g.per_diagonal, s.row + side));
                 ABSORB(soft & negate(shared), flux, -outward(side, rest));
-                ABSORB(soft & shared & (16 * EPSILON * k > k_ghost), it->state->noise, splat(INFINITY));
+                ABSORB(soft & shared & (16 * EPSILON * k > k_ghost), it->state->noise,
+                       splat(INFINITY));
             }
             set_ghost(&s, side, flux);
         }

@@ -60,7 +60,8 @@ INLINE void rediscretize(const iteration *it, cycle_step step) {
     const int injected[3] = {FACE_COLUMN, OWN_COLUMN, X_COLUMN};
     for (int a = 0; a < 3; a++)
         for (i64 i = 0; i <= c.rows; i++)
-            column_of(it, at, injected[a])[i] = column_of(it, step.level, injected[a])[fine_node(&f, i)];
+            column_of(it, at, injected[a])[i] =
+                column_of(it, step.level, injected[a])[fine_node(&f, i)];
     fill_rows(column_of(it, at, SOURCE_COLUMN), c.rows + 1, splat(0));
     *c.state = *f.state;
     tile t;
@@ -100,7 +101,8 @@ INLINE void restrict_sides(const iteration *it, cycle_step step, i64 from, i64 t
             before = place_between(x, j - 1) * f.defect[j - 1];
         if (is_dropped(&f, j + 1))
             after = (1 - place_between(x, j + 1)) * f.defect[j + 1];
-        c.rhs[i] = f.defect[j] + pick(row == (sint)j - 1, after, before) + pick(row == (sint)j, before, after);
+        c.rhs[i] = f.defect[j] + pick(row == (sint)j - 1, after, before) +
+                   pick(row == (sint)j, before, after);
         density[i] = 2 * c.rhs[i] / (x[fine_node(&f, i + 1)] - x[fine_node(&f, greater(i - 1, 0))]);
         c.u[i] = splat(0);
     }
@@ -121,7 +123,8 @@ INLINE void restrict_conditions(const iteration *it, cycle_step step) {
     start_ghosts(it, &c, &l, 0);
     const split coarse = split_at(it, &c, 0);
     EACH_SIDE (side)
-        plant(c.rhs, coarse.row + side, coarse.lanes, pluck(c.rhs, coarse.row + side) + coarse.d->surplus[side]);
+        plant(c.rhs, coarse.row + side, coarse.lanes,
+              pluck(c.rhs, coarse.row + side) + coarse.d->surplus[side]);
 }
 
 /* One side's correction at `part` of coarse cell i, where the ghost stands in for the other side's
@@ -141,8 +144,8 @@ INLINE void interpolate_sides(const iteration *it, cycle_step step, i64 from, i6
     const vint row = row_of_cut(&f);
     for (i64 j = from; j < to; j++)
         f.u[j] += is_dropped(&f, j)
-                      ? side_correction(&c, j / 2, (row == (sint)j - 1) | (row == (sint)j), row >= (sint)j,
-                                        place_between(x, j))
+                      ? side_correction(&c, j / 2, (row == (sint)j - 1) | (row == (sint)j),
+                                        row >= (sint)j, place_between(x, j))
                       : c.u[(j + 1) / 2];
 }
 
@@ -154,9 +157,11 @@ INLINE void interpolate_side_ghosts(const iteration *it, cycle_step step) {
         const i64 j = INT_LANE(rows, l);
         for (int side = LEFT; side <= RIGHT && j != NO_CELL; side++) {
             const i64 node = j + 1 - side; /* where the ghost lies */
-            const vreal part = is_dropped(&f, node) ? place_between(x, node) : splat(node == j / 2 * 2 ? 0 : 1);
+            const vreal part =
+                is_dropped(&f, node) ? place_between(x, node) : splat(node == j / 2 * 2 ? 0 : 1);
             f.details->ghost[side] +=
-                only(lane_mask(l), side_correction(&c, j / 2, lane_mask(l), every_lane(side == LEFT), part));
+                only(lane_mask(l),
+                     side_correction(&c, j / 2, lane_mask(l), every_lane(side == LEFT), part));
         }
     }
 }

@@ -1,5 +1,5 @@
-/* The verdict on each cycle. A line that has finished is frozen in the column of kept values, however
- * long the others of its vector go on. */
+/* The verdict on each cycle. A line that has finished is frozen in the column of kept values,
+ * however long the others of its vector go on. */
 #ifndef SEAM_MULTIGRID_STOPPING_H
 #define SEAM_MULTIGRID_STOPPING_H
 
@@ -21,8 +21,8 @@ INLINE vreal passed_ground(vint loose, vreal total, vreal out, vreal in) {
     return pick(loose, only(total + out > 0, in * (total / (total + out))), in);
 }
 
-/* The largest ratio of a face's conductance to its node's conductance to ground. It leaves the latter
- * in the place of the defects. */
+/* The largest ratio of a face's conductance to its node's conductance to ground. It leaves the
+ * latter in the place of the defects. */
 ROUTINE vreal find_stiffness(const level *g) {
     vreal behind = splat(0), ahead = behind, worst = behind;
     for (i64 j = 0; j < g->rows; j++) {
@@ -30,7 +30,8 @@ ROUTINE vreal find_stiffness(const level *g) {
         behind = passed_ground(is_loose(g->per_diagonal[j]), g->defect[j], g->up[j], g->lo[j]);
     }
     for (i64 j = g->rows - 2; j >= 0; j--) {
-        ahead = passed_ground(is_loose(g->per_diagonal[j + 1]), ahead + g->own[j + 1], g->lo[j], g->up[j]);
+        ahead = passed_ground(is_loose(g->per_diagonal[j + 1]), ahead + g->own[j + 1], g->lo[j],
+                              g->up[j]);
         g->defect[j] += ahead;
         worst = larger(only(is_loose(g->per_diagonal[j]), g->up[j] / g->defect[j]), worst);
     }
@@ -38,8 +39,9 @@ ROUTINE vreal find_stiffness(const level *g) {
 }
 
 /* The paper's relaxation moves a stiff layer as a whole only at the rate of its soft anchor or its
- * contact. That mode's updates are far too small for its error, and can hide under all the others. So
- * before a line is called converged, one sweep measures how far it is from its condensed rows. */
+ * contact. That mode's updates are far too small for its error, and can hide under all the others.
+ * So before a line is called converged, one sweep measures how far it is from its condensed rows.
+ */
 ROUTINE vreal measure_error(const iteration *it) {
     const level g = level_at(it, 0);
     GLOBAL vreal *gap = g.defect, *weight = g.defect, *value = finest_column(it, SOURCE_COLUMN);
@@ -99,7 +101,8 @@ ROUTINE void give_verdict(const iteration *it, norms n) {
     const vint hopeless = caution > 30;
     const vreal amplification = larger(pick(first, splat(1), only(update > 16 * rounding, to_come)),
                                        larger(caution, least_amplification));
-    const vreal error = larger(update * amplification, rounding * larger(least_amplification, splat(1)));
+    const vreal error =
+        larger(update * amplification, rounding * larger(least_amplification, splat(1)));
     const vreal allowed = from_bits(options->tolerance) * size;
     const vint bounded = n.bound + rounding <= allowed;
     vint converged =
@@ -114,7 +117,8 @@ ROUTINE void give_verdict(const iteration *it, norms n) {
     const vint stuck = hopeless | (strikes >= options->patience);
     const vint done = blown | spent | ((converged | stuck) & every_lane(!it->t->b->keeps_iterate));
     const vint failed = live & done & (blown | negate(converged));
-    const vint grew = blown | ((strikes > 0) & (update > 4 * s->least_update) & (update > 1024 * rounding));
+    const vint grew =
+        blown | ((strikes > 0) & (update > 4 * s->least_update) & (update > 1024 * rounding));
     if (any_lane(failed)) {
         vector v;
         v.failed = s->failed;
@@ -156,12 +160,12 @@ INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness
     return EPSILON * EPSILON * stiffness;
 }
 
-/* Red-black's first verdict also bounds the error from the defects, which spares most lines a second
- * cycle to confirm the first.
+/* Red-black's first verdict also bounds the error from the defects, which spares most lines a
+ * second cycle to confirm the first.
  *
- * The running sum of the defects is a false flux through each face. By the maximum principle, a false
- * flux q through a conductance k moves no value by more than q / k. What is left at the last node
- * flows to a pinned end; with none, there is no bound. */
+ * The running sum of the defects is a false flux through each face. By the maximum principle, a
+ * false flux q through a conductance k moves no value by more than q / k. What is left at the last
+ * node flows to a pinned end; with none, there is no bound. */
 INLINE void judge_first(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
     GLOBAL const vreal *kept = kept_values(it);
@@ -184,7 +188,8 @@ INLINE void judge_first(const iteration *it, cycle_step step) {
         u = after;
     }
     const vint pinned[2] = {it->state->ends[LEFT].pinned, it->state->ends[RIGHT].pinned};
-    bound += pick(pinned[RIGHT], splat(0), pick(pinned[LEFT], magnitude(flux) * resistance, splat(INFINITY)));
+    bound += pick(pinned[RIGHT], splat(0),
+                  pick(pinned[LEFT], magnitude(flux) * resistance, splat(INFINITY)));
     n.bound = 4 * bound; /* the margin covers the cut cells, whose two conductances differ */
     n.update = pick(lost == 0, n.update, splat(INFINITY));
     it->state->noise += relative_noise(

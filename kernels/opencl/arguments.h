@@ -4,8 +4,8 @@
 
 #include "../batch.h"
 
-/* Each is built when it is first needed, with PROGRAM set to its number. The first have one row maker
- * each, and that maker's number. */
+/* Each is built when it is first needed, with PROGRAM set to its number. The first have one row
+ * maker each, and that maker's number. */
 enum { CAREFUL_PROGRAM = MAKERS, CYCLES_PROGRAM, PROGRAMS };
 
 /* What a worker tells the host. */

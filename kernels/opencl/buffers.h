@@ -6,11 +6,12 @@
 #include "arguments.h"
 
 #define EIGHT(X, n) X(n##0), X(n##1), X(n##2), X(n##3), X(n##4), X(n##5), X(n##6), X(n##7)
-#define EACH_BUFFER(X) EIGHT(X, a), EIGHT(X, b), EIGHT(X, c), EIGHT(X, d), X(e0), X(e1), X(e2), X(e3), X(e4), X(e5)
+#define EACH_BUFFER(X) \
+    EIGHT(X, a), EIGHT(X, b), EIGHT(X, c), EIGHT(X, d), X(e0), X(e1), X(e2), X(e3), X(e4), X(e5)
 #define AS_PARAMETER(name) GLOBAL char *name
 #define AS_VALUE(name) name
 
-#define COMMON_ARGUMENTS                                                          \
+#define COMMON_ARGUMENTS                                                    \
     GLOBAL const batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, \
         EACH_BUFFER(AS_PARAMETER)
 #define ALL_BUFFERS \

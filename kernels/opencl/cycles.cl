@@ -10,8 +10,8 @@
 #define WAIT_FOR_GROUP() /* which is one item */
 #endif
 
-/* The host's side of the coarsest grids: the cells, and then u, with a row of `pitch` vectors for each
- * value. */
+/* The host's side of the coarsest grids: the cells, and then u, with a row of `pitch` vectors for
+ * each value. */
 ROUTINE void exchange_coarsest(const iteration *it, GLOBAL vreal *rows, i64 pitch, int returning) {
     const level g = level_at(it, it->plan->levels - 1);
     for (i64 j = 0; j < g.rows; j++) {
@@ -32,10 +32,11 @@ ROUTINE void exchange_coarsest(const iteration *it, GLOBAL vreal *rows, i64 pitc
     }
 }
 
-/* Runs steps from `first`, on round the cycle, for `count` of them. A vector that is done on the way
- * writes its results. */
-__kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan, GLOBAL const cycle_step *steps,
-                      GLOBAL const batch *coarse, GLOBAL vreal *coarsest, i32 first, i32 count) {
+/* Runs steps from `first`, on round the cycle, for `count` of them. A vector that is done on the
+ * way writes its results. */
+__kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
+                      GLOBAL const cycle_step *steps, GLOBAL const batch *coarse,
+                      GLOBAL vreal *coarsest, i32 first, i32 count) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_group_id(0), groups = get_num_groups(0);
     const int worker = get_local_id(0), workers = get_local_size(0);
@@ -45,10 +46,13 @@ __kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan, GLOBAL
     t.b = b;
     find_index(b, me, t.index);
     place_tile(&t, &m);
-    const iteration it = {&t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.iteration), &found};
-    for (int turn = 0, at = first; turn < count; turn++, at = at + 1 < plan->finish ? at + 1 : plan->repeat) {
+    const iteration it = {
+        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.iteration), &found};
+    for (int turn = 0, at = first; turn < count;
+         turn++, at = at + 1 < plan->finish ? at + 1 : plan->repeat) {
         const cycle_step step = steps[at];
-        const int mine = worker == 0 || (step.kind >= FIRST_RANGE_STEP && step.kind != STEP_SOLVE_COARSEST);
+        const int mine =
+            worker == 0 || (step.kind >= FIRST_RANGE_STEP && step.kind != STEP_SOLVE_COARSEST);
         if (mine && needs_step(&it, step)) {
             if (step.kind == STEP_SOLVE_COARSEST)
                 exchange_coarsest(&it, coarsest + me, groups, turn == 0);

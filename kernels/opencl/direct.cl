@@ -1,7 +1,8 @@
 /* The direct method. Each work item takes its share of the tiles, as a thread of the host does. */
 #include "buffers.h"
 
-#define TILE_ARGUMENTS COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL char *deferred, i64 tiles, i32 workers
+#define TILE_ARGUMENTS \
+    COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL char *deferred, i64 tiles, i32 workers
 
 #ifdef SHORT_PATH
 __kernel void short_path(TILE_ARGUMENTS) {

@@ -25,8 +25,9 @@ INLINE int goes_in_blocks(stretch s) {
     return LANES > 1 && s.a.stride == 1 && s.a.apart != 0 && s.to - s.from >= LANES;
 }
 
-#define EACH_BLOCK(j, s) \
-    for (i64 next = (s).from, j = next; next < (s).to; next += LANES, j = lesser(next, (s).to - LANES))
+#define EACH_BLOCK(j, s)                               \
+    for (i64 next = (s).from, j = next; next < (s).to; \
+         next += LANES, j = lesser(next, (s).to - LANES))
 
 /* Only lanes low <= l < high have a line. The others repeat the nearest that has. */
 INLINE void load_stretch(stretch s, int low, int high) {
@@ -50,7 +51,7 @@ INLINE void load_stretch(stretch s, int low, int high) {
     EACH_LANE_UNROLLED (l)
         line[l] = s.a.at + (all ? l : lesser(greater(l, low), high - 1)) * s.a.apart;
     if (goes_in_blocks(s)) {
-        EACH_BLOCK(j, s) {
+        EACH_BLOCK (j, s) {
             vreal block[LANES];
             GLOBAL vreal *rows = s.rows + j * s.pitch;
             load_block(line, j, block);
@@ -82,7 +83,7 @@ INLINE void store_stretch(stretch s, int lines) {
         for (i64 j = s.from; j < s.to; j++)
             store(s.a.at + j * s.a.stride, s.rows[j * s.pitch]);
     } else if (goes_in_blocks(s)) {
-        EACH_BLOCK(j, s) {
+        EACH_BLOCK (j, s) {
             vreal block[LANES];
             EACH_LANE_UNROLLED (l)
                 block[l] = s.rows[(j + l) * s.pitch];
@@ -125,7 +126,7 @@ INLINE vint holds_along(extent e, int l, i64 j) {
 /* Touches no entry outside the extent, and gives zeros for those. */
 INLINE void load_ragged(stretch s, extent e) {
     if (goes_in_blocks(s)) {
-        EACH_BLOCK(j, s) {
+        EACH_BLOCK (j, s) {
             vreal block[LANES];
             EACH_LANE_UNROLLED (l)
                 block[l] = load_where(s.a.at + l * s.a.apart + j, holds_along(e, l, j));
@@ -148,7 +149,7 @@ INLINE void load_ragged(stretch s, extent e) {
 /* A store under a mask is slow on some cores, so only a block in which a line ends has one. */
 INLINE void store_ragged(stretch s, extent e) {
     if (goes_in_blocks(s)) {
-        EACH_BLOCK(j, s) {
+        EACH_BLOCK (j, s) {
             vreal block[LANES];
             EACH_LANE_UNROLLED (l)
                 block[l] = s.rows[(j + l) * s.pitch];

@@ -1,6 +1,7 @@
 /* The row makers. Each turns the caller's values at two neighbouring nodes into the cell between
- * them, and has a screen that finds the values it cannot take. Every path of every back end gets its
- * cells here. `maker` is a constant wherever speed matters, so each costs only its own lines. */
+ * them, and has a screen that finds the values it cannot take. Every path of every back end gets
+ * its cells here. `maker` is a constant wherever speed matters, so each costs only its own lines.
+ */
 #ifndef SEAM_ROWS_MAKERS_H
 #define SEAM_ROWS_MAKERS_H
 
@@ -79,7 +80,7 @@ INLINE cell sampled_cell(int maker, nodal here, nodal next, halves uniform) {
 INLINE nodal layer_node(nodal material, vreal width) {
     const piece p = exact_piece(width, material.face, material.own);
     const nodal n = {conductance_of(p.resistance), p.volume[LEFT] * material.own,
-                    p.volume[LEFT] * material.source, width};
+                     p.volume[LEFT] * material.source, width};
     return n;
 }
 
@@ -127,7 +128,8 @@ INLINE vint unless_heavy(vreal mass, vreal pivot_size) {
 }
 
 INLINE vint unless_positive(vreal value) {
-    return wrapping_add(as_vint(value), -1) | wrapping_add(as_vint(value), (sint)1 << FRACTION_BITS);
+    return wrapping_add(as_vint(value), -1) |
+           wrapping_add(as_vint(value), (sint)1 << FRACTION_BITS);
 }
 
 /* Of a node's own values. Layers are checked where they begin. */

@@ -1,4 +1,5 @@
-/* Line relaxation's row maker: it adds the terms of the neighbouring lines to rows of the source. */
+/* Line relaxation's row maker: it adds the terms of the neighbouring lines to rows of the source.
+ */
 #ifndef SEAM_ROWS_NEIGHBOURS_H
 #define SEAM_ROWS_NEIGHBOURS_H
 
@@ -9,17 +10,27 @@ INLINE int takes_neighbours(GLOBAL const batch *b, int name) {
     return b->neighbours > 0 && name == (b->task == FACTOR ? OWN : SOURCE);
 }
 
+/* Lines low <= l < high. */
+typedef struct span {
+    int low, high;
+} span;
+
+/* The lines that have neighbour n, counted from the tile's line `at`. */
+INLINE span lines_beside(const tile *t, int n, int at) {
+    const neighbour beside = t->b->beside[n];
+    const i64 index = t->index[beside.axis] + (beside.axis ? 0 : at), lines = t->lines - at;
+    const span all = {0, index >= beside.first && index < beside.stop ? (int)lines : 0};
+    const span some = {(int)greater(beside.first - index, 0),
+                       (int)lesser(beside.stop - index, lines)};
+    return beside.axis ? all : some;
+}
+
 /* Adds to rows `into` of `vectors` vectors from the tile's line `at`. `room` has two sets of as
  * many rows, `apart` from each other and numbered alike. */
 ROUTINE void add_neighbours(const tile *t, const stretch *into, int at, int vectors,
                             GLOBAL vreal *room, i64 apart) {
     for (int n = 0; n < t->b->neighbours; n++) {
-        const neighbour beside = t->b->beside[n];
-        const i64 index = t->index[beside.axis] + (beside.axis ? 0 : at), lines = t->lines - at;
-        if (beside.axis && (index < beside.first || index >= beside.stop))
-            continue;
-        const int low = beside.axis ? 0 : (int)greater(beside.first - index, 0);
-        const int high = (int)(beside.axis ? lines : lesser(beside.stop - index, lines));
+        const int low = lines_beside(t, n, at).low, high = lines_beside(t, n, at).high;
         const int valued = has_data(t, BESIDE_VALUE + n);
         for (int part = 0; part <= valued && low < high; part++) {
             stretch s = *into;
@@ -30,7 +41,7 @@ ROUTINE void add_neighbours(const tile *t, const stretch *into, int at, int vect
         }
         for (int v = 0; v < vectors && low < high; v++) {
             const vint line = lane_numbers() + v * LANES, has = (line >= low) & (line < high);
-            const vreal sign = splat((real)beside.sign);
+            const vreal sign = splat((real)t->b->beside[n].sign);
             for (i64 k = into->from * into->pitch + v; k < into->to * into->pitch; k += into->pitch)
                 into->rows[k] += only(has, sign * (valued ? room[k] * room[apart + k] : room[k]));
         }

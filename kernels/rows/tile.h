@@ -105,7 +105,7 @@ INLINE strided array_of(const tile *t, int name) {
 }
 
 /* The same entry of an array whose elements are not reals. */
-#define ELEMENT(type, t, name, line, j)                                    \
+#define ELEMENT(type, t, name, line, j)                                  \
     ((GLOBAL type *)(t)->first[name])[(j) * (t)->b->views[name].stride + \
                                       (line) * (t)->b->views[name].line_stride[0]]
 

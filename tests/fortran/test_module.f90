@@ -14,6 +14,8 @@ program test_module
   call plans_in_single_precision()
   call bad_arguments()
   call grids()
+  call geometry_in_double_precision()
+  call stencil_of_components()
 
 contains
 
@@ -26,6 +28,43 @@ contains
   subroutine check_refused(words)
     character(*), intent(in) :: words
     call check(stat == SEAM_BAD_ARGUMENT .and. index(message, words) > 0, trim(message))
+  end subroutine
+
+  subroutine geometry_in_double_precision()
+    real(real32) :: u(4), lacking
+    call seam_solve(u, 1.0, x64=6371e3_dp + [0.0_dp, 0.7_dp, 1.4_dp, 2.1_dp], right=3.0)
+    call check(all(abs(u - [0, 1, 2, 3]) < 1e-6), "a far origin")
+    call seam_solve(u, [1.0, 2e-8, 1.0], gamma_per_layer=.true., interfaces64=[0.5_dp, 0.5_dp + 2e-8_dp], right=1.0)
+    call check(all(abs(u - [0, 1, 5, 6] / 6.0) < 1e-6), "a thin barrier")
+    call seam_solve(u, 1.0, f=1.0, left_flux=0.0, right_flux=-0.95, imbalance=lacking)
+    call check(abs(lacking - 0.05) < 1e-6, "imbalance")
+    call seam_solve(u, 1.0, length64=1.0_dp, interfaces=[0.5], stat=stat, errmsg=message)
+    call check_refused("with 64")
+  end subroutine
+
+  subroutine stencil_of_components()
+    type :: cell
+      real(dp) :: own, across, down
+      integer :: label
+    end type
+    type(cell), target :: cells(5, 4)
+    type(seam_stencil) :: stencil
+    real(dp) :: u(5, 4), image(5, 4)
+    cells = cell(2, 1, 1, 0)
+    call seam_set_stencil(stencil, cells%own, cells(:4, :)%across, cells(:, :3)%down)
+    cells%own = 3
+    u = 1
+    call seam_stencil_apply(stencil, u, image)
+    call check(all(abs(image - 3) < 1e-15_dp), "a stencil reads its components where they are")
+    call set_with_message(stencil, u, message)
+    call check_refused("upper1 has shape")
+  end subroutine
+
+  subroutine set_with_message(stencil, a, errmsg)
+    type(seam_stencil), intent(out) :: stencil
+    real(dp), intent(in), target :: a(:, :)
+    character(*), intent(inout), optional :: errmsg
+    call seam_set_stencil(stencil, a, a, a, stat=stat, errmsg=errmsg)
   end subroutine
 
   subroutine layered_lines()

@@ -197,6 +197,19 @@ TEST(in_place_with_two_line_axes) {
         assert_below(distance((real *)p.b.data + at, serial.u + at, mine.problem.nodes), EXACT);
 }
 
+TEST(a_singular_matrix_is_refused) {
+    enum { N = 40 };
+    seam_problem p = random_problem(SEAM_FORM_TRIDIAGONAL, LINES, N);
+    real *dl = p.dl.data, *d = p.d.data, *du = p.du.data;
+    for (int at = 0; at < LINES * N; at++) {
+        dl[at] = at % N ? du[at - 1] : 0;
+        du[at] = at % N < N - 1 ? (real)-0.1 * (real)(1 + at % 7) : 0;
+        d[at] = -dl[at] - du[at];
+    }
+    p.b = seam_constant(1);
+    check_every_split(&p, SEAM_LINES_FAILED, "singular");
+}
+
 /* Counts what the library sends, through MPI's profiling interface. */
 static int64_t sent;
 
@@ -222,7 +235,8 @@ TEST(traffic_does_not_grow_with_the_length) {
 GROUP(split_lines, CASE(every_form_end_and_size), CASE(a_contrast_of_1e9_keeps_its_digits),
       CASE(lines_with_no_anchor), CASE(a_bad_entry_anywhere_fails_its_line_on_every_rank),
       CASE(a_line_that_needs_pivoting_says_so), CASE(a_bad_argument_on_one_rank_reaches_all),
-      CASE(in_place_with_two_line_axes), CASE(traffic_does_not_grow_with_the_length))
+      CASE(a_singular_matrix_is_refused), CASE(in_place_with_two_line_axes),
+      CASE(traffic_does_not_grow_with_the_length))
 
 int main(int argc, char **argv) {
     /* A rank that fails an assertion must end the run, or the others would wait for it. */

@@ -28,6 +28,11 @@ def backend(request):
     return request.param
 
 
+@pytest.fixture(params=[np.float64, np.float32], ids=["f64", "f32"])
+def real(request):
+    return request.param
+
+
 @pytest.fixture
 def cli(build, tmp_path, monkeypatch):
     """Runs the command in an empty folder, and checks its exit code."""

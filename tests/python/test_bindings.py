@@ -5,9 +5,9 @@ import re
 import subprocess
 
 import pytest
-from layouts import exported, layout_in, names_in, output_of
 
 import seamline
+from layouts import exported, layout_in, names_in, output_of
 from seamline import _abi
 
 LAYERS = 8  # the row maker with the most arithmetic

@@ -160,3 +160,24 @@ def test_help_and_devices(cli):
     assert (
         "no OpenCL platform" in cli("devices", env=os.environ | {"OCL_ICD_VENDORS": "none"}).stdout
     )
+
+
+@pytest.mark.parametrize("name", ["w.csv", "./w.csv", "soft.csv", "hard.csv", "here/w.csv"])
+def test_an_output_never_replaces_an_input(cli, name):
+    table = "thickness,gamma\n1,2\n"
+    Path("w.csv").write_text(table)
+    os.symlink("w.csv", "soft.csv")
+    os.link("w.csv", "hard.csv")
+    os.symlink(".", "here")
+    done = cli("solve", "--layers", "w.csv", "-o", "u.csv", "--flux", name, code=2)
+    assert "would overwrite the input w.csv" in done.stderr
+    assert Path("w.csv").read_text() == table
+    assert not Path("u.csv").exists()
+
+
+@pytest.mark.parametrize("name", ["./u.csv", "dangling.csv", "here/u.csv"])
+def test_two_outputs_are_never_one_file(cli, name):
+    os.symlink("u.csv", "dangling.csv")
+    os.symlink(".", "here")
+    assert "two outputs" in cli("solve", "--gamma", 1, "-o", "u.csv", "--flux", name, code=2).stderr
+    assert sorted(os.listdir()) == ["dangling.csv", "here"]

@@ -1,6 +1,7 @@
 """Each way to install Seamline solves a batch, outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -82,6 +83,14 @@ def test_find_package(root, prefix, tmp_path):
     assert "the soil cools" in run(tmp_path / "soil_under_snow")
 
 
+@pytest.mark.parametrize("language", ["CXX", "Fortran"])
+def test_the_static_library_in_a_project_without_c(root, prefix, tmp_path, language):
+    options = (f"-DCMAKE_PREFIX_PATH={prefix}", f"-DLANGUAGE={language}")
+    run("cmake", "-S", root / "tests/packages/without_c", "-B", tmp_path, *options)
+    run("cmake", "--build", tmp_path)
+    assert run(tmp_path / "solves") == "1.000\n"
+
+
 def test_fetch_content_without_opencl(root, source, tmp_path):
     build_project(root, "fetched", tmp_path, f"-DREPOSITORY={source}", "-DSEAMLINE_OPENCL=OFF")
     assert "without OpenCL" in run(tmp_path / "no_opencl")
@@ -96,9 +105,12 @@ def test_fetch_content_without_opencl(root, source, tmp_path):
 )
 def test_pkg_config(root, prefix, tmp_path, compiler, package, example, words):
     (folder,) = prefix.glob("**/pkgconfig")
-    flags = run("pkg-config", "--cflags", "--libs", package, PKG_CONFIG_PATH=str(folder)).split()
-    run(compiler, root / "examples" / example, *flags, cwd=tmp_path)
-    assert words in run(tmp_path / "a.out", LD_LIBRARY_PATH=str(folder.parent))
+    (line,) = re.findall(
+        r"^ *cc program.c (.*pkg-config.*)", (root / "docs/c.md").read_text(), re.M
+    )
+    command = f"{compiler} {root}/examples/{example} {line.replace('seamline', package)}"
+    run("sh", "-c", command, cwd=tmp_path, PKG_CONFIG_PATH=str(folder))
+    assert words in run(tmp_path / "a.out")
 
 
 def test_cmake_install(build, tmp_path):

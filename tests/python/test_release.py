@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from layouts import exported, layout_in, names_in
 
 import seamline
+from layouts import exported, layout_in, names_in
 
 RELEASES = sorted(p for p in (Path(__file__).parents[1] / "release").iterdir() if p.is_dir())
 MODULE_ORDER = ("binding", "views", "batches", "fields", "kinds", "seamline")

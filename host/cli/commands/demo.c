@@ -1,9 +1,9 @@
 /* `seamline demo`: layered columns, against resistances in series. */
 #include <math.h>
 
-#include "commands.h"
 #include "../common/median.h"
 #include "../common/random.h"
+#include "commands.h"
 
 enum { LINES = 50000, NODES = 256, LAYERS = 5, REPEATS = 7 };
 

@@ -8,7 +8,7 @@ enum { DEFAULT_NODES = 101, MAX_NODES = 2000000000 };
 /* The options' texts, before they are read. */
 typedef struct words {
     const char *layers, *decimal, *nodes, *axis, *precision, *end[2], *periodic;
-    const char *method, *smoother, *cycle, *backend, *device, *threads, *isa;
+    const char *scheme, *method, *smoother, *cycle, *backend, *device, *threads, *isa;
     const char *tolerance, *max_cycles, *sweeps[2], *mu_d, *mu_n, *coarsest;
 } words;
 
@@ -39,6 +39,7 @@ static bool read_end(batch *b, int side, const char *text) {
 
 static bool read_solver(seam_options *o, const words *w) {
     *o = (seam_options){.size = sizeof *o, .device = -1};
+    NEED(read_choice("--scheme", w->scheme, SCHEMES, &o->scheme));
     NEED(read_choice("--method", w->method, METHODS, &o->method));
     NEED(read_choice("--smoother", w->smoother, SMOOTHERS, &o->smoother));
     NEED(read_choice("--cycle", w->cycle, CYCLES, &o->cycle));
@@ -134,6 +135,7 @@ int read_request(request *r, int argc, char **argv) {
         {"--status", "FILE", "each line's status", r->out + OUT_STATUS},
         {"--plot", "FILE.svg", "the first 10 profiles, with their layers", &r->plot},
         {"--precision", "P", PRECISIONS "; default f64, or f32 for float32 arrays", &w.precision},
+        {"--scheme", "S", SCHEMES, &w.scheme},
         {"--method", "M", METHODS, &w.method},
         {"--smoother", "S", SMOOTHERS, &w.smoother},
         {"--cycle", "C", CYCLES, &w.cycle},

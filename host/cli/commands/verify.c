@@ -1,10 +1,10 @@
 /* `seamline verify`: the paper's tables, with ours beside them. */
 #include <math.h>
 
-#include "commands.h"
 #include "../common/median.h"
-#include "paper.h"
 #include "../common/random.h"
+#include "commands.h"
+#include "paper.h"
 
 enum { MOST_NODES = (64 << (GRIDS - 1)) + 1, MOST_CYCLES = 30 };
 

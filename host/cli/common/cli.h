@@ -59,6 +59,7 @@ bool read_positive(const char *name, const char *text, double *value);
 bool read_choice(const char *name, const char *text, const char *choices, int32_t *value);
 bool is_number(const char *text, double *value);
 
+#define SCHEMES "auto|ghost|conservative|exact"
 #define METHODS "auto|direct|multigrid|jacobi"
 #define SMOOTHERS "red-black|gauss-seidel"
 #define CYCLES "V|W|F|two-grid|full"

@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "claims.h"
+
 bool copy_file(int from, int to) {
     char buffer[1 << 16];
     for (;;) {
@@ -49,7 +51,9 @@ bool open_input(input *in, const char *path) {
     *in = (input){piped ? "standard input" : path, (const unsigned char *)"", 0};
     const int file = piped ? STDIN_FILENO : open(path, O_RDONLY);
     const bool opened = file >= 0 && map_or_spool(in, file);
-    if (!opened)
+    if (opened)
+        claim_input(in->name, file);
+    else
         print_error("%s: cannot read it: %s", in->name, strerror(errno));
     if (file >= 0 && !piped)
         close(file);

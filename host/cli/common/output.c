@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "claims.h"
 #include "input.h"
 
 enum { MAX_OUTPUTS = 8 };
@@ -46,8 +47,7 @@ static void watch_signals(void) {
 static bool open_beside(output *out, const struct stat *existing) {
     const mode_t mask = umask(0);
     umask(mask);
-    if (existing ? !realpath(out->path, out->target) || access(out->target, W_OK) != 0
-                 : snprintf(out->target, PATH_MAX, "%s", out->path) >= PATH_MAX)
+    if (!follow_links(out->path, out->target) || (existing && access(out->target, W_OK) != 0))
         return false;
     const char *slash = strrchr(out->target, '/');
     (void)snprintf(out->temporary, sizeof out->temporary, "%.*s.seamline-XXXXXX",
@@ -61,12 +61,8 @@ static bool open_beside(output *out, const struct stat *existing) {
 }
 
 output *open_output(const char *path) {
-    for (const output *other = outputs; other < outputs + opened; other++) {
-        if (strcmp(other->path, path) == 0) {
-            print_error("%s is given for two outputs", path);
-            return NULL;
-        }
-    }
+    if (!claim_output(path))
+        return NULL;
     watch_signals();
     output *out = outputs + opened++;
     out->path = path;

@@ -2,8 +2,8 @@
 #ifndef SEAM_CLI_TABLE_H
 #define SEAM_CLI_TABLE_H
 
-#include "header.h"
 #include "../common/input.h"
+#include "header.h"
 
 typedef struct layer {
     double value[NUMERIC]; /* in SI units where the table gives units */

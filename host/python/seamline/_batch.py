@@ -113,7 +113,12 @@ class Batch:
 
     def __getstate__(self) -> dict[str, Any]:
         """All but the addresses, which binding the inputs again restores."""
-        return {**vars(self), "problem": bytes(self.problem), "views": {}, "inputs": dict(self.inputs)}
+        return {
+            **vars(self),
+            "problem": bytes(self.problem),
+            "views": {},
+            "inputs": dict(self.inputs),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, problem=_abi.Problem.from_buffer_copy(state["problem"]))

@@ -1,0 +1,75 @@
+"""Fails on an include that points the wrong way. docs/architecture.md describes the rooms."""
+
+from __future__ import annotations
+
+import graphlib
+import re
+import sys
+from pathlib import Path
+
+# Each room may include itself, the rooms listed for it, and all that those may.
+BELOW = {
+    "include": [],
+    "kernels": [],
+    "kernels/lanes": ["kernels"],
+    "kernels/rows": ["kernels/lanes"],
+    "kernels/interfaces": ["kernels/rows"],
+    "kernels/direct": ["kernels/interfaces"],
+    "kernels/multigrid": ["kernels/direct"],
+    "kernels/cpu": ["kernels/multigrid"],
+    "kernels/opencl": ["kernels/cpu"],
+    "host/base": ["include"],
+    "host/model": ["include", "kernels/cpu"],
+    "host/schedule": ["host/model", "host/base"],
+    "host/cpu": ["host/schedule"],
+    "host/opencl": ["host/cpu", "kernels/opencl"],  # the CPU solves its coarsest grids
+    "host/api": ["host/cpu", "host/opencl"],
+    "host/grid": ["host/api"],
+    "host/fortran": [],
+    "host/mpi": ["host/api"],
+    "host/cli/common": ["include"],
+    "host/cli/table": ["host/cli/common"],
+    "host/cli/npy": ["host/cli/common"],
+    "host/cli/batch": ["host/cli/table", "host/cli/npy"],
+    "host/cli/report": ["host/cli/batch"],
+    "host/cli/commands": ["host/cli/report"],
+}
+
+
+def reachable(room: str) -> set[str]:
+    return {room}.union(*(reachable(lower) for lower in BELOW[room]))
+
+
+def find_faults(root: Path) -> list[str]:
+    faults = []
+    graph: dict[str, list[str]] = {}
+    files = [
+        file
+        for top in ("include", "kernels", "host")
+        for file in sorted((root / top).rglob("*"))
+        if file.suffix in (".c", ".h", ".cl")
+    ]
+    for file in files:
+        name, room = str(file.relative_to(root)), str(file.parent.relative_to(root))
+        if room not in BELOW:
+            faults.append(f"{name}: {room} is no room")
+            continue
+        for included in re.findall(r'^\s*#\s*include\s+"([^"]+)"', file.read_text(), re.MULTILINE):
+            target = (file.parent / included).resolve()
+            if not target.is_file():
+                faults.append(f'{name}: "{included}" is no path from this file')
+            elif str(target.parent.relative_to(root)) not in reachable(room):
+                faults.append(f'{name}: "{included}" is not in {room} or a room below it')
+            elif (
+                room != "include"
+            ):  # seamline.h brings in seamline_grid.h, and either may come first
+                graph.setdefault(name, []).append(str(target.relative_to(root)))
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        faults.append("a circle of includes: " + " <- ".join(error.args[1]))
+    return faults
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(find_faults(Path(sys.argv[1]).resolve())) or None)
