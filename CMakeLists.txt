@@ -6,8 +6,8 @@ list(JOIN version . version)
 project(Seamline VERSION ${version} LANGUAGES C
         DESCRIPTION "Batched 1D interface problems on CPU vector units and OpenCL devices")
 
+set(SEAMLINE_OPENCL ON CACHE STRING "The OpenCL back end: ON or OFF")
 # AUTO builds a part if what it needs is installed; ON fails without it.
-set(SEAMLINE_OPENCL AUTO CACHE STRING "The OpenCL back end: ON, OFF or AUTO")
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   set(standalone ON)
   set(extra AUTO)

@@ -12,13 +12,19 @@ check_c_compiler_flag(-march=native SEAMLINE_HAS_NATIVE)
 set_source_files_properties(bare_loop.c zebra.c PROPERTIES
                             COMPILE_OPTIONS "$<$<BOOL:${SEAMLINE_HAS_NATIVE}>:-march=native>")
 target_link_libraries(seamline-bench PRIVATE seamline seamline_terminal LAPACK::LAPACK OpenMP::OpenMP_C)
-target_compile_definitions(seamline-bench PRIVATE BENCH_OPENCL=$<BOOL:${seamline_has_opencl}>
+# It makes a context of its own, and so needs the headers that the library does without.
+find_package(OpenCL QUIET)
+set(on_device OFF)
+if(seamline_has_opencl AND OpenCL_FOUND)
+  set(on_device ON)
+endif()
+target_compile_definitions(seamline-bench PRIVATE BENCH_OPENCL=$<BOOL:${on_device}>
                            BENCH_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
 # The peers may fuse multiplies and adds.
 target_compile_options(seamline-bench PRIVATE -ffp-contract=fast)
 # Under the sanitizers Clang cannot vectorise their loops, and would warn of it.
 target_compile_options(seamline-bench PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
-if(seamline_has_opencl)
+if(on_device)
   target_link_libraries(seamline-bench PRIVATE OpenCL::OpenCL)
 endif()
 

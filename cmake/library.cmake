@@ -45,17 +45,16 @@ file(GLOB sources CONFIGURE_DEPENDS
      host/api/*.c host/base/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
 set(headers include/seamline.h include/seamline_grid.h)
 
-# Only the headers are needed to build: the loader is found at run time.
-seamline_find(SEAMLINE_OPENCL OpenCL)
-if(SEAMLINE_OPENCL AND OpenCL_FOUND)
+# Nothing is needed to build it: the loader is found at run time.
+if(SEAMLINE_OPENCL)
   set(seamline_has_opencl ON)
   list(FILTER sources EXCLUDE REGEX "opencl/absent.c$")
   list(APPEND headers include/seamline_opencl.h)
   file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/*/*.h kernels/*/*.cl)
   set(embedded ${PROJECT_BINARY_DIR}/kernel_source.c)
-  add_custom_command(OUTPUT ${embedded} ${PROJECT_BINARY_DIR}/kernels.cl
-    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}/kernels/opencl/program.cl
-            -DINTO=${PROJECT_BINARY_DIR} -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+  add_custom_command(OUTPUT ${embedded}
+    COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/kernels/opencl
+            -DINTO=${embedded} -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
     DEPENDS ${kernel_files} cmake/embed.cmake
     COMMENT "Embedding the OpenCL kernels")
   list(APPEND sources ${embedded})
@@ -68,9 +67,6 @@ message(STATUS "Seamline: OpenCL back end ${seamline_has_opencl}")
 
 seamline_objects(seamline_host ${sources})
 target_include_directories(seamline_host PRIVATE include)
-if(seamline_has_opencl)
-  target_include_directories(seamline_host SYSTEM PRIVATE ${OpenCL_INCLUDE_DIRS})
-endif()
 target_compile_definitions(seamline_host PRIVATE
   SEAM_X86_KERNELS=${x86} SEAM_VERSION_TEXT="${PROJECT_VERSION}")
 target_link_libraries(seamline_host PRIVATE OpenMP::OpenMP_C)

@@ -9,7 +9,9 @@
 #ifndef CL_TARGET_OPENCL_VERSION
 #define CL_TARGET_OPENCL_VERSION 120
 #endif
-#ifdef __APPLE__
+#if defined(SEAM_OPENCL_TYPES_DECLARED)
+/* by whoever includes this */
+#elif defined(__APPLE__)
 #include <OpenCL/cl.h>
 #else
 #include <CL/cl.h>
@@ -44,7 +46,8 @@ typedef enum seam_opencl_action {
     SEAM_OPENCL_SOLVE_FACTORED = 2, /* as seam_plan_solve_factored() */
 } seam_opencl_action;
 
-/* Starts after the `wait_count` events of `wait_list`.
+/* Starts after the `wait_count` events of `wait_list`. If one has failed, so does the call; if one
+ * fails after the call has returned, so does `*event`. The queue is flushed.
  *
  * With `event` NULL it waits for the results and reports failed lines. Otherwise the direct method
  * returns as soon as its work is queued, and failed lines show only in result->status and as NaN.

@@ -14,6 +14,19 @@ typedef int32_t i32;
 #define GLOBAL
 #endif
 
+/* A GPU's kernels read what they are told from constant memory, and some keep their cuts on the
+ * chip. */
+#if defined(PARTITIONED) || defined(U_ON_CHIP)
+#define TOLD __constant
+#else
+#define TOLD GLOBAL const
+#endif
+#ifdef PARTITIONED
+#define NEAR __local
+#else
+#define NEAR GLOBAL
+#endif
+
 enum { LINE_AXES = 7 }; /* the caller's six, and one for the segments of long lines */
 enum { LEFT, RIGHT };
 enum { MAX_NEIGHBOURS = 4 };

@@ -21,7 +21,8 @@ endfunction()
 
 foreach(bits IN ITEMS 64 32)
   set(suite suite_f${bits})
-  add_executable(${suite} main.c support.c dense.c stencils.c interpose.c ${group_sources})
+  add_executable(${suite} main.c support.c dense.c stencils.c interpose.c opencl_declarations.c
+                 ${group_sources})
   target_compile_definitions(${suite} PRIVATE TEST_BITS=${bits})
   target_link_libraries(${suite} PRIVATE seamline_static ${CMOCKA_LIBRARY} LAPACK::LAPACK
                         OpenCL::OpenCL OpenMP::OpenMP_C m)
@@ -35,6 +36,8 @@ foreach(bits IN ITEMS 64 32)
   foreach(target IN ITEMS opencl opencl-gpu)
     seamline_test(${target}.f${bits}.device COMMAND ${suite} ${target} device)
   endforeach()
+  seamline_test(opencl.f${bits}.default_device COMMAND ${suite} opencl device the_default*
+                ENVIRONMENT "POCL_DEVICES=basic basic basic basic")
   seamline_test(opencl.f${bits}.small_work_groups COMMAND ${suite} opencl-gpu small
                 ENVIRONMENT POCL_MAX_WORK_GROUP_SIZE=3)
 endforeach()
@@ -49,7 +52,6 @@ find_program(OCLGRIND oclgrind REQUIRED)
 if(NOT CMAKE_C_FLAGS MATCHES sanitize)
   foreach(bits IN ITEMS 64 32)
     seamline_test(oclgrind.f${bits} COMMAND ${OCLGRIND} --data-races --uniform-writes --check-api
-                  --build-options "-cl-opt-disable -DNO_INLINING"
                   $<TARGET_FILE:suite_f${bits}> opencl-gpu small)
     set_tests_properties(oclgrind.f${bits} PROPERTIES FAIL_REGULAR_EXPRESSION
                          "data race|Invalid |divergence|Oclgrind - |OCLGRIND FATAL|Unaligned")

@@ -90,7 +90,61 @@ cl_int clBuildProgram(cl_program program, cl_uint num_devices, const cl_device_i
 cl_int clGetDeviceInfo(cl_device_id device, cl_device_info param_name, size_t param_value_size,
                        void *param_value, size_t *param_value_size_ret) {
     REAL_FUNCTION(clGetDeviceInfo);
-    if (watch.hide_f64 && param_name == CL_DEVICE_DOUBLE_FP_CONFIG)
+    int role = 3;
+    while (role >= 0 && watch.devices[role] != device)
+        role--;
+    if ((watch.hide_f64 || role == 3) && param_name == CL_DEVICE_DOUBLE_FP_CONFIG)
         return CL_INVALID_VALUE;
-    return next(device, param_name, param_value_size, param_value, param_value_size_ret);
+    const cl_int error =
+        next(device, param_name, param_value_size, param_value, param_value_size_ret);
+    if (role > 0 && param_name == CL_DEVICE_TYPE)
+        *(cl_device_type *)param_value = CL_DEVICE_TYPE_GPU;
+    if (role >= 0 && param_name == CL_DEVICE_HOST_UNIFIED_MEMORY)
+        *(cl_bool *)param_value = role < 2;
+    return error;
+}
+
+cl_context clCreateContext(const cl_context_properties *properties, cl_uint num_devices,
+                           const cl_device_id *devices,
+                           void(CL_CALLBACK *pfn_notify)(const char *, const void *, size_t,
+                                                         void *),
+                           void *user_data, cl_int *errcode_ret) {
+    REAL_FUNCTION(clCreateContext);
+    watch.latest_device = devices[0];
+    return next(properties, num_devices, devices, pfn_notify, user_data, errcode_ret);
+}
+
+cl_int clEnqueueNDRangeKernel(cl_command_queue command_queue, cl_kernel kernel, cl_uint work_dim,
+                              const size_t *global_work_offset, const size_t *global_work_size,
+                              const size_t *local_work_size, cl_uint num_events_in_wait_list,
+                              const cl_event *event_wait_list, cl_event *event) {
+    REAL_FUNCTION(clEnqueueNDRangeKernel);
+    watch.launches++;
+    return next(command_queue, kernel, work_dim, global_work_offset, global_work_size,
+                local_work_size, num_events_in_wait_list, event_wait_list, event);
+}
+
+cl_int clWaitForEvents(cl_uint num_events, const cl_event *event_list) {
+    REAL_FUNCTION(clWaitForEvents);
+    watch.waits++;
+    return next(num_events, event_list);
+}
+
+cl_int clFinish(cl_command_queue command_queue) {
+    REAL_FUNCTION(clFinish);
+    watch.waits++;
+    return next(command_queue);
+}
+
+cl_int clEnqueueMarkerWithWaitList(cl_command_queue command_queue, cl_uint num_events_in_wait_list,
+                                   const cl_event *event_wait_list, cl_event *event) {
+    REAL_FUNCTION(clEnqueueMarkerWithWaitList);
+    watch.unflushed = 1;
+    return next(command_queue, num_events_in_wait_list, event_wait_list, event);
+}
+
+cl_int clFlush(cl_command_queue command_queue) {
+    REAL_FUNCTION(clFlush);
+    watch.unflushed = 0;
+    return next(command_queue);
 }

@@ -80,6 +80,7 @@ TEST(buffers_queues_and_events) {
             cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
             cl_int progress = CL_COMPLETE;
             assert_ok(seam_opencl_enqueue(plan, action, &p, &result, 1, &gate, &done, &report));
+            assert_false(watch.unflushed);
             clGetEventInfo(done, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof progress, &progress,
                            NULL);
             assert_int_not_equal(progress, CL_COMPLETE);
@@ -94,6 +95,42 @@ TEST(buffers_queues_and_events) {
         seam_plan_destroy(plan);
     }
     close_site();
+}
+
+TEST(a_failed_event_fails_the_call) {
+    open_site(0);
+    seam_problem p = random_problem(SEAM_FORM_CONDUCTANCE, LINES, N);
+    const seam_result result = move_to_device(&p);
+    seam_plan *plan = NULL;
+    assert_ok(
+        seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report));
+    cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
+    clSetUserEventStatus(gate, -1);
+    for (int waiting = 0; waiting < 2; waiting++)
+        assert_fails(seam_opencl_enqueue(plan, SEAM_OPENCL_SOLVE, &p, &result, 1, &gate,
+                                         waiting ? NULL : &done, &report),
+                     SEAM_DEVICE_ERROR, "event 0 of the wait list failed");
+    assert_null(done);
+    assert_true(largest(download(result.u.data, BYTES), LINES * N) == 0);
+    clReleaseEvent(gate);
+    seam_plan_destroy(plan);
+    close_site();
+}
+
+TEST(a_cycle_has_two_launches_and_one_wait_at_most) {
+    const seam_problem p = random_problem(SEAM_FORM_INTERFACE, 2, 1025);
+    seam_options options = target;
+    options.method = SEAM_METHOD_MULTIGRID;
+    options.fixed_cycles = 1;
+    int launches = 0, waits = 0;
+    for (options.max_cycles = 2; options.max_cycles <= 3; options.max_cycles++) {
+        launches = watch.launches;
+        waits = watch.waits;
+        watch.launches = watch.waits = 0;
+        assert_ok(try_solve(&p, VALUES, &options).outcome);
+    }
+    assert_in_range(watch.launches - launches, 1, 2);
+    assert_int_equal(watch.waits - waits, 1);
 }
 
 TEST(multigrid_on_buffers_reports_its_lines_and_timings) {
@@ -133,7 +170,10 @@ TEST(relaxation_on_buffers_equals_dense_solves) {
         assert_ok(seam_opencl_relaxer_create(&relaxer, site.shared, site.queue, &d.stencil, 0,
                                              &target, &report));
         for (int axis = 0; axis < 3; axis++) {
+            watch.launches = 0;
             assert_ok(seam_relax(relaxer, &d.u, &d.b, 1 << axis, SEAM_SWEEP_FORWARD, 1, &report));
+            if (target.device_lanes == 1)
+                assert_int_equal(watch.launches, 2);
             dense_sweep(&g, axis, 0);
             dense_sweep(&g, axis, 1);
             assert_same_field(download(d.u.data, bytes), g.u.data, g.padded);
@@ -202,7 +242,21 @@ TEST(two_threads_with_two_plans) {
     assert_int_equal(errands[0].wrong + errands[1].wrong, 0);
 }
 
-/* CTest sets the environment for these two. */
+/* CTest sets the environment for these. */
+
+TEST(the_default_device_has_the_precision_and_memory_of_its_own) {
+    if (!getenv("POCL_DEVICES"))
+        skip();
+    cl_platform_id platform = NULL;
+    cl_device_id listed[4];
+    assert_int_equal(clGetPlatformIDs(1, &platform, NULL), CL_SUCCESS);
+    assert_int_equal(clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 4, listed, NULL), CL_SUCCESS);
+    memcpy(watch.devices, (void *[]){listed[0], listed[1], listed[3], listed[2]},
+           sizeof watch.devices);
+    const seam_problem p = new_problem(SEAM_FORM_INTERFACE, 0, N);
+    assert_ok(seam_solve(&p, &(seam_result){.size = sizeof(seam_result)}, &target, &report));
+    assert_ptr_equal(watch.latest_device, listed[BY_PRECISION(3, 2)]);
+}
 
 TEST(no_platform) {
     if (!getenv("SEAMLINE_TEST_NO_PLATFORM"))
@@ -229,7 +283,9 @@ TEST(a_batch_above_the_largest_allocation) {
         assert_near(s.u[line * 256 + 51], ((real *)p.right.value.data)[line] / 5, EXACT);
 }
 
-GROUP(device, CASE(buffers_queues_and_events),
+GROUP(device, CASE(buffers_queues_and_events), CASE(a_failed_event_fails_the_call),
+      CASE(a_cycle_has_two_launches_and_one_wait_at_most),
+      CASE(the_default_device_has_the_precision_and_memory_of_its_own),
       CASE(multigrid_on_buffers_reports_its_lines_and_timings),
       CASE(relaxation_on_buffers_equals_dense_solves), CASE(a_device_without_f64),
       CASE(a_second_solve_does_not_compile), CASE(two_threads_with_two_plans), CASE(no_platform),

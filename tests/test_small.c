@@ -13,8 +13,10 @@ static void assert_like_cpu(const seam_problem *p, seam_options options, int wan
 
 TEST(direct_kernels) {
     EACH_FORM (form) {
-        seam_problem p = random_problem(form, 35, 37);
-        assert_like_cpu(&p, target, form == SEAM_FORM_INTERFACE);
+        seam_problem p = random_problem(form, 11, 37);
+        assert_like_cpu(&p, target, VALUES);
+        if (form == SEAM_FORM_INTERFACE)
+            assert_like_cpu(&p, target, DERIVATIVES);
         p = random_problem(form, 3, 12);
         p.periodic = 1;
         p.stop = seam_per_line((int64_t[]){12, 0, 10});
@@ -25,6 +27,11 @@ TEST(direct_kernels) {
     const seam_problem p = random_problem(SEAM_FORM_CONDUCTANCE, 3, SEAM_PORTS);
     const solution ports = new_solution(&p, VALUES);
     assert_ok(seam_reduce(&p, &ports.result, &target, &report));
+}
+
+TEST(long_line_kernels) {
+    const seam_problem p = random_problem(SEAM_FORM_STEP, 1, 2100);
+    assert_like_cpu(&p, target, VALUES);
 }
 
 TEST(iterative_kernels) {
@@ -56,4 +63,5 @@ TEST(relaxation_kernels) {
     assert_same_field(u.data, g.u.data, g.padded);
 }
 
-GROUP(small, CASE(direct_kernels), CASE(iterative_kernels), CASE(relaxation_kernels))
+GROUP(small, CASE(direct_kernels), CASE(long_line_kernels), CASE(iterative_kernels),
+      CASE(relaxation_kernels))

@@ -193,6 +193,10 @@ typedef struct sweep {
 static seam_status relax_colour(const sweep *s, int colour, int outer, int64_t first, int64_t stop,
                                 seam_report *report) {
     const int axis = colour / 2;
+    seam_plan *const *pair = s->r->plans[axis] + colour % 2 * 2;
+    const int paired = s->r->on_device && pair[0] && pair[1];
+    if (paired)
+        opencl_pair(pair[0]->runner, pair[1]->runner);
     for (int number = colour % 2 * 2; number < colour % 2 * 2 + 2; number++) {
         if (!s->r->plans[axis][number])
             continue;
@@ -209,7 +213,7 @@ static seam_status relax_colour(const sweep *s, int colour, int outer, int64_t f
         if (outer < 0 || call.slab_first < call.slab_stop)
             TRY(locate(plan_run(s->r->plans[axis][number], call, report), &l, s->r, report));
     }
-    return SEAM_OK;
+    return paired ? opencl_release_held(pair[0]->runner, report) : SEAM_OK;
 }
 
 /* The line axis that all the lattices of an axis walk last, or -1. */

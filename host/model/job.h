@@ -97,6 +97,11 @@ static inline i64 entries_of(const batch *b, int name) {
                                     : given == UNIFORM;
 }
 
+/* Whether only the careful path can solve the batch's lines. */
+static inline int needs_care(const batch *b) {
+    return b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS;
+}
+
 static inline void list_present(batch *b) {
     b->present_count = 0;
     for (int name = 0; name < ARRAYS; name++)

@@ -2,7 +2,8 @@
 #include "opencl.h"
 
 static seam_status absent(seam_report *report) {
-    return fail(report, SEAM_NO_DEVICE, "no OpenCL device: this Seamline was built without OpenCL");
+    return fail(report, SEAM_NO_DEVICE,
+                "no OpenCL device: this Seamline was built without OpenCL (SEAMLINE_OPENCL=OFF)");
 }
 
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
@@ -13,6 +14,15 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
 
 void opencl_set_waiting(engine *e, int waits) {
     (void)e, (void)waits;
+}
+
+void opencl_pair(engine *first, engine *second) {
+    (void)first, (void)second;
+}
+
+seam_status opencl_release_held(engine *first, seam_report *report) {
+    (void)first;
+    return absent(report);
 }
 
 int32_t seam_device_count(void) {

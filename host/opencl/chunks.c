@@ -2,12 +2,14 @@
 #include "../schedule/parts.h"
 #include "engine.h"
 
-enum { ITEMS_A_CORE = 4, GPU_SCRATCH_BYTES = 512 << 20 };
+enum { ITEMS_A_CORE = 4, GPU_SCRATCH_BYTES = 512 << 20, RARE_SCRATCH_BYTES = 32 << 20 };
 
 void find_extent(const opencl_engine *e, const job *j, i64 *extent) {
     i64 room = e->most_lines;
     for (int axis = 0; axis < LINE_AXES; axis++) {
-        extent[axis] = axis < j->b.tiles.axes ? least(j->size[axis], room) : 1;
+        extent[axis] = axis < j->b.tiles.axes && (j->lanes > 1 || axis < PARTITION_AXES)
+                           ? least(j->size[axis], room)
+                           : 1;
         room = most(room / (axis ? extent[axis] : ceiling(extent[0], j->lanes) * j->lanes), 1);
     }
 }
@@ -27,10 +29,12 @@ int count_workers(const opencl_engine *e, const job *j, i64 tiles) {
     const seam_device_info *info = &e->shared->info;
     if (j->iteration)
         return (int)tiles;
+    tiles = least(tiles, MOST_WORKERS);
     if (j->lanes > 1)
         return (int)least(tiles, ITEMS_A_CORE * info->compute_units);
-    const i64 room = least(info->is_cpu ? GPU_SCRATCH_BYTES / 16 : GPU_SCRATCH_BYTES,
-                           info->max_allocation_bytes / 2);
+    const i64 room =
+        least(info->is_cpu || !needs_care(&j->b) ? RARE_SCRATCH_BYTES : GPU_SCRATCH_BYTES,
+              info->max_allocation_bytes / 2);
     return (int)least(tiles, most(room / (j->b.room.size * vector_bytes(j)), 1));
 }
 
@@ -40,12 +44,11 @@ void place_chunk(const opencl_engine *e, slot *s, const job *j, const i64 *exten
     s->first_number = narrow_to_box(&s->part, s->index, extent);
     s->part.tiles = tile_count(&s->part);
     s->part.workers = count_workers(e, j, s->part.tiles);
-    if (!j->iteration)
-        s->part.workers =
-            (int)least(s->part.workers, s->scratch.bytes / (j->b.room.size * vector_bytes(j)));
+    /* The partition method numbers its lines with axis 0 fastest. */
+    s->part.b.tiles.repeats *= j->lanes > 1;
     s->factors =
         stored ? ((const device_block *)e->factors.data)[factor_chunk(j, extent, s->index)].buffer
-               : s->scratch.buffer;
+               : s->described.buffer;
 }
 
 /* A kernel cannot notice that it has left a buffer, so the host checks each view's reach. */

@@ -5,8 +5,22 @@
 
 #include "../base/memory.h"
 
-/* The text of kernels/, which the build embeds. */
-extern const char seam_kernel_source[];
+enum { MOST_FILES = 128 };
+
+/* The texts of kernels/opencl, which the build embeds. */
+extern const char *const seam_source_tiles[], *const seam_source_careful[],
+                                                  *const seam_source_cycles[],
+                                                      *const seam_source_v_cycle[],
+                                                          *const seam_source_partition[],
+                                                              *const seam_source_joints[],
+                                                                  *const seam_source_packing[];
+
+#define KERNEL_ROW(name, file, by_maker, flags) {#name, seam_source_##file, by_maker, flags},
+static const struct {
+    const char *name, *const *source;
+    int by_maker;
+    const char *flags;
+} kernels[KERNELS] = {EACH_KERNEL(KERNEL_ROW)};
 
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report) {
@@ -15,9 +29,13 @@ seam_status context_create(seam_opencl_context **shared, cl_context context, cl_
     *shared = NULL;
     TRY(load_opencl(report));
     seam_opencl_context made = {.context = context, .device = device};
-    cl_device_fp_config f32 = 0;
+    cl_ulong f32 = 0;
     TRY(describe_device(device, &made.info, report));
     CL_TRY(GetDeviceInfo, device, CL_DEVICE_SINGLE_FP_CONFIG, sizeof f32, &f32, NULL);
+    CL_TRY(GetDeviceInfo, device, CL_DEVICE_MAX_WORK_GROUP_SIZE, sizeof made.largest_group,
+           &made.largest_group, NULL);
+    CL_TRY(GetDeviceInfo, device, CL_DEVICE_LOCAL_MEM_SIZE, sizeof made.local_bytes,
+           &made.local_bytes, NULL);
     made.exact_division = (f32 & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0;
     for (int precision = SEAM_F64; precision <= SEAM_F32; precision++) {
         cl_uint floats = 0; /* the width for doubles is 0 without them */
@@ -41,10 +59,14 @@ seam_status seam_opencl_context_create(seam_opencl_context **shared, cl_context 
 
 void seam_opencl_context_destroy(seam_opencl_context *shared) {
     if (shared && is_opencl_process()) {
-        for (int variant = 0; variant < 2 * LANE_CHOICES; variant++)
-            for (int program = 0; program < PROGRAMS; program++)
-                if (shared->programs[variant % 2][variant / 2][program])
-                    seam_cl.ReleaseProgram(shared->programs[variant % 2][variant / 2][program]);
+        for (int build = 0; build < 2 * LANE_CHOICES; build++) {
+            for (int at = 0; at < KERNELS * MAKERS; at++) {
+                cl_program program =
+                    shared->programs[build % 2][build / 2][at / MAKERS][at % MAKERS];
+                if (program)
+                    seam_cl.ReleaseProgram(program);
+            }
+        }
         seam_cl.ReleaseContext(shared->context);
         pthread_mutex_destroy(&shared->lock);
     }
@@ -65,25 +87,29 @@ static seam_status explain_build(const seam_opencl_context *shared, cl_program p
     return SEAM_DEVICE_ERROR;
 }
 
-const char *kernel_name(int program) {
-    return program == CYCLES_PROGRAM    ? "run_leg"
-           : program == CAREFUL_PROGRAM ? "careful_path"
-                                        : "short_path";
+int is_built_by_maker(int kernel) {
+    return kernels[kernel].by_maker;
 }
 
-static seam_status build(const seam_opencl_context *shared, int precision, int lanes, int number,
-                         cl_program *built, seam_report *report) {
-    char flags[200];
+static seam_status build(const seam_opencl_context *shared, variant which, cl_program *built,
+                         seam_report *report) {
+    /* Oclgrind cannot run what LLVM leaves of an inlined function that returns a struct. */
+    const int simulated = strcmp(shared->info.platform, "Oclgrind") == 0;
+    char flags[256];
     (void)snprintf(flags, sizeof flags,
-                   "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DHAS_F64=%d -DPROGRAM=%d -D%s%s",
-                   precision == SEAM_F32 ? 32 : 64, lanes, shared->info.has_f64, number,
-                   number == CYCLES_PROGRAM    ? "CYCLES"
-                   : number == CAREFUL_PROGRAM ? "CAREFUL_PATH"
-                                               : "SHORT_PATH",
-                   shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "");
-    const char *source = seam_kernel_source;
+                   "-cl-std=CL1.2 -w -DREAL_BITS=%d -DLANES=%d -DHAS_F64=%d -DKERNEL=%s "
+                   "-DONLY_MAKER=%d %s%s%s",
+                   which.precision == SEAM_F32 ? 32 : 64, which.lanes, shared->info.has_f64,
+                   kernels[which.kernel].name, is_built_by_maker(which.kernel) ? which.maker : -1,
+                   kernels[which.kernel].flags,
+                   shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "",
+                   simulated ? " -cl-opt-disable -DNO_INLINING" : "");
+    const char *files[MOST_FILES];
+    cl_uint count = 0;
+    for (; count < MOST_FILES && kernels[which.kernel].source[count]; count++)
+        files[count] = kernels[which.kernel].source[count];
     cl_program program = NULL;
-    CL_MAKE(program, CreateProgramWithSource, shared->context, 1, &source, NULL);
+    CL_MAKE(program, CreateProgramWithSource, shared->context, count, files, NULL);
     report->compiles++;
     const cl_int error = seam_cl.BuildProgram(program, 1, &shared->device, flags, NULL, NULL);
     if (error == CL_SUCCESS) {
@@ -95,13 +121,14 @@ static seam_status build(const seam_opencl_context *shared, int precision, int l
     return status;
 }
 
-seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program,
-                         cl_program *built, seam_report *report) {
+seam_status create_kernel(seam_opencl_context *shared, variant which, cl_kernel *made,
+                          seam_report *report) {
     pthread_mutex_lock(&shared->lock);
-    cl_program *kept = &shared->programs[precision][__builtin_ctz((unsigned)lanes)][program];
-    const seam_status status =
-        *kept ? SEAM_OK : build(shared, precision, lanes, program, kept, report);
-    *built = *kept;
+    cl_program *kept = &shared->programs[which.precision][__builtin_ctz((unsigned)which.lanes)]
+                                        [which.kernel][which.maker];
+    const seam_status status = *kept ? SEAM_OK : build(shared, which, kept, report);
     pthread_mutex_unlock(&shared->lock);
-    return status;
+    TRY(status);
+    CL_MAKE(*made, CreateKernel, *kept, kernels[which.kernel].name);
+    return SEAM_OK;
 }

@@ -16,8 +16,10 @@ struct seam_opencl_context {
     seam_device_info info;
     int exact_division;  /* f32 division can be correctly rounded */
     int native_lanes[2]; /* by precision */
+    size_t largest_group;
+    cl_ulong local_bytes;
     pthread_mutex_t lock;
-    cl_program programs[2][LANE_CHOICES][PROGRAMS]; /* by precision and lanes */
+    cl_program programs[2][LANE_CHOICES][KERNELS][MAKERS]; /* by precision and lanes */
 };
 
 struct device_site {
@@ -37,11 +39,18 @@ seam_status default_context(int choice, int precision, seam_opencl_context **sha
                             seam_report *report);
 seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report);
 
-/* context.c. A program has one kernel, and belongs to the context. */
-const char *kernel_name(int program);
+/* context.c */
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report);
-seam_status find_program(seam_opencl_context *shared, int precision, int lanes, int program,
-                         cl_program *built, seam_report *report);
+
+/* One build of one kernel. */
+typedef struct variant {
+    int precision, lanes, kernel, maker;
+} variant;
+
+int is_built_by_maker(int kernel);
+/* The program belongs to the context, which builds it once; the kernel is the caller's. */
+seam_status create_kernel(seam_opencl_context *shared, variant which, cl_kernel *made,
+                          seam_report *report);
 
 #endif

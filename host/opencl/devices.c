@@ -19,7 +19,7 @@ static void list_devices(void) {
          p++) {
         const cl_uint room = MAX_DEVICES - found.count;
         cl_uint more = 0;
-        if (seam_cl.GetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, room, found.ids + found.count,
+        if (seam_cl.GetDeviceIDs(platforms[p], ANY_DEVICE_TYPE, room, found.ids + found.count,
                                  &more) == CL_SUCCESS)
             found.count += more < room ? more : room;
     }
@@ -40,10 +40,8 @@ static seam_status require_device(int index, seam_report *report) {
 }
 
 seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report) {
-    cl_device_type type = 0;
-    cl_device_fp_config f64 = 0;
     cl_uint units = 0;
-    cl_ulong memory = 0, allocation = 0;
+    cl_ulong type = 0, f64 = 0, memory = 0, allocation = 0;
     cl_platform_id platform = NULL;
     *info = (seam_device_info){.size = sizeof *info};
 #define ASK(what, into) CL_TRY(GetDeviceInfo, device, CL_DEVICE_##what, sizeof(into), &(into), NULL)
@@ -86,13 +84,18 @@ seam_status seam_device_describe(int32_t index, seam_device_info *info, seam_rep
     DELIVER(report, describe(index, info, &whole));
 }
 
-/* One that has the precision before one that has not, and then a GPU before a CPU. */
+/* One that has the precision before one that has not, then a GPU before a CPU, and then one with
+ * memory of its own before one that shares the host's. */
 static seam_status best_device(int precision, int *index, seam_report *report) {
     int best = -1;
     for (cl_uint d = 0; d < found.count; d++) {
         seam_device_info info;
         TRY(describe_device(found.ids[d], &info, report));
-        const int merit = 2 * (info.has_f64 || precision == SEAM_F32) + !info.is_cpu;
+        cl_uint integrated = 0; /* later versions may refuse the question */
+        seam_cl.GetDeviceInfo(found.ids[d], CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof integrated,
+                              &integrated, NULL);
+        const int merit =
+            4 * (info.has_f64 || precision == SEAM_F32) + 2 * !info.is_cpu + !integrated;
         if (merit > best) {
             best = merit;
             *index = (int)d;

@@ -4,42 +4,11 @@
 #include "../schedule/layout.h"
 
 enum {
-    GPU_CHUNK_BYTES = 512 << 20,
+    GPU_CHUNK_BYTES = 128 << 20,
     CPU_CHUNK_BYTES = 32 << 20,
+    READY_SCRATCH_BYTES = 32 << 20,
     FEWEST_TO_HALVE = 512 /* lines worth splitting in two, so that host and device overlap */
 };
-
-static void free_device_block(device_block *b) {
-    if (b->buffer && is_opencl_process())
-        seam_cl.ReleaseMemObject(b->buffer);
-    *b = (device_block){0};
-}
-
-/* With `grow` it makes room; without, it checks that there is room. */
-static seam_status fit_device(opencl_engine *e, device_block *b, i64 bytes, int grow,
-                              seam_report *report) {
-    if (bytes <= b->bytes)
-        return SEAM_OK;
-    if (!grow)
-        return outgrown(report);
-    free_device_block(b);
-    if (bytes > e->shared->info.max_allocation_bytes)
-        return fail(report, SEAM_NO_MEMORY,
-                    "a line needs a buffer of %lld bytes, but %.200s allows at most %lld",
-                    (long long)bytes, e->shared->info.name,
-                    (long long)e->shared->info.max_allocation_bytes);
-    CL_MAKE(b->buffer, CreateBuffer, e->shared->context, CL_MEM_READ_WRITE, (size_t)bytes, NULL);
-    b->bytes = bytes;
-    return SEAM_OK;
-}
-
-static seam_status fit_mirror(opencl_engine *e, mirror *m, i64 bytes, int grow,
-                              seam_report *report) {
-    if (bytes > m->host.bytes && !grow)
-        return outgrown(report);
-    TRY(block_reserve(&m->host, bytes, 1, "transfers to the device", report));
-    return fit_device(e, &m->device, bytes, grow, report);
-}
 
 /* Chunks are sized once. The direct method on buffers needs room only for its factors. */
 static void size_chunks(opencl_engine *e, const job *j) {
@@ -59,20 +28,39 @@ static void size_chunks(opencl_engine *e, const job *j) {
     e->two_slots = vectors * lanes > e->most_lines;
 }
 
+static seam_status open_slot(const opencl_engine *e, slot *s, seam_report *report) {
+    if (!s->queue && e->on_device) {
+        CL_TRY(RetainCommandQueue, e->slots->queue);
+        s->queue = e->slots->queue;
+    } else if (!s->queue) {
+        CL_MAKE(s->queue, CreateCommandQueue, e->shared->context, e->shared->device,
+                CL_QUEUE_PROFILING_ENABLE);
+    }
+    return SEAM_OK;
+}
+
 /* A later call may cut its lines into other tiles, so their count has a bound in place of a value.
- */
-static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, int grow,
-                            seam_report *report) {
+ *
+ * The partition method needs scratch only for lines that fail its screen. A plan has that ready,
+ * unless one line's is very large; otherwise it is made when such a line comes. */
+static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, const partition *shape,
+                            int grow, seam_report *report) {
     const i64 vectors = e->most_lines / j->lanes, room = j->b.room.size * vector_bytes(j);
     const i64 workers =
         count_workers(e, j, j->iteration ? vectors : ceiling(vectors, j->b.tiles.width));
-    TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
+    const i64 records = shape->segments > 1 ? vectors * shape->segments * RECORD_SIZE : 0;
+    TRY(open_slot(e, s, report));
+    if (shape->pieces == 0 || (e->lasting && room <= READY_SCRATCH_BYTES))
+        TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
     TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
-    TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
-    TRY(fit_mirror(e, &s->outcomes, count_workers(e, j, vectors) * (i64)sizeof(outcome), grow,
+    TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors * (i64)sizeof(i32), grow, report));
+    TRY(fit_device(e, &s->records, records * real_bytes(j->precision), grow, report));
+    TRY(fit_mirror(e, s, &s->outcomes,
+                   (j->iteration ? vectors : least(vectors, MOST_WORKERS)) * (i64)sizeof(outcome),
+                   grow, report));
+    TRY(fit_mirror(e, s, &s->arrays, e->on_device ? 0 : staged_bytes(j, e->most_lines), grow,
                    report));
-    TRY(fit_mirror(e, &s->arrays, e->on_device ? 0 : staged_bytes(j, e->most_lines), grow, report));
-    return fit_mirror(e, &s->coarsest,
+    return fit_mirror(e, s, &s->coarsest,
                       j->iteration ? most(coarsest_bytes(j, vectors, CELL_VALUES + 1), 1) : 0, grow,
                       report);
 }
@@ -108,13 +96,13 @@ static seam_status fit_cycles(opencl_engine *e, const job *j, int grow, seam_rep
     if (plan->levels > 1)
         TRY(arrange_coarsest(e, j, e->slots->coarsest.host.data, e->most_lines / j->lanes, &coarse,
                              grow, report));
-    return need_kernel(e, CYCLES_PROGRAM, report);
+    return prepare_cycles(e, j, report);
 }
 
 static i64 workspace_bytes(const opencl_engine *e) {
     i64 bytes = 0;
     for (const slot *s = e->slots; s < e->slots + SLOTS; s++)
-        bytes += s->scratch.bytes + s->deferred.bytes +
+        bytes += s->scratch.bytes + s->deferred.bytes + s->records.bytes +
                  2 * (s->arrays.device.bytes + s->outcomes.device.bytes + s->coarsest.device.bytes);
     for (i64 c = 0; c < e->factor_chunks; c++)
         bytes += ((device_block *)e->factors.data)[c].bytes;
@@ -127,6 +115,7 @@ static void choose_tiles(const opencl_engine *e, job *j, const i64 *extent, int 
     const int task = j->b.task;
     lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width
                                             : choose_width(&chunk, e->shared->info.compute_units));
+    j->b.keeps_pivots &= j->lanes > 1;
     while (!growing && task != SOLVE_FACTORED && j->b.tiles.width > 1 &&
            j->b.room.size * vector_bytes(j) > e->slots->scratch.bytes)
         lay_out_tiles(j, j->b.tiles.width / 2);
@@ -147,14 +136,14 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
         choose_tiles(e, j, extent, growing);
     if (j->b.task == FACTOR)
         TRY(fit_factors(e, j, extent, report));
+    partition shape;
+    TRY(choose_partition(e, j, e->most_lines, &shape, report));
     for (int s = 0; s <= e->two_slots; s++)
-        TRY(fit_slot(e, e->slots + s, j, growing, report));
+        TRY(fit_slot(e, e->slots + s, j, &shape, growing, report));
     report->workspace_bytes = workspace_bytes(e);
     if (j->iteration)
         return fit_cycles(e, j, growing, report);
-    if (e->lasting && !j->b.careful)
-        TRY(need_kernel(e, j->b.maker, report));
-    return e->lasting ? need_kernel(e, CAREFUL_PROGRAM, report) : SEAM_OK;
+    return e->lasting ? prepare_direct(e, j, &shape, report) : SEAM_OK;
 }
 
 static seam_status opencl_run(engine *base, const job *j, failures *found, seam_report *report) {
@@ -170,12 +159,11 @@ static void opencl_release(engine *base) {
     opencl_engine *e = (opencl_engine *)base;
     for (slot *s = e->slots; s < e->slots + SLOTS; s++) {
         mirror *const mirrors[] = {&s->arrays, &s->outcomes, &s->coarsest};
-        for (size_t m = 0; m < sizeof mirrors / sizeof(void *); m++) {
-            block_free(&mirrors[m]->host);
-            free_device_block(&mirrors[m]->device);
-        }
+        for (size_t m = 0; m < sizeof mirrors / sizeof(void *); m++)
+            free_mirror(s, mirrors[m]);
         free_device_block(&s->scratch);
         free_device_block(&s->deferred);
+        free_device_block(&s->records);
         free_device_block(&s->described);
     }
     free_device_block(&e->program);
@@ -189,15 +177,15 @@ static void opencl_release(engine *base) {
     /* After a fork the objects are the parent's, and releasing them could wait for its threads. */
     if (!is_opencl_process())
         return;
-    for (int k = 0; k < PROGRAMS; k++)
-        if (e->kernels[k])
-            seam_cl.ReleaseKernel(e->kernels[k]);
-    if (e->queue)
-        seam_cl.ReleaseCommandQueue(e->queue);
+    for (int at = 0; at < KERNELS * MAKERS; at++)
+        if (e->kernels[at / MAKERS][at % MAKERS].kernel)
+            seam_cl.ReleaseKernel(e->kernels[at / MAKERS][at % MAKERS].kernel);
+    for (const slot *s = e->slots; s < e->slots + SLOTS && s->queue; s++)
+        seam_cl.ReleaseCommandQueue(s->queue);
 }
 
-static seam_status open_queue(opencl_engine *e, const device_site *site, seam_report *report) {
-    cl_command_queue_properties properties = CL_QUEUE_PROFILING_ENABLE;
+static seam_status adopt_queue(opencl_engine *e, const device_site *site, seam_report *report) {
+    cl_ulong properties = CL_QUEUE_PROFILING_ENABLE;
     if (site) {
         cl_context context = NULL;
         CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_CONTEXT, sizeof(void *), (void *)&context,
@@ -207,9 +195,7 @@ static seam_status open_queue(opencl_engine *e, const device_site *site, seam_re
         CL_TRY(GetCommandQueueInfo, site->queue, CL_QUEUE_PROPERTIES, sizeof properties,
                &properties, NULL);
         CL_TRY(RetainCommandQueue, site->queue);
-        e->queue = site->queue;
-    } else {
-        CL_MAKE(e->queue, CreateCommandQueue, e->shared->context, e->shared->device, properties);
+        e->slots->queue = site->queue;
     }
     e->out_of_order = (properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE) != 0;
     e->profiling = (properties & CL_QUEUE_PROFILING_ENABLE) != 0;
@@ -239,7 +225,7 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
         return fail(report, SEAM_UNSUPPORTED,
                     "%.200s has no f64 (cl_khr_fp64): use f32, another device or the CPU back end",
                     shared->info.name);
-    return open_queue(e, site, report);
+    return adopt_queue(e, site, report);
 }
 
 void opencl_set_waiting(engine *e, int waits) {

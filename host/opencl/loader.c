@@ -27,7 +27,7 @@ static void find_functions(void) {
 #else
     void *library = dlopen("libOpenCL.so.1", RTLD_NOW);
 #endif
-#define FIND(name) find_function(library, "cl" #name, (void *)&seam_cl.name);
+#define FIND(result, name, ...) find_function(library, "cl" #name, (void *)&seam_cl.name);
     EACH_CL_FUNCTION(FIND)
 }
 

@@ -2,25 +2,21 @@
 #ifndef SEAM_LOADER_H
 #define SEAM_LOADER_H
 
-#define CL_USE_DEPRECATED_OPENCL_1_2_APIS
+#include "../base/report.h"
+#include "declarations.h"
+
+/* NOLINTBEGIN(bugprone-macro-parentheses,bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+ */
+#define DECLARE_CL_TYPE(type, name) typedef type cl_##name;
+#define DECLARE_CL_CONSTANT(name, value) CL_##name = (value),
+#define DECLARE_CL_FUNCTION(result, name, ...) result (*name)(__VA_ARGS__);
+EACH_CL_TYPE(DECLARE_CL_TYPE)
+enum { EACH_CL_CONSTANT(DECLARE_CL_CONSTANT) };
+/* NOLINTEND(bugprone-macro-parentheses,bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+#define SEAM_OPENCL_TYPES_DECLARED
 #include <seamline_opencl.h>
 
-#include "../base/report.h"
-
-/* clang-format off */
-#define EACH_CL_FUNCTION(X) \
-    X(BuildProgram) X(CreateBuffer) X(CreateCommandQueue) X(CreateContext) X(CreateKernel) \
-    X(CreateProgramWithSource) X(EnqueueBarrierWithWaitList) X(EnqueueFillBuffer) \
-    X(EnqueueMarkerWithWaitList) \
-    X(EnqueueNDRangeKernel) X(EnqueueReadBuffer) X(EnqueueWriteBuffer) X(Finish) X(Flush) \
-    X(GetCommandQueueInfo) X(GetDeviceIDs) X(GetDeviceInfo) X(GetEventProfilingInfo) \
-    X(GetKernelWorkGroupInfo) X(GetMemObjectInfo) X(GetPlatformIDs) X(GetPlatformInfo) \
-    X(GetProgramBuildInfo) X(ReleaseCommandQueue) X(ReleaseContext) X(ReleaseEvent) \
-    X(ReleaseKernel) X(ReleaseMemObject) X(ReleaseProgram) X(RetainCommandQueue) \
-    X(RetainContext) X(SetKernelArg) X(WaitForEvents)
-/* clang-format on */
-
-#define DECLARE_CL_FUNCTION(name) __typeof__(cl##name) *(name);
 typedef struct cl_functions {
     EACH_CL_FUNCTION(DECLARE_CL_FUNCTION)
 } cl_functions;

@@ -17,4 +17,9 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
 /* Whether an engine on buffers waits for its results, and so reports failed lines. */
 void opencl_set_waiting(engine *e, int waits);
 
+/* Lets the next runs of two engines on one queue share a launch. They must not depend on each
+ * other. After both, opencl_release_held() on the first makes whatever launch it has left. */
+void opencl_pair(engine *first, engine *second);
+seam_status opencl_release_held(engine *first, seam_report *report);
+
 #endif

@@ -7,8 +7,6 @@
 
 #include "engine.h"
 
-enum { SWEEPS_A_LEG = 256 }; /* with no coarse grid, iterations between looks at the verdicts */
-
 typedef struct scheduler {
     opencl_engine *e;
     const job *j;
@@ -18,43 +16,21 @@ typedef struct scheduler {
 
 static seam_status end_leg(opencl_engine *e, slot *s, int state, seam_report *report) {
     s->state = state;
-    TRY(fetch_bytes(e, &s->outcomes, 0, s->part.workers * (i64)sizeof(outcome), report));
-    CL_TRY(EnqueueMarkerWithWaitList, e->queue, 0, NULL, &s->ready);
-    CL_TRY(Flush, e->queue);
+    TRY(fetch_bytes(e, s, &s->outcomes, 0, s->part.workers * (i64)sizeof(outcome), report));
+    CL_TRY(EnqueueMarkerWithWaitList, s->queue, 0, NULL, &s->ready);
+    CL_TRY(Flush, s->queue);
     return SEAM_OK;
 }
 
 static seam_status ask_for_results(opencl_engine *e, slot *s, int state, seam_report *report) {
     if (!e->on_device)
-        TRY(fetch_bytes(e, &s->arrays, s->results_at, s->results_bytes, report));
+        TRY(fetch_bytes(e, s, &s->arrays, s->results_at, s->results_bytes, report));
     return end_leg(e, s, state, report);
 }
 
-/* A call that waits sends for the careful path only if a tile needs it. */
-static seam_status queue_tiles(opencl_engine *e, slot *s, seam_report *report) {
-    const batch *b = &s->part.b;
-    const int short_first = !b->careful || b->task == FACTOR;
-    if (short_first)
-        TRY(launch_tiles(e, s, b->maker, 0, report));
-    if (b->careful || !e->waits)
-        TRY(launch_tiles(e, s, CAREFUL_PROGRAM, !short_first, report));
-    return e->waits ? ask_for_results(e, s, AWAITS_TILES, report) : SEAM_OK;
-}
-
-/* Queues the steps from s->next_step up to the next coarsest grid. */
-static seam_status queue_leg(opencl_engine *e, slot *s, seam_report *report) {
-    const cycles *plan = s->part.iteration;
-    const int first = s->next_step,
-              longest = SWEEPS_A_LEG * (plan->program.finish - plan->program.repeat);
-    int count = 1;
-    for (; count == 1 || plan->steps[s->next_step].kind != STEP_SOLVE_COARSEST; count++) {
-        s->next_step =
-            s->next_step + 1 < plan->program.finish ? s->next_step + 1 : plan->program.repeat;
-        if (plan->program.levels == 1 && count >= longest && s->next_step == plan->program.repeat)
-            break;
-    }
-    TRY(launch_leg(e, s, first, count, report));
-    TRY(fetch_bytes(e, &s->coarsest, 0, coarsest_bytes(&s->part, s->part.tiles, CELL_VALUES),
+static seam_status continue_cycles(opencl_engine *e, slot *s, seam_report *report) {
+    TRY(queue_leg(e, s, report));
+    TRY(fetch_bytes(e, s, &s->coarsest, 0, coarsest_bytes(&s->part, s->part.tiles, CELL_VALUES),
                     report));
     return end_leg(e, s, AWAITS_LEG, report);
 }
@@ -64,11 +40,14 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const job *j, const i6
     place_chunk(e, s, j, extent);
     if (!e->on_device) {
         gather_chunk(e, s, j);
-        TRY(send_bytes(e, &s->arrays, 0, s->results_at, report));
+        TRY(send_bytes(e, s, &s->arrays, 0, s->results_at, report));
     }
     TRY(send_batch(e, s, report));
     s->next_step = 0;
-    return j->iteration ? queue_leg(e, s, report) : queue_tiles(e, s, report);
+    if (j->iteration)
+        return continue_cycles(e, s, report);
+    TRY(queue_direct(e, s, report));
+    return e->waits ? ask_for_results(e, s, AWAITS_TILES, report) : SEAM_OK;
 }
 
 static void release_events(slot *s) {
@@ -105,7 +84,7 @@ static seam_status solve_coarsest(scheduler *sc, slot *s, seam_report *report) {
     sc->host_ended = host_clock();
     report->host_seconds += sc->host_ended - sc->host_began;
     report->isa = e->coarse_solver.isa;
-    return send_bytes(e, &s->coarsest, coarsest_bytes(sc->j, s->part.tiles, CELL_VALUES),
+    return send_bytes(e, s, &s->coarsest, coarsest_bytes(sc->j, s->part.tiles, CELL_VALUES),
                       coarsest_bytes(sc->j, s->part.tiles, 1), report);
 }
 
@@ -131,10 +110,11 @@ static seam_status attend(scheduler *sc, slot *s, seam_report *report) {
     if (!all.finished) {
         if (sc->j->iteration->program.levels > 1)
             TRY(solve_coarsest(sc, s, report));
-        return queue_leg(e, s, report);
+        return continue_cycles(e, s, report);
     }
     if (all.found.deferred)
-        TRY(launch_tiles(e, s, CAREFUL_PROGRAM, 0, report));
+        TRY(queue_careful(e, s, report));
+    e->plain_factors &= sc->j->b.task != FACTOR || !all.found.deferred;
     if (all.found.deferred || (s->state == AWAITS_LEG && !e->on_device))
         return ask_for_results(e, s, AWAITS_RESULTS, report);
     *sc->found = joined_failures(*sc->found, all.found);
@@ -165,17 +145,18 @@ static seam_status run_chunks(scheduler *sc, seam_report *report) {
             busy |= s->state != IDLE;
         }
     }
-    CL_TRY(Flush, e->queue);
+    CL_TRY(Flush, e->slots->queue);
     return SEAM_OK;
 }
 
 seam_status schedule_chunks(opencl_engine *e, const job *j, failures *found, seam_report *report) {
     scheduler sc = {e, j, found, 0, 0};
     report->chunks = 0;
+    e->plain_factors = j->b.task == FACTOR ? e->waits : e->plain_factors;
     const seam_status status = run_chunks(&sc, report);
-    if (status != SEAM_OK)
-        seam_cl.Finish(e->queue); /* transfers may still be using the host's blocks */
-    for (slot *s = e->slots; s < e->slots + SLOTS; s++) {
+    for (slot *s = e->slots; s <= e->slots + e->two_slots; s++) {
+        if (status != SEAM_OK)
+            seam_cl.Finish(s->queue); /* transfers may still be using the host's blocks */
         release_events(s);
         s->state = IDLE;
         s->is_sent &= status == SEAM_OK;

@@ -156,6 +156,9 @@ static void set_controls(cycle_program *plan, const seam_options *options, const
                                                         : in_order ? 1
                                                                    : 0.01);
     plan->least_gain = real_bits(j->precision, jacobi ? 1 : 0.99);
+    plan->shape = options->cycle;
+    plan->pre_sweeps = options->pre_sweeps;
+    plan->post_sweeps = options->post_sweeps;
     plan->max_cycles = options->max_cycles;
     plan->patience = jacobi ? (i32)fmin(100 + 2 * squared, INT32_MAX) : 6;
     plan->trusted_cycle = jacobi || in_order ? 3 : 1;

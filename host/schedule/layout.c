@@ -96,8 +96,7 @@ void lay_out_tiles(job *j, int width) {
     const i64 whole = is_compact(b, lines_in_tile(j)) ? COMPACT_TILE_BYTES : FETCHED_TILE_BYTES;
     b->rows_ahead =
         (i64)b->nodes * width * bytes <= whole ? 0 : (i32)most(AHEAD_BYTES / (width * bytes), 2);
-    b->careful = b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS ||
-                 (j->precision == SEAM_F32 && b->nodes >= LONG_LINE);
+    b->careful = needs_care(b) || (j->precision == SEAM_F32 && b->nodes >= LONG_LINE);
     b->keeps_pivots = PIVOT_COLUMNS(b->maker) > 0 &&
                       (b->task == FACTOR ||
                        (b->task == SOLVE && (b->tiles.repeats > 0 ||

@@ -139,7 +139,7 @@ ROUTINE void write_summaries(const tile *t, int vectors, const vreal *first, fai
 
 INLINE void sweep_backward(const sheet *s, const columns *c, const tile *next, failures *found) {
     const tile *t = s->t;
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     const int width = s->width, is_step = maker_of(t) == STEPS;
     const int reloads = is_step && (s->windows >> AT_EXTRA & 1);
     const int in_place = lies_in_place(s, OUT_U);

@@ -6,43 +6,11 @@
 #ifndef SEAM_CPU_FACTORS_H
 #define SEAM_CPU_FACTORS_H
 
+#include "../rows/packing.h"
 #include "prepare.h"
 
-/* The number of lines that the pivots were made for, or 0. */
-INLINE GLOBAL i32 *lines_factored(const tile *t) {
-    return (GLOBAL i32 *)t->stored;
-}
-
-/* Entries from <= j < to of one line. */
-INLINE void copy_entries(const tile *t, int name, i64 l, i64 from, i64 to) {
-    GLOBAL char *packed = t->stored + t->b->packed_at[name];
-    for (i64 j = from, at = from * tile_lines(t->b) + l; j < to; j++, at += tile_lines(t->b)) {
-        if (t->b->views[name].bytes == 8)
-            ((GLOBAL any_i64 *)packed)[at] = ELEMENT(any_i64, t, name, l, j);
-        else
-            ((GLOBAL any_i32 *)packed)[at] = ELEMENT(any_i32, t, name, l, j);
-    }
-}
-
-/* Only the active entries are read. */
-ROUTINE void pack_by_lines(const tile *t, int name) {
-    GLOBAL const batch *b = t->b;
-    const int given = given_as(t, name);
-    for (i64 l = 0; l < t->lines; l++) {
-        const i64 start = b->ragged ? read_limit(t, LEFT, l) : 0;
-        const i64 stop = b->ragged ? read_limit(t, RIGHT, l) : b->nodes;
-        if ((!FITS_LINE(b, start, stop) || stop == start) && name < LIMIT)
-            continue;
-        if (given == PER_NODE)
-            copy_entries(t, name, l, start + LACKS(b, name, LEFT), stop - LACKS(b, name, RIGHT));
-        else
-            copy_entries(t, name, l, 0,
-                         given == UNIFORM ? 1 : b->interfaces + (given == PER_LAYER));
-    }
-}
-
 ROUTINE void pack_by_rows(const tile *t, int name) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     GLOBAL vreal *packed = (GLOBAL vreal *)(t->stored + b->packed_at[name]);
     sheet s;
     s.t = t;
@@ -60,13 +28,13 @@ ROUTINE void pack_by_rows(const tile *t, int name) {
 }
 
 ROUTINE void pack_matrix(const tile *t) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
         if (takes_neighbours(b, name) ||
             (given_as(t, name) == PER_NODE && !b->ragged && name != NODE_X))
             pack_by_rows(t, name);
         else if (has_data(t, name))
-            pack_by_lines(t, name);
+            pack_by_lines(t, name, 0, b->nodes);
     }
 }
 

@@ -143,7 +143,7 @@ INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 f
 
 /* A device has those of its program's maker, and of them only the commonest. */
 #define IS_BUILT(maker, task, kind) \
-    (PROGRAM < 0 || (PROGRAM == (maker) && (task) == ONCE && (kind) == INNER_ROWS))
+    (ONLY_MAKER < 0 || (ONLY_MAKER == (maker) && (task) == ONCE && (kind) == INNER_ROWS))
 #define LOOP_NUMBER(maker, task, kind) (((maker)*3 + (task)) * 4 + (kind))
 
 #define DEFINE_LOOP(maker, task, kind)                                                         \
@@ -183,7 +183,7 @@ INLINE void take_rows(int task, int kind, const sheet *s, progress *so_far, i64 
 
 /* Returns whether every line passed the screen. */
 INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
-    GLOBAL const batch *b = s->t->b;
+    TOLD batch *b = s->t->b;
     const int maker = maker_of(s->t);
     const carry nothing = {no_terms(), splat(0)};
     for (int v = 0; v < s->width; v++)

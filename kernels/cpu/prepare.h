@@ -26,6 +26,7 @@ INLINE vint prepare_cuts(sheet *s, vector *v, int number) {
     measure_grid(v, &all.g);
     if (count > 0)
         locate_cuts(v, &all.g, all.cuts);
+    all.first = read_layers(v, &all);
     condense_cuts(v, &all);
     index_cuts(&s->index, v, all.cuts, number, v->shift, s->t->b->nodes - 1);
     vint on_last = splat_int(0);
@@ -58,7 +59,7 @@ INLINE void prepare_empty(const sheet *s, int number) {
 
 /* Returns whether all is plain so far. */
 ROUTINE int prepare_vectors(sheet *s) {
-    GLOBAL const batch *b = s->t->b;
+    TOLD batch *b = s->t->b;
     vint doubts = splat_int(0);
     i64 last_row = 0;
     if (HAS_GRID(b->maker))
@@ -91,13 +92,13 @@ ROUTINE int prepare_vectors(sheet *s) {
 /* With `replaying`, the matrix is not read. */
 INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     const int maker = maker_of(t);
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     s->t = t;
     s->width = (t->lines + LANES - 1) / LANES;
     s->ragged = s->windows = 0;
     s->rows = b->nodes;
     s->settings = (GLOBAL setting *)spare_row(s, SPARE_ROWS);
-    s->cuts = (GLOBAL cut *)(t->scratch + b->room.cuts);
+    s->cuts = (NEAR cut *)(t->scratch + b->room.cuts);
     s->index = index_at(t->scratch + b->room.heads, t->scratch + b->room.links);
     if (!b->bare && !prepare_vectors(s))
         return 0;

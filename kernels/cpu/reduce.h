@@ -95,7 +95,7 @@ INLINE vint join_stretch(const sheet *s, const streams *ahead, i64 from, i64 to)
 /* Adds the terms of a line's own last node. With `writing`, gives the results, and else the doubts.
  */
 ROUTINE vint finish_reduction(const sheet *s, int number, int writing, failures *found) {
-    GLOBAL const batch *b = s->t->b;
+    TOLD batch *b = s->t->b;
     reduction done = reductions_of(s)[number];
     const cell whole = done.stretch[(b->nodes - 1) & 1];
     vector v;

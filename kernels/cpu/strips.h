@@ -38,14 +38,9 @@ typedef struct sheet {
     i64 rows;
     strip in[NODE_ARRAYS];
     GLOBAL setting *settings;
-    GLOBAL cut *cuts;
+    NEAR cut *cuts;
     cut_index index;
 } sheet;
-
-/* An OpenCL program is built for one. */
-INLINE int maker_of(const tile *t) {
-    return PROGRAM >= 0 ? PROGRAM : t->b->maker;
-}
 
 INLINE int array_at(int maker, int at) {
     return at == AT_EXTRA ? extra_array(maker) : at == AT_SOURCE ? SOURCE : at;
@@ -56,7 +51,7 @@ INLINE GLOBAL vreal *spare_row(const sheet *s, int at) {
 }
 
 INLINE GLOBAL vreal *window_of(const sheet *s, int at) {
-    GLOBAL const batch *b = s->t->b;
+    TOLD batch *b = s->t->b;
     return s->t->scratch + b->room.windows +
            (i64)at * b->tiles.width * WINDOW_ROWS(b->tiles.depth, LANES);
 }
@@ -184,7 +179,7 @@ INLINE nodal node_here(int maker, const cursor *c, int v, int masked, vint insid
 
 /* Only what the cell before it needs, since the last node lacks the rest. */
 INLINE nodal node_next(int maker, const cursor *c, int v, int masked, vint inside) {
-    const int sampled = HAS_GRID(maker) && maker < LAYERS;
+    const int sampled = is_sampled(maker);
     const nodal n = {value_if(sampled, c, AT_FACE, v, masked, inside),
                      value_if(sampled && maker != SAMPLES, c, AT_OWN, v, masked, inside),
                      value_if(sampled, c, AT_SOURCE, v, masked, inside),

@@ -26,7 +26,7 @@ INLINE columns columns_of(const tile *t, int task) {
 }
 
 ROUTINE void aim_streams(streams *all, const tile *t, const tile *next, int task) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     const int replays_stored = task == REPLAYING && b->task == SOLVE_FACTORED;
     for (int at = 0; at < NODE_ARRAYS - !has_extra(b->maker); at++)
         if (!replays_stored || array_at(b->maker, at) >= MATRIX_ARRAYS)
@@ -64,7 +64,7 @@ ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures 
 /* `kept` says whether the scratch holds the pivots of this tile's matrix, and is updated. Returns
  * whether the tile is done. */
 INLINE int try_tile(const tile *t, const tile *next, int *kept, failures *found) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     int task = ONCE;
     if (b->task == FACTOR)
         pack_matrix(t);
@@ -82,7 +82,7 @@ INLINE int try_tile(const tile *t, const tile *next, int *kept, failures *found)
 /* A device has a kernel of its own for the careful path, which most programs never build. */
 INLINE void settle_tile(const tile *t, int done, const memory *m, i64 number, failures *found) {
 #if IN_OPENCL
-    m->deferred[number] = !done;
+    m->deferred[number] = !done; /* NEEDS_CARE */
     found->deferred |= !done;
 #else
     (void)m, (void)number;
@@ -118,8 +118,7 @@ INLINE int shares_matrix(const tile *t, const tile *next, int turn) {
            (turn == t->b->tiles.repeats && t->b->one_matrix && next->lines == t->lines);
 }
 
-ROUTINE void run_tiles(GLOBAL const batch *b, const memory *m, i64 first, i64 stop,
-                       failures *found) {
+ROUTINE void run_tiles(TOLD batch *b, const memory *m, i64 first, i64 stop, failures *found) {
     tile pair[2];
     int kept = 0;
     pair[0].b = pair[1].b = b;

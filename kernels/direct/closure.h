@@ -7,7 +7,7 @@
 
 /* Whether only a line's cells can tell that it has an anchor. A tridiagonal matrix without one is
  * just singular. */
-INLINE int may_float(GLOBAL const batch *b) {
+INLINE int may_float(TOLD batch *b) {
     return b->ends[LEFT] != END_DIRICHLET && b->ends[RIGHT] != END_DIRICHLET &&
            !IS_SIGNED(b->maker) && b->maker != GIVEN_CELLS;
 }
@@ -101,7 +101,7 @@ INLINE void pin_ring(end *ends, vreal value) {
 
 /* Returns the joint of a ring. */
 ROUTINE joint close_line(line *l) {
-    GLOBAL const batch *b = l->v.t->b;
+    TOLD batch *b = l->v.t->b;
     joint at = {splat(0), splat(0), no_growth()};
     if (may_float(b))
         l->floating = find_floating(l);

@@ -35,7 +35,7 @@ enum {
 
 /* `scratch` is laid out as the tile's batch says. */
 INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
-    GLOBAL const floor_plan *room = &t->b->room;
+    TOLD floor_plan *room = &t->b->room;
     l->maker = t->b->maker;
     l->rows = LINE_ROWS(t->b);
     l->face = scratch + room->columns + 1;
@@ -46,7 +46,7 @@ INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
     l->value = l->face + VALUE_COLUMN * COLUMN_ROWS(l->rows);
     l->spare = l->face + SPARE_COLUMN * COLUMN_ROWS(l->rows);
     l->cells = (GLOBAL cell *)(scratch + room->cells) + 1;
-    l->cutting.cuts = (GLOBAL cut *)(scratch + room->line_cuts);
+    l->cutting.cuts = (NEAR cut *)(scratch + room->line_cuts);
     l->cutting.details = (GLOBAL cut_detail *)(scratch + room->details);
     l->index = index_at(scratch + room->line_heads, scratch + room->line_links);
 }
@@ -126,7 +126,7 @@ ROUTINE void stage_arrays(line *l) {
 
 /* Reads and checks a vector whose lines have been opened. */
 ROUTINE void read_line(line *l) {
-    GLOBAL const batch *b = l->v.t->b;
+    TOLD batch *b = l->v.t->b;
     l->last = l->v.last - l->v.first + (sint)(l->rows - b->nodes);
     l->floating = splat_int(0);
     l->imbalance = l->cutting.taken = splat(0);
@@ -137,6 +137,7 @@ ROUTINE void read_line(line *l) {
 }
 
 ROUTINE void cut_line(line *l) {
+    l->cutting.first = read_layers(&l->v, &l->cutting);
     condense_cuts(&l->v, &l->cutting);
     clear_index(&l->index, l->rows);
     index_cuts(&l->index, &l->v, l->cutting.cuts, 0, l->v.first, l->rows);

@@ -16,7 +16,7 @@ INLINE summary direct_summary(vreal imbalance) {
     return s;
 }
 
-INLINE int wants_summaries(GLOBAL const batch *b) {
+INLINE int wants_summaries(TOLD batch *b) {
     return b->present_count > 0 && b->present[b->present_count - 1] >= OUT_STATUS;
 }
 
@@ -40,7 +40,7 @@ ROUTINE void write_nodes(const vector *v, int name, GLOBAL vreal *column) {
 
 /* Writes NaN over all the results of the failed lines. */
 ROUTINE void void_results(const vector *v) {
-    GLOBAL const batch *b = v->t->b;
+    TOLD batch *b = v->t->b;
     const vint mask = voided(v);
     for (int name = OUT_U; name < OUT_STATUS && any_lane(mask & v->live); name++) {
         const int on_nodes = name < OUT_SIDE_U;
@@ -74,9 +74,9 @@ ROUTINE void write_summary(const vector *v, summary s, failures *found) {
             ELEMENT(real, t, OUT_IMBALANCE, at, 0) = LANE(s.imbalance, l);
         if (INT_LANE(f.status, l) == 0)
             continue;
-        GLOBAL const i64 *numbering = t->b->tiles.number_stride;
+        TOLD i64 *numbering = t->b->tiles.number_stride;
         const failures one = {1,
-                              offset_at(t->b, numbering, t->index) + at * numbering[0],
+                              line_offset(t, numbering) + at * numbering[0],
                               INT_LANE(value_bits, l),
                               (i32)INT_LANE(f.status, l),
                               (i32)INT_LANE(f.blamed, l),

@@ -97,7 +97,7 @@ INLINE vint cut_row(const line *l, int i) {
 
 /* Leaves each interface's tie to its left in its details, and the jumps before it in its cell. */
 ROUTINE void walk_rightward(const line *l, const handed *h) {
-    GLOBAL const cut *cuts = l->cutting.cuts;
+    NEAR const cut *cuts = l->cutting.cuts;
     tie t = {splat(0), splat(1), splat(0)};
     vreal gap = splat(0);
     for (int i = 0; i < l->v.t->b->interfaces; i++) {
@@ -133,7 +133,7 @@ typedef struct last_node {
 } last_node;
 
 ROUTINE last_node write_sides(const line *l, const handed *h) {
-    GLOBAL const cut *cuts = l->cutting.cuts;
+    NEAR const cut *cuts = l->cutting.cuts;
     last_node found = {splat_int(0), {splat(0), splat(0)}, splat(1)};
     tie right = {splat(0), splat(1), splat(0)};
     walk_rightward(l, h);

@@ -30,6 +30,23 @@ INLINE cell joined(int maker, const cell *a, const cell *b) {
     return joined_by(HAS_ANYTHING, a, b, joint_pivot(maker, HAS_ANYTHING, a, b));
 }
 
+/* The node between two cells: u = value + pull[LEFT] u_left + pull[RIGHT] u_right, from their outer
+ * nodes. */
+typedef struct middle {
+    vreal value, pull[2];
+} middle;
+
+INLINE middle middle_of(int features, const cell *a, const cell *b, pivot p) {
+    middle m = {(a->at[RIGHT].rhs + b->at[LEFT].rhs) * p.inverse, {a->lo * p.inverse, p.weight}};
+    if (features & HAS_GAP)
+        m.value += m.pull[LEFT] * a->gap - m.pull[RIGHT] * b->gap;
+    return m;
+}
+
+INLINE vreal middle_value(middle m, vreal left, vreal right) {
+    return substitute(substitute(m.value, m.pull[LEFT], left), m.pull[RIGHT], right);
+}
+
 /* What a reduction of tridiagonal rows keeps watch on. */
 typedef struct growth {
     vreal reach; /* how much the latest node counts in the second one's value */
@@ -61,7 +78,7 @@ INLINE vreal rounding_noise(int maker, vreal sum, vreal diagonal) {
 /* Writes the reduced lines as the results. Their last nodes' terms, `final`, are not in them yet.
  */
 ROUTINE void write_ports(vector *v, cell c, terms final, const end *ends, growth g) {
-    GLOBAL const batch *b = v->t->b;
+    TOLD batch *b = v->t->b;
     const vint single = v->last == v->first;
     c.at[RIGHT] = added(c.at[RIGHT], added(final, end_terms(ends[RIGHT], splat(0))));
     c.at[LEFT] = added(c.at[LEFT], end_terms(ends[LEFT], splat(0)));

@@ -23,15 +23,15 @@ ASSERT_SIZE(cut_detail, DETAIL_SIZE);
 /* The cuts of a vector. */
 typedef struct cutting {
     grid g;
-    GLOBAL cut *cuts;
+    NEAR cut *cuts;
     GLOBAL cut_detail *details; /* or NULL */
     vreal taken;                /* a density that is taken off f, to balance it */
     nodal first;                /* the plain nodes before the first cut, where given per layer */
 } cutting;
 
 INLINE int is_tied(const tile *t) {
-    return t->b->maker != SAMPLES && given_as(t, SOURCE) == PER_NODE && !t->b->coarse &&
-           (has_data(t, OWN) || t->b->views[OWN].literal != 0);
+    return maker_of(t) != SAMPLES && maker_of(t) < LAYERS && given_as(t, SOURCE) == PER_NODE &&
+           !t->b->coarse && (has_data(t, OWN) || t->b->views[OWN].literal != 0);
 }
 
 /* The values of layer i that are not given per node, checked in the lanes that have that layer. */
@@ -47,7 +47,7 @@ ROUTINE nodal read_layer(vector *v, const cutting *all, int i, vint used) {
                                   given == PER_LAYER ? splat_int(i) : v->first);
     }
     const nodal material = {values[0], values[1], values[2] - all->taken, splat(0)};
-    return v->t->b->maker == LAYERS ? layer_node(material, all->g.spacing.high) : material;
+    return maker_of(v->t) == LAYERS ? layer_node(material, all->g.spacing.high) : material;
 }
 
 /* Crosses interface i: half its source, its contact and its jump, and the other half. */
@@ -77,7 +77,7 @@ INLINE ladder start_ladder(ladder_rules rules, piece p, terms density) {
 /* A node on an interface may hold the values of either side, so the cell before it is one piece of
  * the node before. That is also the limit of an interface that nears the node. */
 ROUTINE void condense_lead(const vector *v, const cutting *all, int i, int sorts) {
-    GLOBAL cut *c = all->cuts + i;
+    NEAR cut *c = all->cuts + i;
     const ladder_rules rules = {sorts, 0};
     const vint j = pick_int(c->has_lead, c->cell - 1, v->first);
     const vint has_far = c->has_lead & (j > v->first) & (cut_cell(v, all->cuts, i - 1) < j - 1);
@@ -94,7 +94,7 @@ ROUTINE void condense_lead(const vector *v, const cutting *all, int i, int sorts
 
 /* Gives the lanes of `able` the paper's stencils, unless those would leak. Returns those lanes. */
 INLINE vint use_stencils(const vector *v, const flank *f, vint able, piece *p, vreal *per_a) {
-    GLOBAL const batch *b = v->t->b;
+    TOLD batch *b = v->t->b;
     const stencil s[2] = {stencil_of(f + LEFT), stencil_of(f + RIGHT)};
     /* Without two fixed ends, any leak would move u by the inverse of its anchor. */
     const int fixed = b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
@@ -117,6 +117,7 @@ INLINE void add_thin_layer(const vector *v, const cutting *all, int i, vint shar
     terms density[2];
     const piece p = thin_piece(v, all->cuts + i, i, safe_cell(v, all->cuts[i].cell), density);
     density[LEFT].rhs -= all->taken;
+    UNROLL
     for (int end = 0; end < 2; end++) {
         if (end)
             add_resistance(l, rules, p.resistance);
@@ -151,11 +152,9 @@ INLINE void keep_details(GLOBAL cut_detail *d, const flank *f, const piece *p, c
     d->width = f[LEFT].width;
 }
 
-/* `l` and `at_left` are the ladder and the left node's own volume, as interface i - 1 left them. */
-INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rules, ladder *l,
-                         terms *at_left) {
+INLINE void find_halves(const vector *v, const cutting *all, int i) {
     const tile *t = v->t;
-    GLOBAL cut *c = all->cuts + i;
+    NEAR cut *c = all->cuts + i;
     const vint used = is_cut(c->cell), j = safe_cell(v, c->cell);
     const vint previous = cut_cell(v, all->cuts, i - 1), next = cut_cell(v, all->cuts, i + 1);
     const vint next_on_node = i + 1 < t->b->interfaces ? c[1].on_node : splat_int(0);
@@ -172,45 +171,55 @@ INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rule
     EACH_SIDE (side) {
         f[side] = read_flank(v, &all->g, side, i + side, j, has_far[side], c->reach[side]);
         f[side].density.rhs -= all->taken;
-        p[side] = flank_piece(f + side, t->b->scheme);
+        p[side] = flank_piece(f + side, scheme_of(t));
     }
     vint by_stencil = splat_int(0);
-    if (t->b->scheme == SCHEME_GHOST)
+    if (scheme_of(t) == SCHEME_GHOST)
         by_stencil =
             use_stencils(v, f, has_far[LEFT] & has_far[RIGHT] & negate(ambiguous), p, per_a);
     if (all->details)
         keep_details(all->details + i, f, p, per_a, has_far, by_stencil);
-
-    const vint shared = used & (c->cell == previous);
-    ladder fresh = start_ladder(rules, p[LEFT], f[LEFT].density);
-    if (UNLIKELY(any_lane(shared))) {
-        add_thin_layer(v, all, i, shared, rules, l);
-        keep_where(shared, &fresh, l, rules);
-    }
-    *at_left = pick_terms(shared, *at_left, scaled(p[LEFT].volume[0], f[LEFT].density));
-    add_interface(v, &fresh, rules, i, used);
-    *l = fresh;
-
-    add_volume(&fresh, rules, p[RIGHT].volume[1], f[RIGHT].density, RIGHT);
-    add_resistance(&fresh, rules, p[RIGHT].resistance);
-    cell whole = ladder_cell(&fresh, rules);
-    whole.up *= per_a[LEFT];
-    whole.lo *= per_a[RIGHT];
-    whole.at[LEFT] = added(scaled(per_a[LEFT], whole.at[LEFT]), *at_left);
-    whole.at[RIGHT] =
-        added(scaled(per_a[RIGHT], whole.at[RIGHT]), scaled(p[RIGHT].volume[0], f[RIGHT].density));
-    c->condensed = whole;
     c->has_lead = ambiguous & has_far[LEFT];
-    if (UNLIKELY(any_lane(c->has_lead)))
-        condense_lead(v, all, i, rules.sorts);
+    EACH_SIDE (side) {
+        const half_cell found = {p[side], f[side].density, per_a[side]};
+        c->halves[side] = found;
+    }
+}
+
+/* `l` and `at_left` are the ladder and the left node's own volume, as interface i - 1 left them. */
+INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rules, ladder *l,
+                         terms *at_left) {
+    NEAR cut *c = all->cuts + i;
+    NEAR const half_cell *left = c->halves + LEFT, *right = c->halves + RIGHT;
+    const vint used = is_cut(c->cell), shared = used & negate(opens_cell(v, all->cuts, i));
+    if (UNLIKELY(any_lane(shared)))
+        add_thin_layer(v, all, i, shared, rules, l);
+    const ladder fresh = start_ladder(rules, left->p, left->density);
+    keep_where(negate(shared), l, &fresh, rules);
+    *at_left = pick_terms(shared, *at_left, scaled(left->p.volume[0], left->density));
+    add_interface(v, l, rules, i, used);
+
+    ladder closed = *l;
+    add_volume(&closed, rules, right->p.volume[1], right->density, RIGHT);
+    add_resistance(&closed, rules, right->p.resistance);
+    cell whole = ladder_cell(&closed, rules);
+    whole.up *= left->per_a;
+    whole.lo *= right->per_a;
+    whole.at[LEFT] = added(scaled(left->per_a, whole.at[LEFT]), *at_left);
+    whole.at[RIGHT] =
+        added(scaled(right->per_a, whole.at[RIGHT]), scaled(right->p.volume[0], right->density));
+    c->condensed = whole;
 }
 
 INLINE void condense_with(vector *v, const cutting *all, int sorts) {
-    const ladder_rules rules = {sorts, v->t->b->scheme == SCHEME_EXACT};
+    const ladder_rules rules = {sorts, scheme_of(v->t) == SCHEME_EXACT};
     ladder l = empty_ladder();
     terms at_left = no_terms();
     for (int i = 0; i < v->t->b->interfaces; i++)
         condense_cut(v, all, i, rules, &l, &at_left);
+    for (int i = 0; i < v->t->b->interfaces; i++)
+        if (UNLIKELY(any_lane(all->cuts[i].has_lead)))
+            condense_lead(v, all, i, sorts);
 }
 
 ROUTINE void condense_tied(vector *v, const cutting *all) {
@@ -223,16 +232,23 @@ INLINE int has_layers(const tile *t) {
            given_as(t, SOURCE) == PER_LAYER;
 }
 
-/* The cuts have been located. */
-ROUTINE void condense_cuts(vector *v, cutting *all) {
-    all->first = read_layer(v, all, 0, every_lane(1));
+/* Gives each cut the plain nodes after it, and returns those before the first. */
+ROUTINE nodal read_layers(vector *v, const cutting *all) {
+    const nodal first = read_layer(v, all, 0, every_lane(1));
     for (int i = 0; i < v->t->b->interfaces && has_layers(v->t); i++) {
-        GLOBAL cut *c = all->cuts + i;
+        NEAR cut *c = all->cuts + i;
         const nodal after = read_layer(v, all, i + 1, is_cut(c->cell));
         c->after[0] = after.face;
         c->after[1] = after.own;
         c->after[2] = after.source;
     }
+    return first;
+}
+
+/* The cuts have been located. */
+ROUTINE void condense_cuts(vector *v, const cutting *all) {
+    for (int i = 0; i < v->t->b->interfaces; i++)
+        find_halves(v, all, i);
     if (is_tied(v->t))
         condense_tied(v, all);
     else

@@ -36,7 +36,7 @@ INLINE vreal cell_width(const vector *v, const grid *g, vint j) {
 
 ROUTINE void measure_grid(vector *v, grid *g) {
     const vint zero = splat_int(0), all = every_lane(1), none = splat_int(-1);
-    g->uneven = has_data(v->t, NODE_X);
+    g->uneven = IS_UNEVEN(maker_of(v->t));
     g->direction = g->per_spacing = splat(1);
     g->origin = g->spacing = exactly(splat(0));
     if (g->uneven) {

@@ -49,7 +49,7 @@ INLINE void add_marks(cut_index *index, vint row, i64 rows, mark m) {
 }
 
 /* Lists the cuts of a vector, whose row 0 is node `base` and which has `rows` cells. */
-INLINE void index_cuts(cut_index *index, const vector *v, GLOBAL const cut *cuts, int number,
+INLINE void index_cuts(cut_index *index, const vector *v, NEAR const cut *cuts, int number,
                        vint base, i64 rows) {
     const vint none = splat_int(-1);
     for (int i = 0; i < v->t->b->interfaces; i++) {
@@ -61,12 +61,12 @@ INLINE void index_cuts(cut_index *index, const vector *v, GLOBAL const cut *cuts
     }
 }
 
-INLINE cell marked_cell(GLOBAL const cut *cuts, GLOBAL const mark *m) {
+INLINE cell marked_cell(NEAR const cut *cuts, GLOBAL const mark *m) {
     return *(m->leads ? &cuts[m->cut].lead : &cuts[m->cut].condensed);
 }
 
 /* The lanes of `mask` go on to the layer after a cut. */
-INLINE nodal layer_after(GLOBAL const cut *c, vint mask, nodal layer) {
+INLINE nodal layer_after(NEAR const cut *c, vint mask, nodal layer) {
     ABSORB(mask, layer.face, c->after[0]);
     ABSORB(mask, layer.own, c->after[1]);
     ABSORB(mask, layer.source, c->after[2]);

@@ -69,7 +69,9 @@ INLINE void keep_where(vint mask, ladder *l, const ladder *other, ladder_rules r
  * So only the share 1 / (1 + sigma R) of it crosses, which leaves the conductance positive. */
 INLINE cell ladder_cell(const ladder *l, ladder_rules rules) {
     cell c = even_cell(conductance_of(l->resistance), l->at[LEFT][LOOSE], l->at[RIGHT][LOOSE]);
-    for (int from = LEFT; from <= RIGHT && rules.sorts > 1; from++) {
+    EACH_SIDE (from) {
+        if (rules.sorts == 1)
+            break;
         const terms crossing = l->at[1 - from][TIED + from];
         const vreal share = 1 / (1 + crossing.own * l->resistance);
         c.at[from] =

@@ -6,6 +6,13 @@
 
 enum { NO_CELL = 0x7ffffff0 };
 
+/* From a node of a cut cell to the nearest interface. */
+typedef struct half_cell {
+    piece p;
+    terms density; /* sigma and f */
+    vreal per_a;   /* see `stencil` in pieces.h */
+} half_cell;
+
 /* One interface of each lane's line. Interface i has layer i before it. */
 typedef struct cut {
     vint cell;      /* its left node; NO_CELL if the line has no such interface */
@@ -14,13 +21,18 @@ typedef struct cut {
     vint has_lead;  /* the cell before it is special too: see condense.h */
     vreal reach[2]; /* its distance from each of the cell's nodes */
     vreal layer;    /* its distance from the interface before it, if that is in the same cell */
-    cell condensed; /* the whole cell, in the last interface that cuts it */
-    cell lead;
+    union {
+        struct {
+            cell condensed; /* the whole cell, in the last interface that cuts it */
+            cell lead;
+        };
+        half_cell halves[2]; /* before those are made */
+    };
     vreal after[3]; /* the face, own and source of the plain nodes after it */
 } cut;
 ASSERT_SIZE(cut, CUT_SIZE);
 
-INLINE vint cut_cell(const vector *v, GLOBAL const cut *cuts, int i) {
+INLINE vint cut_cell(const vector *v, NEAR const cut *cuts, int i) {
     if (i < 0 || i >= v->t->b->interfaces)
         return splat_int(i < 0 ? -NO_CELL : NO_CELL);
     return cuts[i].cell;
@@ -31,11 +43,11 @@ INLINE vint is_cut(vint j) {
 }
 
 /* Whether interface i is the first in its cell, or the last. */
-INLINE vint opens_cell(const vector *v, GLOBAL const cut *cuts, int i) {
+INLINE vint opens_cell(const vector *v, NEAR const cut *cuts, int i) {
     return cuts[i].cell != cut_cell(v, cuts, i - 1);
 }
 
-INLINE vint closes_cell(const vector *v, GLOBAL const cut *cuts, int i) {
+INLINE vint closes_cell(const vector *v, NEAR const cut *cuts, int i) {
     return is_cut(cuts[i].cell) & (cuts[i].cell != cut_cell(v, cuts, i + 1));
 }
 
@@ -67,7 +79,7 @@ INLINE vint find_cell(const vector *v, const grid *g, precise alpha) {
 
 /* Fills in where a cut lies. One on a node gets the cell after it, unless that node is the last. */
 INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same, vreal slack,
-                      GLOBAL cut *c) {
+                      NEAR cut *c) {
     vint j = find_cell(v, g, alpha);
     vreal offset = past_node(v, g, alpha, j), rest = -past_node(v, g, alpha, j + 1);
     const vreal width = offset + rest;
@@ -94,8 +106,8 @@ INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same,
     c->reach[RIGHT] = rest;
 }
 
-ROUTINE void locate_cuts(vector *v, const grid *g, GLOBAL cut *cuts) {
-    GLOBAL const batch *b = v->t->b;
+ROUTINE void locate_cuts(vector *v, const grid *g, NEAR cut *cuts) {
+    TOLD batch *b = v->t->b;
     /* Two positions this close, relative to their size, are the same point. */
     const vreal same = splat(b->wide ? REAL(0x1p-45) : BY_PRECISION(4, 2) * EPSILON);
     const precise start = node_position(v, g, v->first), stop = node_position(v, g, v->last);
@@ -103,7 +115,7 @@ ROUTINE void locate_cuts(vector *v, const grid *g, GLOBAL cut *cuts) {
                                       magnitude(g->origin.high));
     precise before = exactly(splat(-INFINITY));
     for (int i = 0; i < b->interfaces; i++) {
-        GLOBAL cut *c = cuts + i;
+        NEAR cut *c = cuts + i;
         const vint entry = splat_int(i);
         const precise given = position_of(v, INTERFACES, entry), alpha = along(g, given);
         const vreal layer = difference(alpha, before);

@@ -89,7 +89,7 @@ INLINE stencil stencil_of(const flank *f) {
 
 /* The layer between interfaces i - 1 and i, where those share cell j. What is given per node is
  * interpolated, and `density` gets the part of it that comes from each of the two nodes. */
-ROUTINE piece thin_piece(const vector *v, GLOBAL const cut *c, int i, vint j, terms *density) {
+ROUTINE piece thin_piece(const vector *v, NEAR const cut *c, int i, vint j, terms *density) {
     const vreal width = c->reach[LEFT] + c->reach[RIGHT];
     const vreal place = clamped((c->reach[LEFT] - HALF * c->layer) / width, splat(0), splat(1));
     const vreal gamma = material_at(v, FACE, i, j), sigma = material_at(v, OWN, i, j);
@@ -97,7 +97,7 @@ ROUTINE piece thin_piece(const vector *v, GLOBAL const cut *c, int i, vint j, te
         density[side] =
             scaled(side == LEFT ? 1 - place : place,
                    terms_of(material_at(v, OWN, i, j + side), material_at(v, SOURCE, i, j + side)));
-    return v->t->b->scheme == SCHEME_EXACT ? exact_piece(c->layer, gamma, sigma)
+    return scheme_of(v->t) == SCHEME_EXACT ? exact_piece(c->layer, gamma, sigma)
                                            : lumped_piece(c->layer, gamma);
 }
 

@@ -39,9 +39,7 @@ typedef int32_t sint;
 #define IN_THIS_ORDER(bits)
 #endif
 #define HAS_F64 1
-#ifndef PROGRAM
-#define PROGRAM (-1) /* all that an OpenCL device builds apart */
-#endif
+#define ONLY_MAKER (-1) /* a device may build a kernel for one row maker */
 #define ASSERT_SIZE(type, vectors) \
     _Static_assert(sizeof(type) <= (vectors) * sizeof(vreal), "room.h has too little for " #type)
 

@@ -42,8 +42,14 @@ typedef VECTOR(INT_NAME) vint;
 #else
 #define INLINE static inline __attribute__((always_inline))
 #endif
+#if defined(PARTITIONED) || defined(U_ON_CHIP)
+#define ROUTINE INLINE /* a call would put its structs on a stack, which a GPU keeps off the chip \
+                        */
+#else
 #define ROUTINE static __attribute__((noinline)) /* which shortens the first call by much */
+#endif
 #define UNROLL _Pragma("unroll")
+#define NOT_UNROLLED _Pragma("nounroll")
 #define IN_THIS_ORDER(bits)
 #define UNROLL_WIDTH
 #define ASSERT_SIZE(type, vectors) \

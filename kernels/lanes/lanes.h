@@ -178,7 +178,11 @@ INLINE i64 greater(i64 a, i64 b) {
 /* Lane l of row j of a column. */
 #define SCALAR(column, j, l) ((GLOBAL real *)((column) + (j)))[l]
 
-/* Each lane's value in a row of its own. */
+/* Each lane's value in a row of its own. With one lane, the column may be in any kind of memory. */
+#if IN_OPENCL && LANES == 1
+#define pluck(column, row) (column)[row]
+#define plant(column, row, mask, value) ((mask) ? (void)((column)[row] = (value)) : (void)0)
+#else
 INLINE vreal pluck(GLOBAL const vreal *column, vint row) {
     vreal values = ZEROS;
     EACH_LANE_UNROLLED (l)
@@ -191,5 +195,6 @@ INLINE void plant(GLOBAL vreal *column, vint row, vint mask, vreal values) {
         if (INT_LANE(mask, l))
             SCALAR(column, INT_LANE(row, l), l) = LANE(values, l);
 }
+#endif
 
 #endif

@@ -7,7 +7,7 @@
 INLINE vint has_two_ways(const line *l) {
     vint found = splat_int(0);
     for (int i = 0; i < l->v.t->b->interfaces; i++) {
-        GLOBAL const cut *c = l->cutting.cuts + i;
+        NEAR const cut *c = l->cutting.cuts + i;
         found |= closes_cell(&l->v, l->cutting.cuts, i) & (c->condensed.up != c->condensed.lo);
         if (any_lane(c->has_lead))
             found |= c->has_lead & (c->lead.up != c->lead.lo);

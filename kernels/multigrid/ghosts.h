@@ -11,7 +11,7 @@
 
 /* The cell that an interface closes in `lanes`, and the values at its two nodes. */
 typedef struct split {
-    GLOBAL const cut *c;
+    NEAR const cut *c;
     GLOBAL cut_detail *d;
     vint lanes, row;
     vint next_row; /* of the next cut cell */

@@ -16,7 +16,7 @@ INLINE vint has_jumps(const line *l) {
 
 /* Gives the finest grid its rows. Only rings, lines that may float and fluxes need stored cells. */
 INLINE level assemble_finest(const iteration *it, line *l) {
-    GLOBAL const batch *b = it->t->b;
+    TOLD batch *b = it->t->b;
     const int stored = l->maker != SAMPLES || may_float(b) || b->derivatives || has_cut_on_last(l);
     if (stored) {
         make_cells(l);

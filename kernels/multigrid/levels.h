@@ -5,6 +5,12 @@
 #include "../direct/careful.h"
 #include "program.h"
 
+#ifdef U_ON_CHIP
+#define ITERATE_SPACE __local
+#else
+#define ITERATE_SPACE GLOBAL
+#endif
+
 typedef struct iteration_state {
     /* The vector, as begin_iteration() found it. */
     end ends[2];
@@ -35,9 +41,10 @@ ASSERT_SIZE(level_state, LEVEL_SIZE);
  * and after the last are zeros, so no loop has an edge. */
 typedef struct level {
     i64 rows;
-    GLOBAL vreal *up, *lo, *own, *rhs, *per_diagonal, *u, *defect;
+    GLOBAL vreal *up, *lo, *own, *rhs, *per_diagonal, *defect;
+    ITERATE_SPACE vreal *u;
     GLOBAL level_state *state;
-    GLOBAL cut *cuts;
+    NEAR cut *cuts;
     GLOBAL cut_detail *details;
     int interfaces;
 } level;
@@ -46,13 +53,14 @@ typedef struct level {
 typedef struct iteration {
     const tile *t;
     int number; /* of the vector in the tile */
-    GLOBAL const cycle_program *plan;
-    GLOBAL const batch *coarse;
+    TOLD cycle_program *plan;
+    TOLD batch *coarse;
     GLOBAL iteration_state *state;
     failures *found;
+    ITERATE_SPACE vreal *on_chip; /* or NULL: room for u on an even grid, and then on an odd one */
 } iteration;
 
-INLINE GLOBAL const batch *batch_of(const iteration *it, int at) {
+INLINE TOLD batch *batch_of(const iteration *it, int at) {
     return at == 0 || it->plan->smoother != GAUSS_SEIDEL ? it->t->b : it->coarse + at - 1;
 }
 
@@ -61,9 +69,19 @@ INLINE GLOBAL vreal *finest_column(const iteration *it, int column) {
     return it->t->scratch + it->t->b->room.columns + 1 + column * COLUMN_ROWS(it->t->b->nodes);
 }
 
+INLINE ITERATE_SPACE vreal *iterate_of(const iteration *it, int at) {
+    TOLD level_plan *grids = it->plan->grids;
+#ifdef U_ON_CHIP
+    return it->on_chip + 1 + at % 2 * COLUMN_ROWS(grids[0].rows);
+#else
+    return at == 0 ? finest_column(it, VALUE_COLUMN)
+                   : it->t->scratch + grids[at].columns + 1 + 5 * COLUMN_ROWS(grids[at].rows);
+#endif
+}
+
 INLINE level level_at(const iteration *it, int at) {
-    GLOBAL const level_plan *where = it->plan->grids + at;
-    GLOBAL const batch *b = batch_of(it, at);
+    TOLD level_plan *where = it->plan->grids + at;
+    TOLD batch *b = batch_of(it, at);
     GLOBAL vreal *scratch = it->t->scratch;
     const i64 size = COLUMN_ROWS(where->rows);
     level g;
@@ -73,21 +91,22 @@ INLINE level level_at(const iteration *it, int at) {
     g.rhs = g.own + size;
     g.per_diagonal = g.rhs + size;
     g.defect = g.per_diagonal + size;
-    g.u = at == 0 ? finest_column(it, VALUE_COLUMN) : g.defect + size;
+    g.u = iterate_of(it, at);
     g.lo = any_lane(it->state->two_ways) ? g.defect + 2 * size : g.up;
     g.state = (GLOBAL level_state *)(scratch + where->state);
-    g.cuts = (GLOBAL cut *)(scratch + where->room + b->room.line_cuts);
+    g.cuts = (NEAR cut *)(scratch + where->room + b->room.line_cuts);
     g.details = (GLOBAL cut_detail *)(scratch + where->room + b->room.details);
     g.interfaces = b->interfaces;
     return g;
 }
 
 INLINE void clear_margins(const level *g) {
-    GLOBAL vreal *const all[LEVEL_COLUMNS] = {g->up, g->lo,     g->own,         g->rhs,
-                                              g->u,  g->defect, g->per_diagonal};
     UNROLL
-    for (int c = 0; c < LEVEL_COLUMNS; c++)
-        all[c][-1] = all[c][g->rows] = all[c][g->rows + 1] = splat(0);
+    for (int margin = 0; margin < 3; margin++) {
+        const i64 j = margin ? g->rows + margin - 1 : -1;
+        g->up[j] = g->lo[j] = g->own[j] = g->rhs[j] = g->per_diagonal[j] = g->defect[j] = g->u[j] =
+            splat(0);
+    }
 }
 
 INLINE vint is_loose(vreal per_diagonal) {
@@ -104,13 +123,22 @@ INLINE vreal node_defect(vreal rhs, vreal flux_before, vreal flux_after, vreal s
     return (rhs - sink) + (flux_after - flux_before);
 }
 
-INLINE vreal defect_with(const level *g, i64 j, vreal before, vreal u, vreal after) {
-    return node_defect(g->rhs[j], g->lo[j - 1] * (u - before), g->up[j] * (after - u),
-                       g->own[j] * u);
+/* `lo` is that of the face before it. */
+typedef struct grid_row {
+    vreal lo, up, own, rhs, per_diagonal;
+} grid_row;
+
+INLINE grid_row row_at(const level *g, i64 j) {
+    const grid_row r = {g->lo[j - 1], g->up[j], g->own[j], g->rhs[j], g->per_diagonal[j]};
+    return r;
+}
+
+INLINE vreal defect_with(grid_row r, vreal before, vreal u, vreal after) {
+    return node_defect(r.rhs, r.lo * (u - before), r.up * (after - u), r.own * u);
 }
 
 INLINE vreal plain_defect(const level *g, i64 j) {
-    return defect_with(g, j, g->u[j - 1], g->u[j], g->u[j + 1]);
+    return defect_with(row_at(g, j), g->u[j - 1], g->u[j], g->u[j + 1]);
 }
 
 /* Row j of a grid as a cell for the direct solver, with u = 0 where it is no unknown. */

@@ -48,9 +48,10 @@ typedef struct cycle_program {
     i32 smoother, levels;
     i32 repeat, finish, count;
     i32 max_cycles;
-    i32 patience;      /* cycles without progress before a line is given up */
-    i32 trusted_cycle; /* the first cycle whose update may declare convergence */
-    i32 has_guess, reserved;
+    i32 patience;         /* cycles without progress before a line is given up */
+    i32 trusted_cycle;    /* the first cycle whose update may declare convergence */
+    i32 has_guess, shape; /* a seam_cycle */
+    i32 pre_sweeps, post_sweeps;
     i64 tolerance, mu_d, mu_n;
     i64 least_amplification; /* the error is taken to be at least this many updates */
     i64 least_gain;          /* an update counts as progress below this share of the smallest */

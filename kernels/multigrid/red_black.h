@@ -35,8 +35,8 @@ INLINE void coarsen(const iteration *it, cycle_step step, i64 from, i64 to) {
     }
 }
 
-INLINE vreal relaxed(const level *g, i64 j, vreal before, vreal u, vreal after) {
-    return u + defect_with(g, j, before, u, after) * g->per_diagonal[j];
+INLINE vreal relaxed(grid_row r, vreal before, vreal u, vreal after) {
+    return u + defect_with(r, before, u, after) * r.per_diagonal;
 }
 
 INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
@@ -44,7 +44,7 @@ INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
     vreal before = g.u[2 * from + step.colour - 1];
     for (i64 j = 2 * from + step.colour; j < 2 * to; j += 2) {
         const vreal after = g.u[j + 1];
-        g.u[j] = relaxed(&g, j, before, g.u[j], after);
+        g.u[j] = relaxed(row_at(&g, j), before, g.u[j], after);
         before = after;
     }
 }
@@ -52,8 +52,8 @@ INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
 /* After a black sweep the black defects are only rounding, but in a stiff layer that rounding is
  * large and cancels the red defects', so it goes down too. `pulled` is a black defect over its
  * diagonal. */
-INLINE vreal restricted(const level *f, i64 j, vreal pulled_before, vreal red, vreal pulled) {
-    return red + (f->lo[j - 1] * pulled_before + f->up[j] * pulled);
+INLINE vreal restricted(grid_row r, vreal pulled_before, vreal red, vreal pulled) {
+    return red + (r.lo * pulled_before + r.up * pulled);
 }
 
 /* Leaves each black node's `pulled` in the place of its defect. */
@@ -63,8 +63,9 @@ INLINE void restrict_defects(const iteration *it, cycle_step step, i64 from, i64
     vreal pulled = from ? plain_defect(&f, 2 * from - 1) * f.per_diagonal[2 * from - 1] : splat(0);
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
         const vreal black = f.u[j + 1], after = f.u[j + 2], pulled_before = pulled;
-        pulled = defect_with(&f, j + 1, red, black, after) * f.per_diagonal[j + 1];
-        c.rhs[i] = restricted(&f, j, pulled_before, defect_with(&f, j, before, red, black), pulled);
+        pulled = defect_with(row_at(&f, j + 1), red, black, after) * f.per_diagonal[j + 1];
+        c.rhs[i] = restricted(row_at(&f, j), pulled_before,
+                              defect_with(row_at(&f, j), before, red, black), pulled);
         c.u[i] = splat(0);
         f.defect[j + 1] = pulled;
         before = black;
@@ -83,10 +84,10 @@ INLINE void descend(const iteration *it, cycle_step step, i64 from, i64 to) {
     for (i64 i = from - (from > 0), j = 2 * i; i < to; i++, j += 2) {
         const vreal before = black, pulled_before = pulled, after = red_from_zero(&f, j + 2);
         black = (f.rhs[j + 1] + (f.lo[j] * red + f.up[j + 1] * after)) * f.per_diagonal[j + 1];
-        pulled = defect_with(&f, j + 1, red, black, after) * f.per_diagonal[j + 1];
+        pulled = defect_with(row_at(&f, j + 1), red, black, after) * f.per_diagonal[j + 1];
         if (i >= from) {
-            c.rhs[i] =
-                restricted(&f, j, pulled_before, defect_with(&f, j, before, red, black), pulled);
+            c.rhs[i] = restricted(row_at(&f, j), pulled_before,
+                                  defect_with(row_at(&f, j), before, red, black), pulled);
             c.u[i] = splat(0);
             f.u[j] = red;
             f.u[j + 1] = black;
@@ -97,14 +98,18 @@ INLINE void descend(const iteration *it, cycle_step step, i64 from, i64 to) {
 }
 
 /* The black correction is linear in resistance, and written so that a constant stays one. */
+INLINE vreal black_correction(grid_row r, vreal red, vreal after, vreal pulled) {
+    return only(is_loose(r.per_diagonal), red) +
+           (pulled + (r.up * (after - red) - r.own * red) * r.per_diagonal);
+}
+
 INLINE void interpolate(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     vreal red = c.u[from];
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
-        const vreal after = c.u[i + 1], black = f.per_diagonal[j + 1];
-        const vreal pull = f.up[j + 1] * (after - red) - f.own[j + 1] * red;
+        const vreal after = c.u[i + 1];
         f.u[j] += red;
-        f.u[j + 1] += only(is_loose(black), red) + (f.defect[j + 1] + pull * black);
+        f.u[j + 1] += black_correction(row_at(&f, j + 1), red, after, f.defect[j + 1]);
         red = after;
     }
 }

@@ -10,7 +10,8 @@ INLINE GLOBAL vreal *kept_values(const iteration *it) {
 }
 
 INLINE void keep_iterate(const iteration *it, cycle_step step, i64 from, i64 to) {
-    GLOBAL vreal *kept = kept_values(it), *u = level_at(it, step.level).u;
+    GLOBAL vreal *kept = kept_values(it);
+    ITERATE_SPACE const vreal *u = iterate_of(it, step.level);
     const vint moved = it->state->was_live;
     for (i64 j = from; j < to; j++)
         ABSORB(moved, kept[j], u[j]);
@@ -84,7 +85,7 @@ INLINE void measure_value(norms *n, vreal *lost, vreal u, vreal before) {
 }
 
 ROUTINE void give_verdict(const iteration *it, norms n) {
-    GLOBAL const cycle_program *options = it->plan;
+    TOLD cycle_program *options = it->plan;
     GLOBAL iteration_state *s = it->state;
     const vreal update = n.update, size = larger(n.size, s->least_size);
     const vint live = s->live, cycle = s->cycles + 1, first = cycle == 1;
@@ -108,8 +109,10 @@ ROUTINE void give_verdict(const iteration *it, norms n) {
     vint converged =
         negate(hopeless) &
         (bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0))));
+#ifndef U_ON_CHIP
     if (options->smoother != RED_BLACK && any_lane(converged & live))
         converged &= measure_error(it) <= 2 * allowed;
+#endif
 
     const vint gained = first | (update < from_bits(options->least_gain) * s->least_update);
     const vint strikes = pick_int(gained, splat_int(0), s->strikes + 1);
@@ -177,7 +180,7 @@ INLINE void judge_first(const iteration *it, cycle_step step) {
     for (i64 j = 0; j < g.rows; j++) {
         const vreal after = g.u[j + 1], up = g.up[j], part = only(last > (sint)j, 1 / up);
         measure_value(&n, &lost, u, guessed ? kept[j] : splat(0));
-        flux += only(is_loose(g.per_diagonal[j]), defect_with(&g, j, before, u, after));
+        flux += only(is_loose(g.per_diagonal[j]), defect_with(row_at(&g, j), before, u, after));
         bound += magnitude(flux) * part;
         resistance += part;
         stiffest = larger(up, stiffest);

@@ -4,14 +4,51 @@
 
 #include "../batch.h"
 
-/* Each is built when it is first needed, with PROGRAM set to its number. The first have one row
- * maker each, and that maker's number. */
-enum { CAREFUL_PROGRAM = MAKERS, CYCLES_PROGRAM, PROGRAMS };
+/* Each kernel is a program of its own, built when it is first needed: its name, its file, whether
+ * it is built for one row maker, and the flags that its text needs. */
+/* clang-format off */
+#define EACH_KERNEL(X) \
+    X(short_path, tiles, 1, "") \
+    X(careful_path, careful, 0, "") \
+    X(run_leg, cycles, 0, "") \
+    X(run_v_cycle, v_cycle, 0, "-DU_ON_CHIP") \
+    X(solve_lines, partition, 1, "-DPARTITIONED") \
+    X(reduce_segments, partition, 1, "-DPARTITIONED") \
+    X(join_segments, joints, 1, "-DPARTITIONED") \
+    X(solve_segments, partition, 1, "-DPARTITIONED") \
+    X(pack_lines, packing, 0, "")
+/* clang-format on */
+
+#define KERNEL_NUMBER(name, file, by_maker, flags) KERNEL_##name,
+enum { EACH_KERNEL(KERNEL_NUMBER) KERNELS };
 
 /* What a worker tells the host. */
 typedef struct outcome {
     failures found;
     i32 finished, reserved; /* an iteration has written its results */
 } outcome;
+
+/* What a kernel leaves for the careful path to do with a tile, and what has run before that. */
+enum { IS_DONE, NEEDS_CARE, HAS_OVERFLOWED };
+enum { AFTER_NOTHING, AFTER_SHORT_PATH, AFTER_PARTITION };
+
+enum {
+    PIECE_ROWS = 8,      /* that one work item keeps in its registers */
+    PARTITION_AXES = 3,  /* of lines, in one launch */
+    LARGEST_GROUP = 256, /* work items */
+    PORT_SIZE = 9,       /* struct port, in reals: odd, so that neighbours use other banks */
+    RECORD_SIZE = 16     /* struct record */
+};
+
+#define HEAD_BYTES(real_bytes) (72 + 16 * (int)(real_bytes)) /* struct head */
+
+/* How a launch of the partition method shares out its lines. A work group takes `units` lines, or
+ * segments of long ones, and each unit has `pieces` work items. */
+typedef struct partition {
+    i64 lines, segments;
+    i32 pieces, units;
+    i32 across;  /* neighbouring work items take neighbouring lines */
+    i32 trusted; /* the matrices are known to be plain, and no careful path follows */
+} partition;
 
 #endif

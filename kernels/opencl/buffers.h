@@ -1,4 +1,4 @@
-/* The arguments that every kernel starts with: the batch, and a buffer for each of its arrays. */
+/* The arguments that kernels start with: the batch, and a buffer for each of its arrays. */
 #ifndef SEAM_OPENCL_BUFFERS_H
 #define SEAM_OPENCL_BUFFERS_H
 
@@ -11,9 +11,9 @@
 #define AS_PARAMETER(name) GLOBAL char *name
 #define AS_VALUE(name) name
 
-#define COMMON_ARGUMENTS                                                    \
-    GLOBAL const batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, \
-        EACH_BUFFER(AS_PARAMETER)
+#define COMMON_ARGUMENTS \
+    TOLD batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, EACH_BUFFER(AS_PARAMETER)
+#define TILE_ARGUMENTS COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL i32 *deferred
 #define ALL_BUFFERS \
     { EACH_BUFFER(AS_VALUE) }
 

@@ -1,8 +1,8 @@
 /* The iterative methods. A work group takes one vector through a leg of its steps, which ends where
  * the host is needed to solve the coarsest grid. */
+#include "../multigrid/iteration.h"
 #include "buffers.h"
-
-#ifdef CYCLES
+#include "coarsest.h"
 
 #if LANES == 1
 #define WAIT_FOR_GROUP() barrier(CLK_GLOBAL_MEM_FENCE)
@@ -10,33 +10,21 @@
 #define WAIT_FOR_GROUP() /* which is one item */
 #endif
 
-/* The host's side of the coarsest grids: the cells, and then u, with a row of `pitch` vectors for
- * each value. */
 ROUTINE void exchange_coarsest(const iteration *it, GLOBAL vreal *rows, i64 pitch, int returning) {
     const level g = level_at(it, it->plan->levels - 1);
     for (i64 j = 0; j < g.rows; j++) {
-        if (returning) {
-            g.u[j] = rows[(g.rows * CELL_VALUES + j) * pitch];
-            continue;
-        }
-        const cell c = coarsest_cell(it, &g, j);
-        GLOBAL vreal *ports = rows + j * CELL_VALUES * pitch;
-        ports[PORT_UP * pitch] = c.up;
-        ports[PORT_LO * pitch] = c.lo;
-        ports[PORT_GAP * pitch] = c.gap;
-        ports[PORT_NOISE * pitch] = splat(0);
-        EACH_SIDE (side) {
-            ports[(PORT_OWN + side) * pitch] = c.at[side].own;
-            ports[(PORT_RHS + side) * pitch] = c.at[side].rhs;
-        }
+        if (returning)
+            g.u[j] = coarsest_value(&g, rows, pitch, j);
+        else
+            send_coarsest_row(it, &g, rows, pitch, j);
     }
 }
 
 /* Runs steps from `first`, on round the cycle, for `count` of them. A vector that is done on the
  * way writes its results. */
 __kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
-                      GLOBAL const cycle_step *steps, GLOBAL const batch *coarse,
-                      GLOBAL vreal *coarsest, i32 first, i32 count) {
+                      GLOBAL const cycle_step *steps, TOLD batch *coarse, GLOBAL vreal *coarsest,
+                      i32 first, i32 count) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_group_id(0), groups = get_num_groups(0);
     const int worker = get_local_id(0), workers = get_local_size(0);
@@ -68,5 +56,3 @@ __kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
         run_end_iteration(&it, steps[plan->finish]);
     outcomes[me].found = found;
 }
-
-#endif

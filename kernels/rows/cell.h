@@ -67,6 +67,16 @@ INLINE cell pick_cell(vint mask, cell yes, cell no) {
     return no;
 }
 
+/* The cell beside a node at which u is `value`. What the node draws becomes terms of the other one.
+ */
+INLINE cell cut_at_pin(cell c, int pinned, vreal value) {
+    const vreal k = pinned == LEFT ? c.lo : c.up,
+                seen = pinned == LEFT ? value + c.gap : value - c.gap;
+    const terms other = added(c.at[1 - pinned], terms_of(k, k * seen));
+    return even_cell(splat(0), pinned == LEFT ? no_terms() : other,
+                     pinned == LEFT ? other : no_terms());
+}
+
 /* The cell as a sweep from right to left meets it. */
 INLINE cell mirrored(cell c) {
     const cell m = {c.lo, c.up, -c.gap, {c.at[RIGHT], c.at[LEFT]}};

@@ -18,6 +18,11 @@ INLINE int extra_array(int maker) {
     return maker == STEPS ? PREVIOUS : IS_SIGNED(maker) ? BELOW : NODE_X;
 }
 
+/* Whether a cell takes gamma, sigma and f from both its nodes. */
+INLINE int is_sampled(int maker) {
+    return HAS_GRID(maker) && maker < LAYERS;
+}
+
 INLINE int has_extra(int maker) {
     return maker == STEPS || IS_SIGNED(maker) || IS_UNEVEN(maker);
 }

@@ -6,7 +6,7 @@
 #include "copies.h"
 
 /* The array whose rows take the terms. */
-INLINE int takes_neighbours(GLOBAL const batch *b, int name) {
+INLINE int takes_neighbours(TOLD batch *b, int name) {
     return b->neighbours > 0 && name == (b->task == FACTOR ? OWN : SOURCE);
 }
 
@@ -18,11 +18,26 @@ typedef struct span {
 /* The lines that have neighbour n, counted from the tile's line `at`. */
 INLINE span lines_beside(const tile *t, int n, int at) {
     const neighbour beside = t->b->beside[n];
-    const i64 index = t->index[beside.axis] + (beside.axis ? 0 : at), lines = t->lines - at;
+    const i64 index = index_along(t, beside.axis) + (beside.axis ? 0 : at), lines = t->lines - at;
     const span all = {0, index >= beside.first && index < beside.stop ? (int)lines : 0};
     const span some = {(int)greater(beside.first - index, 0),
                        (int)lesser(beside.stop - index, lines)};
     return beside.axis ? all : some;
+}
+
+/* Adds the terms of node j of a tile's first line. */
+INLINE real with_neighbours(const tile *t, i64 j, real sum) {
+    UNROLL
+    for (int n = 0; n < MAX_NEIGHBOURS; n++) {
+        if (n >= t->b->neighbours || lines_beside(t, n, 0).low > 0 ||
+            lines_beside(t, n, 0).high <= 0)
+            continue;
+        const real weight = ELEMENT(real, t, BESIDE_WEIGHT + n, 0, j);
+        sum += (real)t->b->beside[n].sign * (has_data(t, BESIDE_VALUE + n)
+                                                 ? weight * ELEMENT(real, t, BESIDE_VALUE + n, 0, j)
+                                                 : weight);
+    }
+    return sum;
 }
 
 /* Adds to rows `into` of `vectors` vectors from the tile's line `at`. `room` has two sets of as

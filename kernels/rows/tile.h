@@ -10,11 +10,11 @@ typedef struct memory {
     GLOBAL char *const *data; /* of each array */
     GLOBAL char *factors;
     GLOBAL vreal *scratch; /* this thread's own */
-    GLOBAL char *deferred; /* on a device: for each tile, whether it is left to the careful path */
+    GLOBAL i32 *deferred;  /* on a device: for each tile, whether it is left to the careful path */
 } memory;
 
 typedef struct tile {
-    GLOBAL const batch *b;
+    TOLD batch *b;
     i64 index[LINE_AXES]; /* of its first line */
     int lines;
     GLOBAL char *first[ARRAYS]; /* entry 0 of that line, in the arrays that have data */
@@ -22,7 +22,7 @@ typedef struct tile {
     GLOBAL vreal *scratch;
 } tile;
 
-INLINE i64 tile_lines(GLOBAL const batch *b) {
+INLINE i64 tile_lines(TOLD batch *b) {
     return (i64)b->tiles.width * LANES;
 }
 
@@ -30,16 +30,28 @@ INLINE int given_as(const tile *t, int array) {
     return t->b->views[array].given;
 }
 
+INLINE int maker_of(const tile *t) {
+    return ONLY_MAKER >= 0 ? ONLY_MAKER : t->b->maker;
+}
+
+INLINE int scheme_of(const tile *t) {
+    if (ONLY_MAKER < 0)
+        return t->b->scheme;
+    return ONLY_MAKER >= LAYERS           ? SCHEME_EXACT
+           : t->b->scheme == SCHEME_GHOST ? SCHEME_GHOST
+                                          : SCHEME_CONSERVATIVE;
+}
+
 INLINE int has_data(const tile *t, int array) {
     return given_as(t, array) != CONSTANT;
 }
 
 /* Tiles are numbered with the axes that repeat a matrix fastest, then axis 0, then the others. */
-INLINE int axis_in_turn(GLOBAL const tiling *all, int turn) {
+INLINE int axis_in_turn(TOLD tiling *all, int turn) {
     return turn < all->repeats ? turn + 1 : turn == all->repeats ? 0 : turn;
 }
 
-INLINE void find_index(GLOBAL const batch *b, i64 number, i64 *index) {
+INLINE void find_index(TOLD batch *b, i64 number, i64 *index) {
     for (int turn = 0; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
         const i64 step = axis ? 1 : tile_lines(b);
@@ -50,7 +62,7 @@ INLINE void find_index(GLOBAL const batch *b, i64 number, i64 *index) {
 }
 
 /* Moves on to the next tile, and returns the turn of the axis that advanced. */
-INLINE int advance_index(GLOBAL const batch *b, i64 *index) {
+INLINE int advance_index(TOLD batch *b, i64 *index) {
     int turn = 0;
     for (; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
@@ -62,28 +74,28 @@ INLINE int advance_index(GLOBAL const batch *b, i64 *index) {
     return turn;
 }
 
-INLINE i64 offset_at(GLOBAL const batch *b, GLOBAL const i64 *strides, const i64 *index) {
+INLINE i64 offset_at(TOLD batch *b, TOLD i64 *strides, const i64 *index) {
     i64 offset = index[0] * strides[0];
     for (int axis = 1; axis < b->tiles.axes; axis++)
         offset += index[axis] * strides[axis];
     return offset;
 }
 
-INLINE i64 factors_offset(GLOBAL const batch *b, const i64 *index) {
-    GLOBAL const i64 *strides = b->tiles.stored_stride;
+INLINE i64 factors_offset(TOLD batch *b, const i64 *index) {
+    TOLD i64 *strides = b->tiles.stored_stride;
     return offset_at(b, strides, index) + (index[0] / tile_lines(b) - index[0]) * strides[0];
 }
 
 /* Finds the arrays of the tile at t->index. With stored factors, the matrix is the plan's copy. */
 INLINE void place_tile(tile *t, const memory *m) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     t->lines = (int)lesser(tile_lines(b), b->tiles.size[0] - t->index[0]);
     t->scratch = m->scratch;
     if (b->task == FACTOR || b->task == SOLVE_FACTORED)
         t->stored = m->factors + factors_offset(b, t->index);
     for (int at = 0; at < b->present_count; at++) {
         const int array = b->present[at];
-        GLOBAL const view *v = b->views + array;
+        TOLD view *v = b->views + array;
         if (array < MATRIX_ARRAYS && b->task == SOLVE_FACTORED)
             t->first[array] = t->stored + b->packed_at[array];
         else
@@ -92,6 +104,50 @@ INLINE void place_tile(tile *t, const memory *m) {
     }
 }
 
+#ifdef PARTITIONED
+/* A GPU has no registers to spare for an address in each array, and finds one when it is needed.
+ * The tile is one line, in a batch of at most three axes. */
+INLINE void place_line(tile *t, const memory *m, i64 number) {
+    TOLD tiling *all = &t->b->tiles;
+    const i32 fast = (i32)all->size[0], next = all->axes > 1 ? (i32)all->size[1] : 1;
+    t->index[0] = (i32)number % fast;
+    t->index[1] = (i32)number / fast % next;
+    t->index[2] = (i32)number / fast / next;
+    t->lines = 1;
+    t->stored = m->factors;
+    UNROLL
+    for (int array = 0; array < ARRAYS; array++)
+        t->first[array] = m->data[array];
+}
+
+INLINE i64 line_offset(const tile *t, TOLD i64 *strides) {
+    return t->index[0] * strides[0] + t->index[1] * strides[1] + t->index[2] * strides[2];
+}
+
+INLINE GLOBAL char *first_of(const tile *t, int name) {
+    TOLD view *v = t->b->views + name;
+    if (name < MATRIX_ARRAYS && t->b->task == SOLVE_FACTORED)
+        return t->stored + line_offset(t, t->b->tiles.stored_stride) + t->b->packed_at[name];
+    return t->first[name] + (v->offset + line_offset(t, v->line_stride)) * v->bytes;
+}
+
+INLINE i64 index_along(const tile *t, int axis) {
+    return axis == 0 ? t->index[0] : axis == 1 ? t->index[1] : t->index[2];
+}
+#else
+INLINE i64 line_offset(const tile *t, TOLD i64 *strides) {
+    return offset_at(t->b, strides, t->index);
+}
+
+INLINE GLOBAL char *first_of(const tile *t, int name) {
+    return t->first[name];
+}
+
+INLINE i64 index_along(const tile *t, int axis) {
+    return t->index[axis];
+}
+#endif
+
 /* Entry j of a tile's line l is at[j * stride + l * apart]. */
 typedef struct strided {
     GLOBAL real *at;
@@ -99,14 +155,14 @@ typedef struct strided {
 } strided;
 
 INLINE strided array_of(const tile *t, int name) {
-    GLOBAL const view *v = t->b->views + name;
-    const strided a = {(GLOBAL real *)t->first[name], v->stride, v->line_stride[0]};
+    TOLD view *v = t->b->views + name;
+    const strided a = {(GLOBAL real *)first_of(t, name), v->stride, v->line_stride[0]};
     return a;
 }
 
 /* The same entry of an array whose elements are not reals. */
-#define ELEMENT(type, t, name, line, j)                                  \
-    ((GLOBAL type *)(t)->first[name])[(j) * (t)->b->views[name].stride + \
-                                      (line) * (t)->b->views[name].line_stride[0]]
+#define ELEMENT(type, t, name, line, j) \
+    ((GLOBAL type *)first_of(           \
+        t, name))[(j) * (t)->b->views[name].stride + (line) * (t)->b->views[name].line_stride[0]]
 
 #endif

@@ -70,7 +70,7 @@ INLINE i64 read_limit(const tile *t, int side, i64 line) {
 }
 
 ROUTINE void read_ranges(vector *v) {
-    GLOBAL const batch *b = v->t->b;
+    TOLD batch *b = v->t->b;
     vint bad = splat_int(0);
     int donor = -1;
     EACH_LANE (l) {
@@ -95,7 +95,7 @@ ROUTINE void read_ranges(vector *v) {
 
 /* Vector `number` of a tile. Nothing may be read from it if no lane is live. */
 INLINE void open_vector(vector *v, const tile *t, int number) {
-    GLOBAL const batch *b = t->b;
+    TOLD batch *b = t->b;
     const vint zero = splat_int(0), line = lane_numbers() + number * LANES;
     v->t = t;
     v->at = number * LANES;
@@ -106,7 +106,8 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
     v->failed.value = splat(0);
     v->last = splat_int(b->line_nodes - 1);
     if (b->segment_cells) {
-        const vint segment = (b->segment_axis ? zero : v->line) + (sint)t->index[b->segment_axis];
+        const vint segment =
+            (b->segment_axis ? zero : v->line) + (sint)index_along(t, b->segment_axis);
         v->shift = segment * b->segment_cells + b->segment_start;
     }
     if (b->ragged)
@@ -149,7 +150,7 @@ ROUTINE vreal at_node_where(const vector *v, int name, vint node, vint mask) {
 
 #if REAL_BITS == 32 && HAS_F64
 ROUTINE precise wide_entry(const vector *v, int name, vint entry) {
-    GLOBAL const view *array = v->t->b->views + name;
+    TOLD view *array = v->t->b->views + name;
     vint line = v->line;
     const int alike = array->line_stride[0] == 0 && all_lanes(entry == INT_LANE(entry, 0));
     precise p = exactly(splat(0));

@@ -2,15 +2,13 @@
 
 import ctypes
 import re
-import subprocess
 
 import pytest
 
+import kernels
 import seamline
 from layouts import exported, layout_in, names_in, output_of
 from seamline import _abi
-
-LAYERS = 8  # the row maker with the most arithmetic
 
 
 @pytest.fixture(scope="module")
@@ -71,11 +69,9 @@ def test_only_the_interface_is_exported(root, build, library, headers):
     )
 
 
-def test_f32_kernels_hold_no_double(build):
-    for variant in ("-DLANES=1", "-DLANES=8"):
-        command = "clang -x cl -cl-std=CL1.2 -target spir64 -O0 -S -emit-llvm -Werror -o -"
-        command += f" -DREAL_BITS=32 {variant} -DHAS_F64=0 -DPROGRAM={LAYERS}"
-        command += " -DSHORT_PATH -DCAREFUL_PATH -DCYCLES"
-        code = subprocess.check_output([*command.split(), build / "kernels.cl"], text=True)
-        assert "spir_kernel" in code
-        assert not re.search(r"\bdouble\b", code)
+@pytest.mark.parametrize("name", kernels.kernels())
+def test_f32_kernels_hold_no_double(name):
+    spir = ["-target", "spir64", "-O0", "-emit-llvm", "-DREAL_BITS=32", "-DLANES=1", "-DHAS_F64=0"]
+    code = kernels.compile_kernel(name, "UNEVEN_LAYERS", *spir)
+    assert "spir_kernel" in code
+    assert not re.search(r"\bdouble\b", code)

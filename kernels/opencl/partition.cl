@@ -1,0 +1,138 @@
+/* The direct method on a GPU. Each input is read once and u is written once; the rest stays on the
+ * chip. A work item reduces a piece of a line to one cell, the items of the line join those, and
+ * each finishes its own rows.
+ *
+ * A line too long for one work group is cut into segments. reduce_segments leaves their cells in
+ * global memory, joints.cl solves the line that those make, and solve_segments reads the inputs
+ * again.
+ *
+ * A line that fails the screen is left unwritten, for the careful path. */
+#include "../direct/results.h"
+#include "buffers.h"
+#include "piece.h"
+
+enum { WHOLE_LINES, REDUCING, FINISHING };
+
+/* A work item's line, segment and piece. */
+typedef struct post {
+    int line, segment, unit, piece, idle;
+} post;
+
+INLINE post find_post(partition shape) {
+    const int me = get_local_id(0);
+    post at;
+    at.unit = shape.across ? me % shape.units : me / shape.pieces;
+    at.piece = shape.across ? me / shape.units : me % shape.pieces;
+    const i64 unit = get_group_id(0) * (i64)shape.units + at.unit;
+    at.idle = me >= shape.units * shape.pieces || unit >= shape.lines * shape.segments;
+    at.line = shape.segments == 1 ? unit
+              : shape.across      ? unit % shape.lines
+                                  : unit / shape.segments;
+    at.segment = shape.segments == 1 ? 0
+                 : shape.across      ? unit / shape.lines
+                                     : unit % shape.segments;
+    return at;
+}
+
+INLINE void write_piece(const reader *r, int start, const piece_state *kept, int lost) {
+    const i64 stride = r->t->b->views[OUT_U].stride;
+    for (int row = 0; row < PIECE_ROWS; row++)
+        if (place_in_line(r->line, start + row).inside)
+            r->line->arrays[NODE_ARRAYS][(start + row) * stride] = lost ? NAN : *kept_at(kept, row);
+}
+
+/* What a line's first work item tells the host, and the careful path. */
+INLINE void report_line(int phase, reader *r, int doubted, GLOBAL const record *mine,
+                        GLOBAL i32 *deferred, GLOBAL outcome *outcomes) {
+    if (phase == WHOLE_LINES)
+        deferred[r->line->number] = doubted ? NEEDS_CARE : IS_DONE;
+    else if (doubted && !mine->doubts)
+        atomic_xchg(deferred + r->line->number, HAS_OVERFLOWED);
+    if (doubted) {
+        atomic_xchg(&outcomes->found.deferred, 1);
+    } else if (r->line->segment == 0) {
+        vector v = {r->t};
+        failures none = {0};
+        reopen_tile(r->t, r->line);
+        write_summary(&v, direct_summary(0), &none);
+    }
+}
+
+/* `room` has the heads, then the work items' columns, then for each unit its cuts or its ports. */
+INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outcome *outcomes,
+                          partition shape, GLOBAL record *records, __local long *room) {
+    const post at = find_post(shape);
+    __local head *line =
+        (__local head *)((__local char *)room + (at.idle ? 0 : at.unit) * HEAD_BYTES(sizeof(real)));
+    __local real *columns =
+        (__local real *)((__local char *)room + shape.units * HEAD_BYTES(sizeof(real)));
+    __local real *shared = columns + PIECE_ROWS * get_local_size(0);
+    NEAR cut *cuts = (NEAR cut *)shared + at.unit * b->interfaces;
+    const int leads = !at.idle && at.piece == 0, ends = at.piece + 1 == shape.pieces;
+    tile t;
+    t.b = b;
+    place_line(&t, m, at.line);
+    if (leads) {
+        line->number = at.line;
+        line->segment = at.segment;
+        prepare_head(&t, line, cuts);
+    }
+    WAIT_FOR_GROUP();
+
+    const int working = !at.idle && line->last >= 0;
+    reader r = {&t, line, cuts};
+    const int start = (r.line->segment * shape.pieces + at.piece) * PIECE_ROWS;
+    GLOBAL record *mine = records + r.line->number * shape.segments + r.line->segment;
+    if (leads && phase == FINISHING && mine->doubts)
+        line->doubts = 1;
+    piece_state kept = {{0}, columns + get_local_id(0)};
+    port whole = {even_cell(0, terms_of(1, 0), no_terms()), 0};
+    if (working)
+        whole = reduce_piece(
+            &r, start, ONLY_MAKER == STEPS && phase == FINISHING && ends ? &mine->halo : 0, &kept);
+    if (working && ONLY_MAKER == STEPS && phase == REDUCING && ends)
+        mine->halo = r.here.extra;
+    WAIT_FOR_GROUP();
+    branch tree = {shared + at.unit * ((shape.pieces + 1) / 2 * PORT_SIZE), at.piece, shape.pieces,
+                   at.idle};
+    join_upward(&tree, &whole, &r.doubts);
+
+    if (phase == REDUCING) {
+        if (leads)
+            mine->whole = whole;
+    } else {
+        const real beyond =
+            phase == FINISHING && working && line->segment + 1 < shape.segments ? mine[1].u : 0;
+        hand_downward(&tree,
+                      !leads               ? 0
+                      : phase == FINISHING ? mine->u
+                                           : first_value(&whole, &r.doubts),
+                      beyond);
+        if (working)
+            finish_piece(&r, &kept, tree.room[at.piece], value_at(&tree, at.piece + 1, beyond));
+    }
+    if (working && r.doubts)
+        atomic_or(&line->doubts, 1);
+    WAIT_FOR_GROUP();
+
+    const int doubted = line->doubts;
+    if (phase == REDUCING && leads)
+        mine->doubts = doubted;
+    if (phase != REDUCING && working && has_data(&t, OUT_U) && (!doubted || shape.trusted))
+        write_piece(&r, start, &kept, doubted);
+    if (phase != REDUCING && leads && !shape.trusted)
+        report_line(phase, &r, doubted, mine, m->deferred, outcomes);
+}
+
+/* The two lattices of a colour in 3D share a launch: the second has `other` and `other_factors`. */
+__kernel void KERNEL(TILE_ARGUMENTS, partition shape, GLOBAL record *records, __local long *room,
+                     TOLD batch *other, GLOBAL char *other_factors, i64 other_lines) {
+    GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
+    const int second = get_group_id(1) > 0;
+    const int phase = JOIN(KERNEL_, KERNEL) == KERNEL_solve_lines       ? WHOLE_LINES
+                      : JOIN(KERNEL_, KERNEL) == KERNEL_reduce_segments ? REDUCING
+                                                                        : FINISHING;
+    const memory m = {data, second ? other_factors : factors, scratch, deferred};
+    shape.lines = second ? other_lines : shape.lines;
+    run_partition(phase, second ? other : b, &m, outcomes, shape, records, room);
+}
