@@ -52,10 +52,6 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
         TRY(group_size(e, b, KERNEL_solve_lines, &items, report));
     const int whole = pieces <= items;
     if (!whole) {
-        /* A segment's cuts read the sources of the next one, which may have been overwritten. */
-        if (HAS_GRID(b->maker) && j->data[OUT_U] && j->data[OUT_U] == j->data[SOURCE] &&
-            b->task != FACTOR && b->views[OUT_U].offset == b->views[SOURCE].offset)
-            return SEAM_OK;
         TRY(group_size(e, b, KERNEL_reduce_segments, &items, report));
         TRY(group_size(e, b, KERNEL_solve_segments, &items, report));
         pieces = least(items, SEGMENT_PIECES);
@@ -110,8 +106,10 @@ seam_status queue_careful(opencl_engine *e, slot *s, seam_report *report) {
 /* `other` is a second chunk of the same arrays and shape, or `s` itself. */
 static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, int kernel,
                                 seam_report *report) {
-    const partition *shape = &s->shape;
+    partition both = s->shape;
+    const partition *shape = &both;
     const device_kernel *k = NULL;
+    both.units = (i32)most(both.units, other->shape.units);
     TRY(need_kernel(e, kernel, s->part.b.maker, &k, report));
     const i64 items = fitted_group(e, k, (i64)shape->units * shape->pieces);
     const size_t bytes = (size_t)(shape->units * unit_bytes(&s->part, shape->pieces) +
@@ -129,7 +127,7 @@ static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, in
 
 static int can_share_launch(const slot *a, const slot *b) {
     return b->shape.trusted && !is_long(&b->shape) && a->shape.pieces == b->shape.pieces &&
-           a->shape.units == b->shape.units &&
+           
            memcmp(a->part.data, b->part.data, sizeof a->part.data) == 0;
 }
 
@@ -171,12 +169,21 @@ static seam_status launch_partition(opencl_engine *e, slot *s, seam_report *repo
     return launch_units(e, s, shared ? partner->slots : s, KERNEL_solve_lines, report);
 }
 
+/* A segment's cuts read the sources of the next one, which may have been overwritten. */
+static int spoils_segments(const job *j) {
+    const view *views = j->b.views;
+    return HAS_GRID(j->b.maker) && j->data[OUT_U] && j->data[OUT_U] == j->data[SOURCE] &&
+           j->b.task != FACTOR && views[OUT_U].offset == views[SOURCE].offset;
+}
+
 /* A call that waits sends for the careful path only if a tile needs it. */
 seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
     const batch *b = &s->part.b;
     const int packs = b->task == FACTOR && s->part.lanes == 1;
     TRY(choose_partition(e, &s->part, s->part.tiles, &s->shape, report));
-    s->after = s->shape.pieces                              ? AFTER_PARTITION
+    if (is_long(&s->shape) && spoils_segments(&s->part))
+        s->shape = (partition){0};
+s->after = s->shape.pieces                              ? AFTER_PARTITION
                : b->careful && (packs || b->task != FACTOR) ? AFTER_NOTHING
                                                             : AFTER_SHORT_PATH;
     s->shape.trusted =

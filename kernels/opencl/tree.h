@@ -28,6 +28,12 @@ ASSERT_SIZE(record, RECORD_SIZE);
 /* A node is safe to eliminate if it hardly amplifies its neighbours' values. */
 #define MOST_PULL REAL(1.25)
 
+/* Whether a pivot is more than rounding. A pin, or a row beyond the line, has the pivot 1 whatever
+ * the units of the others. */
+INLINE int stands_out(real pivot_size, real noise) {
+    return 2 * noise < magnitude(pivot_size) || pivot_size == 1;
+}
+
 /* Joins b to a, and returns the node between them. */
 INLINE middle join_ports(port *a, const port *b, int *doubts) {
     const int features = HAS_GRID(ONLY_MAKER)
@@ -35,11 +41,12 @@ INLINE middle join_ports(port *a, const port *b, int *doubts) {
                              : features_of(ONLY_MAKER) | HAS_RIGHT_TERMS | IS_SCREENED;
     const pivot p = joint_pivot(ONLY_MAKER, features, &a->c, &b->c);
     const middle between = middle_of(features, &a->c, &b->c, p);
-    a->c = joined_by(features, &a->c, &b->c, p);
+    const real a_lo = a->c.lo;
+ a->c = joined_by(features, &a->c, &b->c, p);
     if (IS_SIGNED(ONLY_MAKER)) {
         a->noise += b->noise;
         *doubts |= !(magnitude(between.pull[LEFT]) + magnitude(between.pull[RIGHT]) <= MOST_PULL &&
-                     2 * a->noise * magnitude(p.inverse) < 1);
+                     stands_out(p.total + a_lo + b->c.up, a->noise));
     }
     return between;
 }
@@ -48,7 +55,7 @@ INLINE middle join_ports(port *a, const port *b, int *doubts) {
 INLINE real first_value(const port *whole, int *doubts) {
     const terms first = whole->c.at[LEFT];
     if (IS_SIGNED(ONLY_MAKER))
-        *doubts |= !(2 * whole->noise < magnitude(first.own));
+        *doubts |= !stands_out(first.own, whole->noise);
     return first.rhs / first.own;
 }
 
