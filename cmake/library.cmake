@@ -32,6 +32,13 @@ macro(seamline_kernels isa vector_bits)
   endforeach()
 endmacro()
 
+foreach(bits IN ITEMS 64 32)
+  set(name seam_grid_kernel_${bits})
+  seamline_objects(${name} kernels/cpu/grids.c)
+  target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=1 KERNEL_NAME=${name})
+  target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
+endforeach()
+
 set(x86 0)
 seamline_kernels(scalar 1)
 seamline_kernels(baseline 128)

@@ -45,17 +45,19 @@ typedef enum seam_status {
     SEAM_UNSUPPORTED = 4, /* this build, machine or method cannot do what was asked */
     SEAM_NO_DEVICE = 5,
     SEAM_DEVICE_ERROR = 6,
-    SEAM_MPI_ERROR = 7
+    SEAM_MPI_ERROR = 7,
+    SEAM_INTERRUPTED = 8,  /* by the caller's `progress` */
+    SEAM_NOT_CONVERGED = 9 /* a stencil's solve; u is the last iterate */
 } seam_status;
 
 /* The outcome of one line. */
 typedef enum seam_line_status {
     SEAM_LINE_OK = 0,
-    SEAM_LINE_NOT_FINITE = 1,      /* an input is NaN or infinite */
-    SEAM_LINE_BAD_SIGN = 2,        /* gamma or length <= 0; sigma, k, s, h or resistance < 0 */
-    SEAM_LINE_BAD_GRID = 3,        /* x neither increases nor decreases throughout */
-    SEAM_LINE_UNSORTED = 4,        /* interfaces are not in the order of the nodes */
-    SEAM_LINE_OUTSIDE = 5,         /* an interface lies outside the line */
+    SEAM_LINE_NOT_FINITE = 1, /* an input is NaN or infinite */
+    SEAM_LINE_BAD_SIGN = 2,   /* gamma, length or ratio <= 0; another coefficient or a radius < 0 */
+    SEAM_LINE_BAD_GRID = 3,   /* x neither increases nor decreases throughout */
+    SEAM_LINE_UNSORTED = 4,   /* interfaces are not in the order of the nodes */
+    SEAM_LINE_OUTSIDE = 5,    /* an interface lies outside the line */
     SEAM_LINE_EMPTY_LAYER = 6,     /* gamma is per node, and a layer holds no node */
     SEAM_LINE_BAD_RANGE = 7,       /* the active range does not fit the line */
     SEAM_LINE_UNBALANCED = 8,      /* nothing anchors u, and the sources do not sum to zero */
@@ -63,9 +65,10 @@ typedef enum seam_line_status {
     SEAM_LINE_OVERFLOW = 10,       /* the solution exceeds the range of the precision */
     SEAM_LINE_STALLED = 11,        /* the iteration stopped gaining */
     SEAM_LINE_DIVERGED = 12,       /* the iteration grew */
-    SEAM_LINE_NOT_CONVERGED = 13,  /* max_cycles ran out */
+    SEAM_LINE_NOT_CONVERGED = 13,  /* max_cycles ran out, in multigrid or in a step with freezing */
     SEAM_LINE_NEEDS_PIVOTING = 14, /* seam_reduce() and lines split over ranks cannot pivot */
-    SEAM_LINE_ONE_INTERFACE = 15   /* the Gauss-Seidel smoother takes one interface a line */
+    SEAM_LINE_ONE_INTERFACE = 15,  /* the Gauss-Seidel smoother takes one interface a line */
+    SEAM_LINE_BAD_CENTRE = 16      /* an end at the radius 0 has a condition */
 } seam_line_status;
 
 /* ---- Arrays -------------------------------------------------------------------------------- */
@@ -100,7 +103,23 @@ SEAM_API seam_array seam_constant(double value);
 
 /* ---- Problems ------------------------------------------------------------------------------ */
 
-typedef enum seam_precision { SEAM_F64 = 0, SEAM_F32 = 1 } seam_precision;
+/* In a complex problem each element is a real part and then an imaginary one, as in C's and
+ * Fortran's complex types, and strides count those pairs. Positions, `factor` and `imbalance` stay
+ * real, and so does a constant. No sign is checked. */
+typedef enum seam_precision {
+    SEAM_F64 = 0,
+    SEAM_F32 = 1,
+    SEAM_C128 = 2, /* pairs of doubles */
+    SEAM_C64 = 3   /* pairs of floats */
+} seam_precision;
+
+/* In a shell x is the radius r, and the equation is -(r^m gamma u')' / r^m + sigma u = f. Fluxes,
+ * contacts and ends are for a unit of area. An end at r = 0 is closed, and takes no condition. */
+typedef enum seam_geometry {
+    SEAM_GEOMETRY_PLANAR = 0,
+    SEAM_GEOMETRY_CYLINDRICAL = 1,
+    SEAM_GEOMETRY_SPHERICAL = 2
+} seam_geometry;
 
 typedef enum seam_form {
     /* -(gamma u')' + sigma u = f, with interfaces. */
@@ -176,7 +195,15 @@ typedef struct seam_problem {
     /* x, origin, length and interfaces hold doubles, whatever the precision. They then keep their
      * digits in a problem of f32: far from the origin, or across a very thin layer. */
     int32_t f64_geometry;
-    int32_t reserved; /* must be 0 */
+    int32_t geometry; /* seam_geometry; interface form */
+    /* Interface form, K entries: u right of an interface is ratio * (u left of it) + jump +
+     * resistance * <gamma u'>. The constant 0 stands for 1. */
+    seam_array ratio;
+    /* Interface form, one for each line: adds velocity * u' to the left side. The ends still
+     * prescribe gamma dn u. */
+    seam_array velocity;
+    /* Step form, like k: what each face carries toward the next node, for a unit of u. */
+    seam_array flow;
 } seam_problem;
 
 /* Where the results go. Only `u` is required. `u` may be the very same view as f, b, previous or
@@ -360,6 +387,65 @@ typedef enum seam_port {
  * not periodic, no active ranges, no Dirichlet end. */
 SEAM_API seam_status seam_reduce(const seam_problem *problem, const seam_result *result,
                                  const seam_options *options, seam_report *report);
+
+/* ---- Time ---------------------------------------------------------------------------------- */
+
+/* A run of capacity du/dt - (gamma u')' + sigma u = f, beside its seam_problem. */
+typedef struct seam_evolution {
+    size_t size;
+    double dt;
+    int64_t steps;
+    int32_t
+        time_order;   /* 2, the default; or 1, backward Euler, which is the default with freezing */
+    int32_t freezing; /* whether the fields of freezing count */
+    seam_array capacity; /* like gamma; it may be 0 */
+    seam_array initial;  /* u at the start, n entries */
+    /* In place of an end's value: steps + 1 entries for each line, with a straight line between. */
+    seam_array left_series, right_series;
+
+    /* Freezing, each like gamma. Below the melting point a material has the frozen gamma and
+     * capacity, and has given up `latent` for each unit of volume. */
+    seam_array latent, frozen_gamma, frozen_capacity, melting;
+    seam_array initial_frozen; /* n entries: the share, read where u is at its melting point */
+
+    /* Results. In a shell, the content and the inflow count r^m dr as the volume. */
+    seam_array
+        frozen; /* n entries: the frozen share. Freezing needs it; it may be initial_frozen */
+    seam_array inflow;  /* 2 entries: all that came in on the left, and on the right */
+    seam_array content; /* 2 entries: capacity u less the latent heat given up, before and after */
+    seam_array history; /* u after every `every` steps: steps / every frames of n entries, */
+    int64_t every, history_stride; /* which lie this many elements apart */
+
+    /* Called on the caller's thread a few times a second, with the share of the work that is done.
+     * If it does not return 0 the call ends with SEAM_INTERRUPTED, and its results mean nothing. */
+    int (*progress)(void *context, double done);
+    void *context;
+} seam_evolution;
+
+/* Takes a batch in the interface form through time, by the conservative scheme. An end of the kind
+ * SEAM_END_DEFAULT is a Neumann end. result->u gets the last state, and may be `initial`; the
+ * fluxes are those at the last time. With freezing, options->max_cycles limits the iterations of a
+ * step (default 100 + 20 n). The memory that it takes does not grow with the steps. */
+SEAM_API seam_status seam_evolve(const seam_problem *problem, const seam_evolution *evolution,
+                                 const seam_result *result, const seam_options *options,
+                                 seam_report *report);
+
+/* ---- Gradients ----------------------------------------------------------------------------- */
+
+/* For any J(u), turns `seed`, the n entries of dJ/du, into the derivatives of J by the problem's
+ * inputs. They are those of the discrete solution that seam_solve() gives. On the CPU, and not
+ * complex.
+ *
+ * Each array of `gradient` that has data is an output: it gets the derivative by the problem's
+ * array of the same name, which may be a constant. Its other fields, but for `size`, are not read.
+ * Any real input can be asked for, but for x, origin and length. Along a stride of 0 the
+ * derivatives are summed, so an input that lines or nodes share takes a gradient of its own shape.
+ * Nodes that are not active get 0. A failed line gets NaN, and is left out of any sum over lines.
+ *
+ * `status` may be NULL, or is as in a seam_result. No output may overlap another array. */
+SEAM_API seam_status seam_gradient(const seam_problem *problem, const seam_array *seed,
+                                   const seam_problem *gradient, const seam_array *status,
+                                   const seam_options *options, seam_report *report);
 
 /* ---- Queries ------------------------------------------------------------------------------- */
 

@@ -63,6 +63,45 @@ SEAM_API seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, cons
 /* NULL is allowed. */
 SEAM_API void seam_relaxer_destroy(seam_relaxer *relaxer);
 
+/* The coarse grids of a symmetric stencil, with room for its solves. It keeps no pointer to the
+ * stencil, and serves one call at a time.
+ *
+ * A cell with no faces and no own term is dead: its b is not read, and its u is NaN. Where no own
+ * term anchors a domain, its sources must balance, and it gets the solution of zero mean. */
+typedef struct seam_multigrid seam_multigrid;
+
+/* The stencil is in host memory, whatever the back end. In the tridiagonal form it must be
+ * symmetric, with no positive entry off its diagonal and no negative row sum. `*multigrid` is NULL
+ * on failure. */
+SEAM_API seam_status seam_multigrid_create(seam_multigrid **multigrid, const seam_stencil *stencil,
+                                           const seam_options *options, seam_report *report);
+
+/* When a solve stops, and where it did. */
+typedef struct seam_convergence {
+    size_t size;
+    double tolerance;   /* on the residual; default 1e-8, or 1e-4 in f32 */
+    int32_t max_steps;  /* default 200 */
+    int32_t from_guess; /* u holds a guess; else the solve starts from 0 */
+    int32_t steps;      /* written: how many it took */
+    int32_t reserved;   /* must be 0 */
+    double residual;    /* written: |b - A u| / |b| in the 2-norm, worked out afresh */
+} seam_convergence;
+
+/* Solves A u = b by flexible conjugate gradients, with one cycle a step. `convergence` may be NULL.
+ * Where rounding u to its precision leaves more than the tolerance, as in a very stiff inclusion,
+ * it stops at that floor, and the residual says so. u may be b. Allocates nothing. */
+SEAM_API seam_status seam_multigrid_solve(seam_multigrid *multigrid, const seam_field *u,
+                                          const seam_field *b, seam_convergence *convergence,
+                                          seam_report *report);
+
+/* u = M b, where M is one fixed cycle: a symmetric, positive definite preconditioner for the
+ * caller's own iteration. A dead cell gets 0. u may be b. Allocates nothing. */
+SEAM_API seam_status seam_multigrid_cycle(seam_multigrid *multigrid, const seam_field *u,
+                                          const seam_field *b, seam_report *report);
+
+/* NULL is allowed. */
+SEAM_API void seam_multigrid_destroy(seam_multigrid *multigrid);
+
 /* Two materials on a uniform grid of nodes: inside is phi < 0. Jumps are outside minus inside, and
  * the flux is taken along the gradient of phi. */
 typedef struct seam_level_set {

@@ -42,6 +42,8 @@ enum {
     LENGTH,
     INTERFACES,
     RESISTANCE,
+    RATIO,
+    DRIFT, /* a line's velocity, or a step's flow */
     END_H,
     LIMIT = END_H + 2, /* start and stop */
     MATRIX_ARRAYS = LIMIT + 2,
@@ -51,16 +53,27 @@ enum {
     JUMP,
     FLUX_JUMP,
     END_VALUE,
-    BESIDE_WEIGHT = END_VALUE + 2, /* see `neighbour` */
+    CAPACITY = END_VALUE + 2, /* from here, of a run in time */
+    LATENT,
+    FROZEN_FACE,
+    FROZEN_CAPACITY,
+    MELTING,
+    FROZEN,
+    SEED,          /* of a gradient: dJ/du */
+    BESIDE_WEIGHT, /* see `neighbour` */
     BESIDE_VALUE = BESIDE_WEIGHT + MAX_NEIGHBOURS,
     INPUT_ARRAYS = BESIDE_VALUE + MAX_NEIGHBOURS,
     /* The results. */
     OUT_U = INPUT_ARRAYS,
+    OUT_FROZEN,
     OUT_DU,
     OUT_FLUX,
     OUT_SIDE_U,
     OUT_SIDE_FLUX = OUT_SIDE_U + 2,
-    OUT_STATUS = OUT_SIDE_FLUX + 2, /* from here on, one value for each line */
+    OUT_HISTORY = OUT_SIDE_FLUX + 2,
+    OUT_INFLOW, /* from here on, a line with no active nodes has them too */
+    OUT_CONTENT,
+    OUT_STATUS,
     OUT_CYCLES,
     OUT_LEVELS,
     OUT_FACTOR,
@@ -69,7 +82,7 @@ enum {
 };
 
 /* How an array is given. A uniform one has one value for each line. */
-enum { CONSTANT, UNIFORM, PER_NODE, PER_LAYER, PER_INTERFACE };
+enum { CONSTANT, UNIFORM, PER_NODE, PER_LAYER, PER_INTERFACE, PER_STEP, TWICE };
 
 /* Entry j of the line with indices i is element offset + j * stride + i . line_stride. */
 typedef struct view {
@@ -85,10 +98,12 @@ enum {
     STEPS,
     DIAGONALS,
     ROW_SUMS,
+    FLOWS,       /* a step with a flow */
     GIVEN_CELLS, /* FACE holds CELL_VALUES entries for each node */
     SAMPLES,     /* from here on, the interface form */
     DAMPED_SAMPLES,
     UNEVEN_SAMPLES,
+    SHAPED, /* shells, ratios, a velocity, or a run in time: on the careful path alone */
     LAYERS,
     UNEVEN_LAYERS,
     MAKERS
@@ -111,7 +126,7 @@ enum {
     CELL_VALUES
 };
 
-enum { SOLVE, FACTOR, SOLVE_FACTORED, REDUCE, ITERATE };
+enum { SOLVE, FACTOR, SOLVE_FACTORED, REDUCE, ITERATE, EVOLVE, DIFFERENTIATE };
 
 /* In line relaxation, a neighbouring line adds sign * weight * value to the source; when factoring
  * it adds its weight to the own term. A line has the neighbour if its index along `axis` is from
@@ -134,10 +149,23 @@ typedef struct tiling {
 
 /* Where the parts of a thread's scratch start, in vectors: see room.h. */
 typedef struct floor_plan {
-    i64 weights, values, windows, spare, cuts, heads, links;                   /* of a tile */
-    i64 columns, cells, line_cuts, details, line_heads, line_links, iteration; /* of one vector */
+    i64 weights, values, windows, spare, cuts, heads, links;        /* of a tile */
+    i64 columns, cells, line_cuts, details, line_heads, line_links; /* of one vector */
+    i64 loop; /* the state of a loop around the sweep: an iteration, a run in time, a gradient */
     i64 size;
 } floor_plan;
+
+/* One leg of a run in time. */
+typedef struct timing {
+    i64 dt;           /* the bits of a real */
+    i64 every, since; /* steps between frames of the history, and since the last one */
+    i64 frame_stride; /* in OUT_HISTORY */
+    i64 first_step;   /* of the whole run */
+    i32 steps, order;
+    i32 freezes, most_iterations;
+    i32 resumes; /* the outputs hold what the leg before has left */
+    i32 reserved;
+} timing;
 
 typedef struct batch {
     i32 task, maker, scheme;
@@ -150,6 +178,9 @@ typedef struct batch {
     i32 keeps_iterate; /* a line that has not converged keeps its values */
     i32 coarse;        /* a grid of the paper's multigrid, whose sources are defects */
     i32 levels;
+    i32 power;         /* of the radius, in the area that the flux crosses */
+    i32 is_complex;    /* all but the positions are pairs of reals */
+    i32 by_default[2]; /* the caller has given this end no condition */
     /* Segments: the index along `segment_axis` counts stretches of `segment_cells` cells, from node
      * `segment_start` of a line of `line_nodes`. Whole lines have no cells here. */
     i32 segment_cells, segment_axis, segment_start, line_nodes;
@@ -165,6 +196,7 @@ typedef struct batch {
     i32 one_matrix;   /* all lines along axis 0 share theirs */
     i32 neighbours, present_count;
     neighbour beside[MAX_NEIGHBOURS];
+    timing time;
     tiling tiles;
     floor_plan room;
     i64 packed_at[MATRIX_ARRAYS], pivots_at;     /* bytes into a tile's factors */
@@ -175,7 +207,10 @@ typedef struct batch {
 /* How many entries an array lacks at the start or at the end of a line. */
 #define LACKS(b, name, side)                                                     \
     (!(b)->periodic && !HAS_GRID((b)->maker) && (b)->ends[side] != END_LINKED && \
-     (name) == ((side) == LEFT ? BELOW : FACE))
+     ((side) == LEFT ? (name) == BELOW : (name) == FACE || (name) == DRIFT))
+
+/* Whether a direct job goes through the short and the careful path, and not a loop of its own. */
+#define HAS_SHORT_PATH(b) ((b)->task < EVOLVE && !(b)->is_complex)
 
 #define FITS_LINE(b, start, stop)                                 \
     ((start) >= 0 && (start) <= (stop) && (stop) <= (b)->nodes && \
@@ -197,11 +232,12 @@ enum {
     FAULT_DIVERGED,
     FAULT_NOT_CONVERGED,
     FAULT_NEEDS_PIVOTING,
-    FAULT_ONE_INTERFACE
+    FAULT_ONE_INTERFACE,
+    FAULT_BAD_CENTRE
 };
 
 /* What a fault can blame, beside an input array. */
-enum { BLAME_NOTHING = ARRAYS, BLAME_STIFFNESS, BLAME_PARTING };
+enum { BLAME_NOTHING = ARRAYS, BLAME_STIFFNESS, BLAME_PARTING, BLAME_VELOCITY, BLAME_FREEZING };
 
 /* How many lines failed, and why the first one did. */
 typedef struct failures {

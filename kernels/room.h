@@ -13,13 +13,21 @@ enum {
     PORT_ROWS = 20,      /* what a reduction keeps of a vector, in place of the weights */
     CELL_SIZE = 7,       /* struct cell */
     CUT_SIZE = 24,       /* struct cut */
-    DETAIL_SIZE = 38,    /* struct cut_detail */
-    LINE_COLUMNS = 7,    /* the careful path's: the node arrays, weights, values, and one spare */
+    DETAIL_SIZE = 43,    /* struct cut_detail */
+    LINE_COLUMNS = 8,    /* of struct line */
     LEVEL_COLUMNS = 7,   /* of a grid of the iterative methods */
     LEVEL_SIZE = 8,      /* struct level_state */
     ITERATION_SIZE = 36, /* struct iteration_state */
-    MARK_BYTES = 12,     /* struct mark */
-    FACTORS_HEADER = 128 /* bytes before a tile's factors, which say whether it has pivots */
+    HOT_COLUMNS = 8,     /* of a run in time: those that each step reads, */
+    COLD_COLUMNS = 5,    /* and the others */
+    ICE_ROW_SIZE = 17,   /* struct ice_row */
+    STATION_SIZE = 31,   /* struct station */
+    COMPLEX_COLUMNS = 12, /* of the complex sweep */
+    ADJOINT_COLUMNS = 18, /* of a gradient */
+    CUT_PULL_SIZE = 48,   /* struct cut_pull */
+    BAND_ROW = 6,         /* numbers in a row of a factor with pivoting */
+    MARK_BYTES = 12,      /* struct mark */
+    FACTORS_HEADER = 128  /* bytes before a tile's factors, which say whether it has pivots */
 };
 
 /* The most vectors in a tile, and the number whose carries a sweep keeps in registers. */

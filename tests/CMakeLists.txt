@@ -88,20 +88,18 @@ seamline_test(command.demo COMMAND seamline_cli demo)
 seamline_test(command.verify.cpu COMMAND seamline_cli verify)
 seamline_test(command.verify.opencl COMMAND seamline_cli verify --backend opencl)
 
-# ./run test makes this environment. A sanitized library cannot be loaded into Python, so that build
-# runs only the tests of the command.
-set(SEAMLINE_PYTHON ${PROJECT_SOURCE_DIR}/build/venv/bin/python CACHE FILEPATH "A Python with tests/requirements.txt")
+# A sanitized library cannot be loaded into Python, so that build runs only the tests of the command.
 set(python_tests tables arrays outputs)
 if(SEAMLINE_FUZZ)
   seamline_test(fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} 20)
 else()
-  list(APPEND python_tests solve field_cases properties grids bindings examples bench reference_data packages release)
+  list(APPEND python_tests solve field_cases properties time media gradients labels grids multigrid bindings examples bench reference_data packages release)
 endif()
 foreach(name IN LISTS python_tests)
   seamline_test(python.${name}
-    COMMAND ${SEAMLINE_PYTHON} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py
-    ENVIRONMENT SEAMLINE_BUILD=${PROJECT_BINARY_DIR} SEAMLINE_LIBRARY=$<TARGET_FILE:seamline>
-                PYTHONPATH=${PROJECT_SOURCE_DIR}/host/python MPLBACKEND=agg ${mpi_environment})
+    COMMAND ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py
+    ENVIRONMENT SEAMLINE_BUILD=${PROJECT_BINARY_DIR}
+                PYTHONPATH=${PROJECT_BINARY_DIR}/python MPLBACKEND=agg ${mpi_environment})
   set_tests_properties(python.${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
 endforeach()
 

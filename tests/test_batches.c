@@ -91,7 +91,7 @@ static void solve_ragged(int form, int periodic) {
     const solution s = solved(&p, VALUES);
     /* A GPU's kernels cut a line into pieces from node 0, so its rounding depends on its start. */
     const double rounding = target.backend == SEAM_BACKEND_OPENCL ? 64 * EPS : 0;
-for (int line = 0; line < LINES; line++) {
+    for (int line = 0; line < LINES; line++) {
         assert_int_equal(s.status[line], 0);
         for (int j = 0; j < N; j++)
             assert_true((j >= start[line] && j < stop[line]) || s.u[line * N + j] == -77);
@@ -99,7 +99,8 @@ for (int line = 0; line < LINES; line++) {
             continue;
         const seam_problem part = part_of(p, line, start[line], stop[line]);
         assert_below(
-            distance(solved(&part, VALUES).u, s.u + (ptrdiff_t)line * N + start[line], part.nodes), rounding);
+            distance(solved(&part, VALUES).u, s.u + (ptrdiff_t)line * N + start[line], part.nodes),
+            rounding);
     }
     stop[1] = N + 1;
     assert_fails(try_solve(&p, VALUES, &target).outcome, SEAM_LINES_FAILED,

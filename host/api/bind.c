@@ -18,6 +18,8 @@ static void bind_view(job *j, int name, const seam_array *array, int given, int 
 static int given_as(const field *what, const seam_array *array) {
     if (what->extent == EACH_INTERFACE)
         return PER_INTERFACE;
+    if (what->extent == EACH_STEP || what->extent == TWO_VALUES)
+        return what->extent == EACH_STEP ? PER_STEP : TWICE;
     if (what->extent == ONE_VALUE ||
         (array->stride == 0 && what->array != NODE_X && what->array < OUT_U))
         return UNIFORM;
@@ -25,9 +27,9 @@ static int given_as(const field *what, const seam_array *array) {
 }
 
 static void bind_field(job *j, const seam_problem *p, const field *what, const seam_array *array) {
-    const int bytes = element_bytes(p, what);
+    const int bytes = part_bytes(p, what);
     if (array->data)
-        bind_view(j, what->array, array, given_as(what, array), bytes);
+        bind_view(j, what->array, array, given_as(what, array), element_bytes(p, what));
     else if (what->elements == INTEGERS_64)
         j->b.views[what->array].literal = (i64)array->value;
     else
@@ -57,7 +59,7 @@ static void bind_lines(job *j, const seam_problem *p) {
 void bind_arrays(job *j, const request *call) {
     const seam_problem *p = call->problem;
     batch *b = &j->b;
-    *j = (job){.precision = p->precision};
+    *j = (job){.precision = real_precision(p->precision)};
     b->task = call->task;
     b->nodes = b->line_nodes = (i32)p->nodes;
     b->interfaces = (i32)p->max_interfaces;
@@ -65,17 +67,30 @@ void bind_arrays(job *j, const request *call) {
     b->ends[RIGHT] = end_kind(p, &p->right);
     b->periodic = p->periodic != 0;
     b->ragged = is_given(&p->start) || is_given(&p->stop);
-    b->wide = p->f64_geometry && p->precision == SEAM_F32;
+    b->wide = p->f64_geometry && j->precision == SEAM_F32;
+    b->power = p->geometry;
+    b->is_complex = is_complex(p->precision);
+    b->by_default[LEFT] = p->left.kind == SEAM_END_DEFAULT && !is_given(&p->left.value);
+    b->by_default[RIGHT] = p->right.kind == SEAM_END_DEFAULT && !is_given(&p->right.value);
     b->levels = 1;
     bind_lines(j, p);
     b->views[LIMIT + RIGHT].literal = p->nodes;
-    b->views[LENGTH].literal = real_bits(b->wide ? SEAM_F64 : p->precision, 1);
+    b->views[LENGTH].literal = real_bits(b->wide ? SEAM_F64 : j->precision, 1);
+    b->views[RATIO].literal = real_bits(j->precision, 1);
     for (int at = 0; at < (call->result ? FIELDS : INPUT_FIELDS); at++) {
         const seam_array *array = field_in(p, call->result, at);
         if (is_given(array) && is_read(call, array_fields + at))
             bind_field(j, p, array_fields + at, array);
     }
-    b->views[OWN].bytes = real_bytes(p->precision);
+    for (const field *what = evolution_fields;
+         call->evolution && what < evolution_fields + EVOLUTION_FIELDS; what++)
+        if (is_given(array_in(call->evolution, what)))
+            bind_field(j, p, what, array_in(call->evolution, what));
+    if (call->seed)
+        bind_field(j, p, &seed_field, call->seed);
+    if (call->time)
+        b->time = *call->time;
+    b->views[OWN].bytes = real_bytes(p->precision) << b->is_complex;
     for (b->neighbours = 0; b->neighbours < call->terms; b->neighbours++) {
         const line_term *term = call->term + b->neighbours;
         b->beside[b->neighbours] = term->beside;
@@ -88,13 +103,12 @@ void bind_arrays(job *j, const request *call) {
     list_present(b);
 }
 
-static int is_zero(const view *v) {
-    return v->given == CONSTANT && v->literal == 0;
-}
-
-static seam_status choose_scheme(batch *b, const seam_options *options, seam_report *report) {
+static seam_status choose_scheme(job *j, const seam_options *options, seam_report *report) {
     static const char *const names[] = {"gamma", "sigma", "f"};
     static const int materials[] = {FACE, OWN, SOURCE};
+    batch *b = &j->b;
+    const int bent = b->power || !is_zero(b->views + DRIFT),
+              shaped = bent || has_ratios(j) || b->task == EVOLVE;
     const char *per_node = NULL;
     for (int at = 2; at >= 0; at--)
         per_node = b->views[materials[at]].given == PER_NODE ? names[at] : per_node;
@@ -102,14 +116,22 @@ static seam_status choose_scheme(batch *b, const seam_options *options, seam_rep
         return fail(report, SEAM_UNSUPPORTED,
                     "the exact scheme takes constants and layers, but %s is given per node",
                     per_node);
-    const int in_paper = b->interfaces <= 1 && is_zero(b->views + OWN) &&
-                         b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
-    b->scheme = options->scheme ? options->scheme
-                : !per_node     ? SCHEME_EXACT
-                : in_paper      ? SCHEME_GHOST
-                                : SCHEME_CONSERVATIVE;
+    const int can_be_exact = b->task != EVOLVE && (!bent || is_zero(b->views + OWN));
+    if (options->scheme == SEAM_SCHEME_EXACT && !can_be_exact)
+        return fail(report, SEAM_UNSUPPORTED,
+                    "the exact scheme takes no %s: use the conservative one",
+                    b->task == EVOLVE ? "run in time" : "sigma in a shell or with a velocity");
+    const int in_paper = b->interfaces <= 1 && is_zero(b->views + OWN) && !shaped &&
+                         !b->is_complex && b->ends[LEFT] == END_DIRICHLET &&
+                         b->ends[RIGHT] == END_DIRICHLET;
+    b->scheme = options->scheme             ? options->scheme
+                : !per_node && can_be_exact ? SCHEME_EXACT
+                : in_paper                  ? SCHEME_GHOST
+                                            : SCHEME_CONSERVATIVE;
     const int uneven = b->views[NODE_X].given != CONSTANT;
-    if (b->scheme == SCHEME_EXACT)
+    if (shaped)
+        b->maker = SHAPED;
+    else if (b->scheme == SCHEME_EXACT)
         b->maker = uneven ? UNEVEN_LAYERS : LAYERS;
     else
         b->maker = uneven ? UNEVEN_SAMPLES : is_zero(b->views + OWN) ? SAMPLES : DAMPED_SAMPLES;
@@ -123,13 +145,16 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
     if (factored) {
         b->ragged = factored->ragged;
         b->wide = factored->wide;
+        b->power = factored->power;
     }
     if (p->form == SEAM_FORM_INTERFACE)
-        TRY(choose_scheme(b, options, report));
+        TRY(choose_scheme(j, options, report));
     else if (p->form == SEAM_FORM_TRIDIAGONAL)
         b->maker = factored ? factored->maker : is_given(&p->s) ? ROW_SUMS : DIAGONALS;
     else
-        b->maker = p->form == SEAM_FORM_STEP ? STEPS : CONDUCTANCES;
+        b->maker = p->form != SEAM_FORM_STEP   ? CONDUCTANCES
+                   : is_zero(b->views + DRIFT) ? STEPS
+                                               : FLOWS;
     b->bare = !HAS_GRID(b->maker) && !b->ragged;
     for (int side = LEFT; side <= RIGHT; side++) {
         b->closed[side] = b->ends[side] != END_DIRICHLET && b->ends[side] != END_ROBIN &&
@@ -139,9 +164,9 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
     for (int at = 0; at < b->present_count; at++) {
         const int name = b->present[at];
         b->bare &= name >= INPUT_ARRAYS || b->views[name].given == PER_NODE;
-        b->derivatives |= name > OUT_U && name < OUT_STATUS;
+        b->derivatives |= name >= OUT_DU && name < OUT_HISTORY;
     }
     b->in_place = is_in_place(j);
     b->keeps_iterate = b->task == ITERATE && options->fixed_cycles;
-    return SEAM_OK;
+    return check_combination(j, report);
 }

@@ -5,7 +5,7 @@
 
 seam_status check_precision(int precision, seam_report *report) {
     if (precision != SEAM_F64 && precision != SEAM_F32)
-        return REFUSE("precision is %d, which is no seam_precision", precision);
+        return REFUSE("precision is %d: a grid takes SEAM_F64 or SEAM_F32", precision);
     return SEAM_OK;
 }
 
@@ -20,10 +20,11 @@ int64_t count_lines(const seam_problem *problem) {
     return overflow ? -1 : lines;
 }
 
-static seam_status check_shape(const seam_problem *p, seam_report *report) {
+seam_status check_shape(const seam_problem *p, seam_report *report) {
     if (p->form < 0 || p->form > SEAM_FORM_STEP)
         return REFUSE("form is %d, which is no seam_form", p->form);
-    TRY(check_precision(p->precision, report));
+    if (p->precision < 0 || p->precision > SEAM_C64)
+        return REFUSE("precision is %d, which is no seam_precision", p->precision);
     const int fewest = p->form == SEAM_FORM_INTERFACE ? 2 : 1;
     if (p->nodes < fewest || p->nodes > MAX_NODES)
         return REFUSE("nodes is %" PRId64 ": it must be from %d to %d", p->nodes, fewest,
@@ -43,9 +44,11 @@ static seam_status check_shape(const seam_problem *p, seam_report *report) {
     if (p->max_interfaces < 0 || p->max_interfaces > MAX_INTERFACES)
         return REFUSE("max_interfaces is %" PRId64 ": it must be from 0 to %d", p->max_interfaces,
                       MAX_INTERFACES);
-    if (p->reserved || (p->f64_geometry && p->form != SEAM_FORM_INTERFACE))
-        return REFUSE(p->reserved ? "problem.reserved must be 0"
-                                  : "f64_geometry is set, but only the interface form has a grid");
+    if (p->geometry < 0 || p->geometry > SEAM_GEOMETRY_SPHERICAL)
+        return REFUSE("geometry is %d, which is no seam_geometry", p->geometry);
+    if ((p->geometry || p->f64_geometry) && p->form != SEAM_FORM_INTERFACE)
+        return REFUSE("%s is set, but only the interface form has a grid",
+                      p->geometry ? "geometry" : "f64_geometry");
     if (p->max_interfaces > 0 && p->form != SEAM_FORM_INTERFACE)
         return REFUSE("max_interfaces is set, but only the interface form has interfaces");
     return SEAM_OK;
@@ -79,7 +82,9 @@ static seam_status check_array(const request *call, const field *what, const sea
     if (!(what->forms & 1 << p->form))
         return REFUSE("%s is set, but this form of problem has no such array", what->name);
     if (array->reserved || (array->per_layer && what->extent != MATERIAL))
-        return REFUSE("%s is marked per layer, which only gamma, sigma and f can be", what->name);
+        return REFUSE(
+            "%s is marked per layer, which only materials such as gamma, sigma and f can be",
+            what->name);
     if (!array->data) {
         const int whole = array->value >= 0 && array->value <= MAX_NODES &&
                           array->value == (double)(int64_t)array->value;
@@ -87,12 +92,14 @@ static seam_status check_array(const request *call, const field *what, const sea
             return REFUSE("%s has the value %g and no data", what->name, array->value);
         return SEAM_OK;
     }
-    const int bytes = element_bytes(p, what);
+    const int bytes = part_bytes(p, what);
     if (!call->on_device && (uintptr_t)array->data & (uintptr_t)(bytes - 1))
         return REFUSE("%s is not aligned to its %d-byte elements", what->name, bytes);
     int64_t entries = what->extent == ONE_VALUE ? 1 : p->nodes, reach = 0;
     if (what->extent == EACH_INTERFACE || array->per_layer)
         entries = p->max_interfaces + (array->per_layer != 0);
+    if (what->extent == EACH_STEP || what->extent == TWO_VALUES)
+        entries = what->extent == TWO_VALUES ? 2 : call->evolution->steps + 1;
     int fits = add_reach(&reach, 2, array->offset) && add_reach(&reach, entries, array->stride);
     int distinct = entries <= 1 || array->stride != 0;
     for (int a = 0; a < line_axes(p); a++) {
@@ -145,9 +152,16 @@ seam_status check_request(const request *call, seam_report *report) {
         return REFUSE("an end is SEAM_END_LINKED, which only seam_reduce takes");
     if (is_given(&p->d) && is_given(&p->s))
         return REFUSE("d and s are both set: give the diagonal or the row sums");
+    for (const field *what = evolution_fields;
+         call->evolution && what < evolution_fields + EVOLUTION_FIELDS; what++)
+        if (is_given(array_in(call->evolution, what)))
+            TRY(check_array(call, what, array_in(call->evolution, what), what->array >= OUT_U,
+                            report));
+    if (call->seed)
+        TRY(check_array(call, &seed_field, call->seed, 0, report));
     if (!call->result)
         return SEAM_OK;
-    if (!call->result->u.data && has_lines)
+    if (!call->result->u.data && has_lines && !call->seed)
         return REFUSE("result.u has no data");
     return check_arrays(call, INPUT_FIELDS, FIELDS, report);
 }

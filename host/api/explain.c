@@ -10,7 +10,7 @@
 SAME_FAULT(NOT_FINITE);
 SAME_FAULT(BAD_RANGE);
 SAME_FAULT(OVERFLOW);
-SAME_FAULT(ONE_INTERFACE);
+SAME_FAULT(BAD_CENTRE);
 SAME(END_DIRICHLET, SEAM_END_DIRICHLET);
 SAME(END_ROBIN, SEAM_END_ROBIN);
 SAME(END_LINKED, SEAM_END_LINKED);
@@ -19,7 +19,7 @@ SAME(SCHEME_EXACT, SEAM_SCHEME_EXACT);
 SAME(PORT_RHS, SEAM_PORT_RHS_LEFT);
 SAME(PORT_GAP, SEAM_PORTS);
 
-static const char *input_name(int form, int array) {
+static const char *input_name(int form, int array, int in_time) {
     static const char *const by_form[INPUT_ARRAYS][4] = {
         [FACE] = {"gamma", "k", "du", "k"},
         [OWN] = {"sigma", "s", "the diagonal d", "the mass s"},
@@ -31,6 +31,15 @@ static const char *input_name(int form, int array) {
         [LENGTH] = {"length"},
         [INTERFACES] = {"interfaces"},
         [RESISTANCE] = {"resistance"},
+        [RATIO] = {"ratio"},
+        [DRIFT] = {"velocity", [SEAM_FORM_STEP] = "flow"},
+        [CAPACITY] = {"capacity"},
+        [LATENT] = {"the latent heat"},
+        [FROZEN_FACE] = {"the frozen gamma"},
+        [FROZEN_CAPACITY] = {"the frozen capacity"},
+        [MELTING] = {"the melting point"},
+        [FROZEN] = {"the frozen share"},
+        [SEED] = {"the seed"},
         [JUMP] = {"jump"},
         [FLUX_JUMP] = {"flux_jump"},
         [END_VALUE + LEFT] = {"the left end's value"},
@@ -39,13 +48,19 @@ static const char *input_name(int form, int array) {
         [END_H + RIGHT] = {"the right end's h"}};
     if (array >= INPUT_ARRAYS)
         return "";
+    if (array == PREVIOUS && in_time)
+        return "the initial u";
     return by_form[array][form] ? by_form[array][form] : by_form[array][0];
 }
 
 static const char *entry_name(const failures *found, const batch *b) {
     const int array = found->blamed;
-    if (array == INTERFACES || array == RESISTANCE || array == JUMP || array == FLUX_JUMP)
+    if (array == INTERFACES || array == RESISTANCE || array == JUMP || array == FLUX_JUMP ||
+        array == RATIO)
         return "interface";
+    if (found->status == SEAM_LINE_NOT_FINITE && array < INPUT_ARRAYS &&
+        b->views[array].given == PER_STEP)
+        return "step";
     const int layered = array < INPUT_ARRAYS && b->views[array].given == PER_LAYER;
     return layered || found->status == SEAM_LINE_EMPTY_LAYER ? "layer" : "node";
 }
@@ -65,11 +80,27 @@ static void name_line(char *text, size_t size, const seam_problem *problem, int6
     }
 }
 
-static void describe(char *text, size_t size, const seam_problem *problem, const failures *found) {
+/* What a value of the wrong sign must be, and what may have been meant. */
+static const char *sign_rule(const batch *b, int array) {
+    if (b->is_complex && array == FACE)
+        return "not be zero";
+    if (HAS_GRID(b->maker) && b->task != EVOLVE && (array == FACE || array == OWN))
+        return array == OWN ? "not be negative: for a wave, give complex input"
+                            : "be positive: to part the line, give an interface an infinite "
+                              "resistance, and for "
+                              "any other sign, give complex input";
+    if (array == NODE_X || array == ORIGIN)
+        return "not be negative, since it is a radius";
+    const int positive = array == LENGTH || array == RATIO || array == FROZEN_FACE ||
+                         (array == FACE && HAS_GRID(b->maker));
+    return array == FROZEN ? "be from 0 to 1" : positive ? "be positive" : "not be negative";
+}
+
+static void describe(char *text, size_t size, const seam_problem *problem, const job *j,
+                     const failures *found) {
     const int form = problem->form, status = found->status, has_grid = form == SEAM_FORM_INTERFACE;
-    const char *name = input_name(form, found->blamed);
-    const double value = real_from_bits(problem->precision, found->value);
-    const int positive = found->blamed == LENGTH || (found->blamed == FACE && has_grid);
+    const char *name = input_name(form, found->blamed, j->b.task == EVOLVE);
+    const double value = real_from_bits(j->precision, found->value);
     const char *plain = seam_line_status_text(status);
 #define SAY(...) (void)snprintf(text, size, __VA_ARGS__)
     switch (status) {
@@ -77,10 +108,11 @@ static void describe(char *text, size_t size, const seam_problem *problem, const
         SAY("%s is %g, and must be finite", name, value);
         break;
     case SEAM_LINE_BAD_SIGN:
-        SAY("%s is %g, and must %s%s", name, value, positive ? "be positive" : "not be negative",
-            has_grid && found->blamed == FACE && value == 0
-                ? ": to part the line, give an interface an infinite resistance"
-                : "");
+        SAY("%s is %g, and must %s", name, value, sign_rule(&j->b, found->blamed));
+        break;
+    case SEAM_LINE_BAD_CENTRE:
+        SAY("the %s end is the centre, at the radius 0, which is closed: give it no condition",
+            found->blamed == END_VALUE + LEFT ? "left" : "right");
         break;
     case SEAM_LINE_BAD_GRID:
         SAY("x is %g, but must rise from each node to the next, or fall", value);
@@ -111,13 +143,18 @@ static void describe(char *text, size_t size, const seam_problem *problem, const
             SAY("%s, since the %s is parted: %s cuts off nodes that nothing anchors", plain,
                 problem->periodic ? "ring" : "line",
                 has_grid ? "an infinite resistance" : "a k of 0");
+        else if (found->blamed == BLAME_VELOCITY)
+            SAY("%s, since nothing anchors u: a %s needs a Dirichlet or Robin end, or a %s", plain,
+                has_grid ? "velocity" : "flow", has_grid ? "sigma" : "mass");
         else
             SAY("%s", plain);
         break;
     case SEAM_LINE_STALLED:
     case SEAM_LINE_DIVERGED:
     case SEAM_LINE_NOT_CONVERGED:
-        if (found->blamed == BLAME_STIFFNESS)
+        if (found->blamed == BLAME_FREEZING)
+            SAY("the freezing did not converge in step %.0f within max_cycles", value);
+        else if (found->blamed == BLAME_STIFFNESS)
             SAY("%s, since a layer is too stiff for this precision and tolerance: use the direct "
                 "method",
                 plain);
@@ -145,7 +182,7 @@ seam_status explain_failures(const failures *found, const job *j, const seam_pro
     if (report->node >= 0)
         (void)snprintf(entry, sizeof entry, ", %s %" PRId64, entry_name(found, &j->b),
                        report->node);
-    describe(cause, sizeof cause, problem, found);
+    describe(cause, sizeof cause, problem, j, found);
     if (found->count == 1)
         return fail(report, SEAM_LINES_FAILED, "%s%s: %s", line, entry, cause);
     return fail(report, SEAM_LINES_FAILED, "%s%s: %s (the first of %" PRId64 " failed lines)", line,

@@ -100,8 +100,8 @@ seam_status resolve_options(const seam_options *given, const seam_problem *probl
         *options = *given;
         TRY(check_ranges(options, report));
     }
-    TRY(positive_or("tolerance", &options->tolerance, problem->precision == SEAM_F32 ? 1e-4 : 1e-10,
-                    report));
+    TRY(positive_or("tolerance", &options->tolerance,
+                    real_precision(problem->precision) == SEAM_F32 ? 1e-4 : 1e-10, report));
     TRY(positive_or("mu_d", &options->mu_d, 0.9, report));
     TRY(positive_or("mu_n", &options->mu_n, 0.9, report));
     if (options->scheme != SEAM_SCHEME_AUTO && problem->form != SEAM_FORM_INTERFACE)

@@ -10,16 +10,7 @@
 /* A one-call solve this small works on the stack, and so allocates nothing. */
 enum { STACK_BYTES = 64 << 10 };
 
-/* Room for the structs of a caller built against another release. */
-typedef struct adopted {
-    seam_problem problem;
-    seam_result result;
-} adopted;
-
-static inline seam_status adopt_request(request *call, adopted *room, seam_report *report) {
-    if (call->problem && call->problem->size == sizeof room->problem && call->result &&
-        call->result->size == sizeof room->result)
-        return SEAM_OK;
+seam_status adopt_request(request *call, adopted *room, seam_report *report) {
     call->problem = adopt_struct(call->problem, &room->problem, sizeof room->problem,
                                  FIRST_SIZE(seam_problem, guess), "problem", report);
     if (!call->problem)
@@ -59,8 +50,11 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
     plan->u.stride = call->result->u.stride;
     memcpy(plan->u.line_stride, call->result->u.line_stride, sizeof call->result->u.line_stride);
     if (plan->options.method != SEAM_METHOD_DIRECT) {
-        if (call->task == REDUCE)
-            return fail(report, SEAM_UNSUPPORTED, "seam_reduce takes the direct method only");
+        if (call->task != SOLVE)
+            return fail(report, SEAM_UNSUPPORTED, "%s takes the direct method only",
+                        call->task == REDUCE   ? "seam_reduce"
+                        : call->task == EVOLVE ? "a run in time"
+                                               : "a gradient");
         plan->cycles = new_object(sizeof *plan->cycles, "the grids", report);
         if (!plan->cycles)
             return SEAM_NO_MEMORY;
@@ -69,12 +63,16 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
      * them where they are. */
     if (plan->options.backend == SEAM_BACKEND_AUTO)
         plan->options.backend = site ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
+    if (plan->options.backend == SEAM_BACKEND_OPENCL && call->seed)
+        return fail(report, SEAM_UNSUPPORTED,
+                    "a gradient runs on the CPU, and not on an OpenCL device");
     if (plan->options.backend == SEAM_BACKEND_OPENCL)
-        return opencl_open(&plan->runner, &plan->options, site, p->precision, count_lines(p),
-                           plan->cpu.lent.data == NULL, report);
+        return opencl_open(&plan->runner, &plan->options, site, real_precision(p->precision),
+                           count_lines(p), plan->cpu.lent.data == NULL, report);
     if (site)
         return REFUSE("backend is the CPU, but the arrays are on a device");
-    TRY(cpu_open(&plan->cpu, &plan->options, p->precision, p->nodes, count_lines(p), report));
+    TRY(cpu_open(&plan->cpu, &plan->options, real_precision(p->precision), p->nodes, count_lines(p),
+                 report));
     plan->runner = &plan->cpu.base;
     return SEAM_OK;
 }
@@ -86,13 +84,13 @@ static seam_status make_job(seam_plan *plan, request call, int growing, seam_rep
     call.task = plan->cycles ? ITERATE : call.task;
     bind_arrays(j, &call);
     j->lanes = plan->runner->lanes;
-    if (call.task == FACTOR) {
-        plan->order = choose_order(j, &plan->u);
-    } else if (!factored && call.terms == 0) {
+    if (call.task == FACTOR || call.seed)
+        plan->order = choose_order(j, call.seed ? j->b.views + SEED : &plan->u);
+    else if (!factored && call.terms == 0)
         merge_axes(j);
-    }
-    const line_order order =
-        factored || call.task == FACTOR ? plan->order : choose_order(j, j->b.views + OUT_U);
+    const line_order order = factored || call.task == FACTOR || call.seed
+                                 ? plan->order
+                                 : choose_order(j, j->b.views + OUT_U);
     apply_order(j, &order);
     if (factored)
         adopt_factors(j, factored);
@@ -211,7 +209,9 @@ static inline __attribute__((always_inline)) seam_status run_on_plan(seam_plan *
         return REFUSE("plan is NULL");
     call.on_device = plan->on_device;
     describe_run(plan, report);
-    TRY(adopt_request(&call, &room, report));
+    if (!call.problem || call.problem->size != sizeof room.problem || !call.result ||
+        call.result->size != sizeof room.result)
+        TRY(adopt_request(&call, &room, report));
     if (repeat_call(&plan->last, &call, &plan->latest))
         return run_job(plan, call.problem, report);
     return run_anew(plan, call, report);

@@ -26,6 +26,14 @@ struct seam_plan {
     job latest;
 };
 
+/* Room for the structs of a caller built against another release. */
+typedef struct adopted {
+    seam_problem problem;
+    seam_result result;
+} adopted;
+
+seam_status adopt_request(request *call, adopted *room, seam_report *report);
+
 /* The public functions, with a whole report. */
 seam_status plan_create(seam_plan **plan, request call, const seam_options *options,
                         const device_site *site, seam_report *report);

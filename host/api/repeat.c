@@ -11,7 +11,7 @@ void remember_call(last_call *last, const request *call, const job *j) {
         const int bound = array->data && j->data[what->array] == array->data;
         if (is_given(array))
             last->arrays[last->given++] = (remembered_array){
-                *array, at, call->on_device ? 1 : element_bytes(call->problem, what),
+                *array, at, call->on_device ? 1 : part_bytes(call->problem, what),
                 bound ? what->array : -1};
         else
             last->absent_at[last->absent++] = (unsigned short)what->at;

@@ -5,9 +5,9 @@
     ((index) >= 0 && (size_t)(index) < sizeof(table) / sizeof *(table) ? (table)[index] : "unknown")
 
 const char *seam_status_text(int32_t status) {
-    static const char *const texts[] = {"success",       "some lines failed", "bad argument",
-                                        "out of memory", "not supported",     "no OpenCL device",
-                                        "OpenCL error",  "MPI error"};
+    static const char *const texts[] = {
+        "success",          "some lines failed", "bad argument", "out of memory", "not supported",
+        "no OpenCL device", "OpenCL error",      "MPI error",    "interrupted",   "not converged"};
     return TEXT(texts, status);
 }
 
@@ -27,7 +27,8 @@ const char *seam_line_status_text(int32_t line_status) {
                                         "the iteration diverged",
                                         "the iteration ran out of cycles",
                                         "the line needs pivoting",
-                                        "the smoother takes one interface a line"};
+                                        "the smoother takes one interface a line",
+                                        "the centre has a condition"};
     return TEXT(texts, line_status);
 }
 

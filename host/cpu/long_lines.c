@@ -15,8 +15,8 @@ enum {
 int can_split(const job *j) {
     /* A segment reads its neighbours' sources, which an in-place solve would have overwritten. */
     const batch *b = &j->b;
-    return b->task == SOLVE && j->data[OUT_U] != j->data[SOURCE] && !b->ragged && !b->derivatives &&
-           !b->periodic && b->maker != STEPS && b->neighbours == 0 && b->interfaces <= SEGMENT;
+    return b->task == SOLVE && j->data[OUT_U] != j->data[SOURCE] && !b->ragged && !needs_care(b) &&
+           b->maker != STEPS && b->neighbours == 0 && b->interfaces <= SEGMENT;
 }
 
 /* The last segment has from 1 to SEGMENT cells. */
@@ -141,7 +141,7 @@ static seam_status solve_alone(cpu_engine *e, const job *group, i64 line, i64 nu
 
 seam_status reserve_segments(cpu_engine *e, const job *j, seam_report *report) {
     job group;
-    if (j->b.maker == STEPS || j->b.interfaces > SEGMENT)
+    if (j->b.maker == STEPS || j->b.is_complex || j->b.interfaces > SEGMENT)
         return SEAM_OK;
     take_group(&group, j, (const i64[LINE_AXES]){0}, group_lines(j));
     TRY(block_reserve(&e->ports, group.size[0] * joint_count(j),

@@ -11,7 +11,8 @@ enum {
 };
 
 static i64 threads_worth(const cpu_engine *e, const job *j) {
-    const i64 unknowns = product(j->size, j->b.tiles.axes) * j->b.nodes;
+    const i64 unknowns = least(product(j->size, j->b.tiles.axes) * j->b.nodes, INT32_MAX) *
+                         (1 + (i64)j->b.time.steps);
     return most(least(unknowns / (THREAD_UNKNOWNS / (j->iteration ? 16 : 1)), e->threads), 1);
 }
 
@@ -81,7 +82,9 @@ void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *
                               j->first_tile + j->tiles,
                               plan ? &plan->program : NULL,
                               plan ? plan->steps : NULL,
-                              plan ? plan->coarse : NULL};
+                              plan ? plan->coarse : NULL,
+                              j->pulls ? &j->pulls->b : NULL,
+                              j->pulls ? j->pulls->data : NULL};
     int ran = 1;
     if (j->workers == 1) {
         kernel->run(&whole, found);

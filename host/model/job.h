@@ -24,12 +24,22 @@ typedef struct job {
     /* The lines along each axis. b.tiles has fewer when factoring: each distinct matrix once. */
     i64 size[LINE_AXES];
     const cycles *iteration;
-    i64 first_tile, tiles; /* once it is arranged */
-    int workers;           /* threads or work items that share them */
+    const struct job *pulls; /* of a gradient: see `assignment` in the kernels */
+    i64 first_tile, tiles;   /* once it is arranged */
+    int workers;             /* threads or work items that share them */
 } job;
 
+/* That of a complex number's parts. A job's own precision is always one of these. */
+static inline int real_precision(int precision) {
+    return precision == SEAM_F32 || precision == SEAM_C64 ? SEAM_F32 : SEAM_F64;
+}
+
+static inline int is_complex(int precision) {
+    return precision != real_precision(precision);
+}
+
 static inline int real_bytes(int precision) {
-    return precision == SEAM_F32 ? 4 : 8;
+    return real_precision(precision) == SEAM_F32 ? 4 : 8;
 }
 
 static inline i64 vector_bytes(const job *j) {
@@ -91,15 +101,27 @@ static inline i64 entries_of(const batch *b, int name) {
     const int given = b->views[name].given;
     if (b->task == REDUCE && name == OUT_U)
         return PORT_GAP;
+    if (given == PER_STEP || given == TWICE)
+        return given == TWICE ? 2 : b->time.steps + 1;
     return given == PER_NODE        ? b->nodes
            : given == PER_INTERFACE ? b->interfaces
            : given == PER_LAYER     ? b->interfaces + 1
                                     : given == UNIFORM;
 }
 
+/* Of the history, in this leg of a run. */
+static inline i64 frame_count(const batch *b) {
+    return b->time.every ? (b->time.since + b->time.steps) / b->time.every : 0;
+}
+
+static inline int is_zero(const view *v) {
+    return v->given == CONSTANT && v->literal == 0;
+}
+
 /* Whether only the careful path can solve the batch's lines. */
 static inline int needs_care(const batch *b) {
-    return b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS;
+    return b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS ||
+           b->maker == SHAPED || b->maker == FLOWS || !HAS_SHORT_PATH(b);
 }
 
 static inline void list_present(batch *b) {

@@ -40,6 +40,8 @@ static seam_status adopt(split *s, const seam_problem *problem, const seam_resul
     if (problem->form == SEAM_FORM_INTERFACE || problem->form == SEAM_FORM_STEP)
         return fail(report, SEAM_UNSUPPORTED,
                     "split lines take the conductance and tridiagonal forms only");
+    if (problem->precision == SEAM_C128 || problem->precision == SEAM_C64)
+        return fail(report, SEAM_UNSUPPORTED, "split lines do not combine with complex input");
     if (problem->start.data || problem->start.value != 0 || problem->stop.data ||
         problem->stop.value != 0)
         return fail(report, SEAM_UNSUPPORTED, "split lines have no active range");

@@ -25,6 +25,28 @@ seam_status opencl_release_held(engine *first, seam_report *report) {
     return absent(report);
 }
 
+seam_status opencl_open_grids(device_grids **made, const seam_options *options, int precision,
+                              i64 reals, seam_report *report) {
+    (void)made, (void)options, (void)precision, (void)reals;
+    return absent(report);
+}
+
+seam_status opencl_copy_grid(device_grids *d, void *cells, i64 at, i64 count, int sending,
+                             seam_report *report) {
+    (void)d, (void)cells, (void)at, (void)count, (void)sending;
+    return absent(report);
+}
+
+seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
+                                 seam_report *report) {
+    (void)d, (void)step, (void)sums;
+    return absent(report);
+}
+
+void opencl_close_grids(device_grids *d) {
+    (void)d;
+}
+
 int32_t seam_device_count(void) {
     return 0;
 }

@@ -5,13 +5,7 @@
 enum { ITEMS_A_CORE = 4, GPU_SCRATCH_BYTES = 512 << 20, RARE_SCRATCH_BYTES = 32 << 20 };
 
 void find_extent(const opencl_engine *e, const job *j, i64 *extent) {
-    i64 room = e->most_lines;
-    for (int axis = 0; axis < LINE_AXES; axis++) {
-        extent[axis] = axis < j->b.tiles.axes && (j->lanes > 1 || axis < PARTITION_AXES)
-                           ? least(j->size[axis], room)
-                           : 1;
-        room = most(room / (axis ? extent[axis] : ceiling(extent[0], j->lanes) * j->lanes), 1);
-    }
+    fit_box(j, e->most_lines, j->lanes > 1 ? LINE_AXES : PARTITION_AXES, extent);
 }
 
 i64 factor_chunk(const job *j, const i64 *extent, const i64 *index) {
@@ -56,10 +50,8 @@ static seam_status check_buffer(const job *j, int name, seam_report *report) {
     const batch *b = &j->b;
     const view *v = b->views + name;
     const char *role = name >= INPUT_ARRAYS ? "an output" : "an input";
-    const int lacking = v->given == PER_NODE && !b->periodic && !HAS_GRID(b->maker);
-    const i64 first = lacking && name == BELOW && b->ends[LEFT] != END_LINKED;
-    const i64 last =
-        entries_of(b, name) - 1 - (lacking && name == FACE && b->ends[RIGHT] != END_LINKED);
+    const i64 first = v->given == PER_NODE && LACKS(b, name, LEFT);
+    const i64 last = entries_of(b, name) - 1 - (v->given == PER_NODE && LACKS(b, name, RIGHT));
     const neighbour *beside = name >= BESIDE_WEIGHT && name < INPUT_ARRAYS
                                   ? b->beside + (name - BESIDE_WEIGHT) % MAX_NEIGHBOURS
                                   : NULL;

@@ -62,8 +62,8 @@ seam_status send_batch(opencl_engine *e, slot *s, seam_report *report) {
 
 /* A CPU device compiles a kernel again for each size of group. */
 i64 fitted_group(const opencl_engine *e, const device_kernel *k, i64 items) {
-    const int full = items == 0 || e->shared->info.is_cpu;
-    return full ? (i64)k->group : least(ceiling(items, WARP_SIZE) * WARP_SIZE, (i64)k->group);
+    return e->shared->info.is_cpu ? (i64)k->group
+                                  : least(ceiling(items, WARP_SIZE) * WARP_SIZE, (i64)k->group);
 }
 
 seam_status launch(opencl_engine *e, slot *s, launching what, seam_report *report) {
@@ -83,7 +83,7 @@ seam_status launch(opencl_engine *e, slot *s, launching what, seam_report *repor
             next = absent;
         CL_TRY(SetKernelArg, k->kernel, (cl_uint)at, next.size, next.value);
     }
-    const size_t group[2] = {(size_t)fitted_group(e, k, what.items), 1};
+    const size_t group[2] = {what.items ? (size_t)what.items : k->group, 1};
     const size_t all[2] = {(size_t)what.groups[0] * group[0], (size_t)most(what.groups[1], 1)};
     const int timed = e->profiling && s->part.iteration && !s->started;
     s->queued_at = timed ? host_clock() : s->queued_at;

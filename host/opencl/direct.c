@@ -127,7 +127,7 @@ static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, in
 
 static int can_share_launch(const slot *a, const slot *b) {
     return b->shape.trusted && !is_long(&b->shape) && a->shape.pieces == b->shape.pieces &&
-           
+
            memcmp(a->part.data, b->part.data, sizeof a->part.data) == 0;
 }
 
@@ -183,7 +183,7 @@ seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
     TRY(choose_partition(e, &s->part, s->part.tiles, &s->shape, report));
     if (is_long(&s->shape) && spoils_segments(&s->part))
         s->shape = (partition){0};
-s->after = s->shape.pieces                              ? AFTER_PARTITION
+    s->after = s->shape.pieces                              ? AFTER_PARTITION
                : b->careful && (packs || b->task != FACTOR) ? AFTER_NOTHING
                                                             : AFTER_SHORT_PATH;
     s->shape.trusted =

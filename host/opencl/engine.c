@@ -143,6 +143,8 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     report->workspace_bytes = workspace_bytes(e);
     if (j->iteration)
         return fit_cycles(e, j, growing, report);
+    if (!HAS_SHORT_PATH(&j->b))
+        return need_kernel(e, loop_kernel(e, j), 0, NULL, report);
     return e->lasting ? prepare_direct(e, j, &shape, report) : SEAM_OK;
 }
 

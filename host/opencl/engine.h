@@ -101,6 +101,10 @@ seam_status prepare_direct(opencl_engine *e, const job *j, const partition *shap
 seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report);
 seam_status queue_careful(opencl_engine *e, slot *s, seam_report *report);
 
+/* loops.c: complex lines, and runs in time. */
+int loop_kernel(const opencl_engine *e, const job *j);
+seam_status queue_loop(opencl_engine *e, slot *s, seam_report *report);
+
 /* legs.c */
 seam_status prepare_cycles(opencl_engine *e, const job *j, seam_report *report);
 seam_status send_cycles(opencl_engine *e, const cycles *plan, seam_report *report);
@@ -124,7 +128,7 @@ typedef struct launching {
     i64 groups[2];
     const argument *arguments;
     int count;
-    i64 items; /* that a group needs, or 0 for the kernel's full size */
+    i64 items; /* in a group, or 0 for the kernel's full size */
 } launching;
 #define ARGUMENTS(list) (list), (int)(sizeof(list) / sizeof *(list))
 

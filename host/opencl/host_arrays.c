@@ -14,12 +14,18 @@ static i64 aligned(i64 bytes) {
 /* There is room for constants too: a later call on the plan may give arrays in their place. */
 i64 staged_bytes(const job *j, i64 lines) {
     const batch *b = &j->b;
+    const i64 in_time =
+        b->task == EVOLVE
+            ? 1 + BESIDE_WEIGHT - CAPACITY + (b->time.every ? b->time.steps / b->time.every + 1 : 0)
+            : 0;
     const i64 node_arrays =
-        NODE_ARRAYS + 2 + 2 * b->derivatives + 2 * (b->neighbours ? MAX_NEIGHBOURS : 0);
-    const i64 line = (node_arrays * most(b->nodes, CELL_VALUES) + b->wide * (i64)b->nodes +
-                      12 * (i64)b->interfaces) *
-                         real_bytes(j->precision) +
-                     ARRAYS * (i64)sizeof(i64);
+        NODE_ARRAYS + 2 + 2 * b->derivatives + (b->neighbours ? 2 * MAX_NEIGHBOURS : 0) + in_time;
+    const i64 series = (b->views[END_VALUE + LEFT].given == PER_STEP) +
+                       (b->views[END_VALUE + RIGHT].given == PER_STEP);
+    const i64 numbers = node_arrays * most(b->nodes, CELL_VALUES) + b->wide * (i64)b->nodes +
+                        18 * (i64)b->interfaces + series * b->time.steps;
+    const i64 line = (numbers * real_bytes(j->precision) + ARRAYS * (i64)sizeof(i64))
+                     << b->is_complex;
     return lines * line + (i64)ARRAYS * ALIGNMENT;
 }
 
@@ -66,8 +72,8 @@ static range entries_used(const opencl_engine *e, const job *j, int name, const 
         if (index[beside->axis] < beside->first || index[beside->axis] >= beside->stop)
             return (range){0, 0};
     }
-    if (name >= OUT_STATUS || name == LIMIT + LEFT || name == LIMIT + RIGHT)
-        return (range){0, 1};
+    if (name >= OUT_INFLOW || name == LIMIT + LEFT || name == LIMIT + RIGHT)
+        return (range){0, entries_of(b, name)};
     if (active.start == active.stop || b->views[name].given != PER_NODE ||
         (b->task == REDUCE && name == OUT_U))
         return (range){0, active.start == active.stop ? 0 : entries_of(b, name)};
@@ -80,14 +86,24 @@ static void copy_run(char *to, i64 to_step, const char *from, i64 from_step, i64
     else if (bytes == 4)
         for (i64 k = 0; k < count; k++)
             memcpy(to + k * to_step, from + k * from_step, 4);
-    else
+    else if (bytes == 8)
         for (i64 k = 0; k < count; k++)
             memcpy(to + k * to_step, from + k * from_step, 8);
+    else
+        for (i64 k = 0; k < count; k++)
+            memcpy(to + k * to_step, from + k * from_step, 16);
 }
 
+/* One array, or one frame of the history, on its way to the device or back. */
+typedef struct transfer {
+    int name, back;
+    i64 frame;
+} transfer;
+
 /* Interleaved lines go a few rows of many lines at a time, to use whole cache lines. */
-static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int name,
+static void copy_lines(const opencl_engine *e, const slot *s, const job *j, transfer way,
                        const i64 *within, i64 count) {
+    const int name = way.name;
     const view *theirs = j->b.views + name, *ours = s->part.b.views + name;
     const int axes = j->b.tiles.axes;
     const i64 bytes = theirs->bytes, entries = entries_of(&j->b, name),
@@ -96,9 +112,13 @@ static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int 
     range used[LINES_AT_ONCE];
     for (int axis = 0; axis < LINE_AXES; axis++)
         index[axis] = s->index[axis] + within[axis];
-    char *caller = j->data[name] + (theirs->offset + dot(index, theirs->line_stride, axes)) * bytes;
+    char *caller = j->data[name] + (theirs->offset + way.frame * j->b.time.frame_stride +
+                                    dot(index, theirs->line_stride, axes)) *
+                                       bytes;
     char *dense =
-        (char *)s->arrays.host.data + (ours->offset + dot(within, ours->line_stride, axes)) * bytes;
+        (char *)s->arrays.host.data + (ours->offset + way.frame * s->part.b.time.frame_stride +
+                                       dot(within, ours->line_stride, axes)) *
+                                          bytes;
     for (i64 l = 0; l < count; l++, index[0]++)
         used[l] = entries_used(e, j, name, index);
     for (i64 top = 0; top < entries; top += depth) {
@@ -109,7 +129,7 @@ static void copy_lines(const opencl_engine *e, const slot *s, const job *j, int 
                 continue;
             char *there = caller + (l * theirs->line_stride[0] + from * theirs->stride) * bytes;
             char *here = dense + (l * ours->line_stride[0] + from * ours->stride) * bytes;
-            if (name >= INPUT_ARRAYS)
+            if (way.back)
                 copy_run(there, theirs->stride * bytes, here, ours->stride * bytes, run, bytes);
             else
                 copy_run(here, ours->stride * bytes, there, theirs->stride * bytes, run, bytes);
@@ -127,13 +147,16 @@ static void distinct_lines(const slot *s, const job *j, int name, i64 *size) {
     }
 }
 
-static void copy_array(const opencl_engine *e, const slot *s, const job *j, int name) {
+static void copy_array(const opencl_engine *e, const slot *s, const job *j, int name, int back) {
     const i64 step[LINE_AXES] = {LINES_AT_ONCE, 1, 1, 1, 1, 1, 1};
     i64 size[LINE_AXES], within[LINE_AXES] = {0};
     distinct_lines(s, j, name, size);
-    do
-        copy_lines(e, s, j, name, within, least(LINES_AT_ONCE, size[0] - within[0]));
-    while (next_box(within, step, size, j->b.tiles.axes));
+    for (transfer way = {name, back, 0};
+         way.frame < (name == OUT_HISTORY ? frame_count(&j->b) * back : 1); way.frame++) {
+        do
+            copy_lines(e, s, j, way, within, least(LINES_AT_ONCE, size[0] - within[0]));
+        while (next_box(within, step, size, j->b.tiles.axes));
+    }
 }
 
 /* Points an array of the chunk at byte `*used` of the slot's buffer. */
@@ -149,6 +172,10 @@ static void place_array(slot *s, const job *j, int name, i64 *used) {
         v->line_stride[axis] = size[axis] == 1 ? 0 : axis == 0 && interleaved ? 1 : count;
         count *= size[axis];
     }
+    if (name == OUT_HISTORY) {
+        s->part.b.time.frame_stride = count;
+        count *= frame_count(&j->b);
+    }
     *used += aligned(count * v->bytes);
 }
 
@@ -159,8 +186,8 @@ void gather_chunk(const opencl_engine *e, slot *s, const job *j) {
             s->results_at = used;
         if (j->data[name])
             place_array(s, j, name, &used);
-        if (j->data[name] && name < INPUT_ARRAYS)
-            copy_array(e, s, j, name);
+        if (j->data[name] && (name < INPUT_ARRAYS || j->b.time.resumes))
+            copy_array(e, s, j, name, 0);
     }
     s->results_bytes = used - s->results_at;
     /* A batch of constants has had no array to note its one range by. */
@@ -171,5 +198,5 @@ void gather_chunk(const opencl_engine *e, slot *s, const job *j) {
 void scatter_chunk(const opencl_engine *e, const slot *s, const job *j) {
     for (int name = INPUT_ARRAYS; name < ARRAYS; name++)
         if (j->data[name])
-            copy_array(e, s, j, name);
+            copy_array(e, s, j, name, 1);
 }

@@ -59,6 +59,8 @@ static seam_status launch_steps(opencl_engine *e, slot *s, i32 first, i32 count,
 
 static seam_status launch_v_cycle(opencl_engine *e, slot *s, i32 up, i32 down,
                                   seam_report *report) {
+    const device_kernel *k = NULL;
+    TRY(need_kernel(e, KERNEL_run_v_cycle, 0, &k, report));
     const argument all[] = {BUFFER(s->described.buffer),
                             BUFFER(s->scratch.buffer),
                             BUFFER(e->program.buffer),
@@ -71,7 +73,7 @@ static seam_status launch_v_cycle(opencl_engine *e, slot *s, i32 up, i32 down,
                               0,
                               {s->part.tiles},
                               ARGUMENTS(all),
-                              ceiling(s->part.b.nodes, PIECE_ROWS)},
+                              fitted_group(e, k, ceiling(s->part.b.nodes, PIECE_ROWS))},
                   report);
 }
 

@@ -3,6 +3,7 @@
 #ifndef SEAM_OPENCL_H
 #define SEAM_OPENCL_H
 
+#include "../../kernels/grid/steps.h"
 #include "../schedule/backend.h"
 
 /* The caller's context and queue, where the arrays are buffers. */
@@ -21,5 +22,19 @@ void opencl_set_waiting(engine *e, int waits);
  * other. After both, opencl_release_held() on the first makes whatever launch it has left. */
 void opencl_pair(engine *first, engine *second);
 seam_status opencl_release_held(engine *first, seam_report *report);
+
+/* A device's copy of the block of reals that holds a multigrid's grids. */
+typedef struct device_grids device_grids;
+
+/* `*made` is set as soon as there is something to close, even on failure. */
+seam_status opencl_open_grids(device_grids **made, const seam_options *options, int precision,
+                              i64 reals, seam_report *report);
+/* Copies `count` reals from place `at` of the host's block to the device's, or back. It waits. */
+seam_status opencl_copy_grid(device_grids *d, void *cells, i64 at, i64 count, int sending,
+                             seam_report *report);
+/* It waits only for a step whose sums are wanted. */
+seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
+                                 seam_report *report);
+void opencl_close_grids(device_grids *d);
 
 #endif

@@ -40,13 +40,14 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const job *j, const i6
     place_chunk(e, s, j, extent);
     if (!e->on_device) {
         gather_chunk(e, s, j);
-        TRY(send_bytes(e, s, &s->arrays, 0, s->results_at, report));
+        TRY(send_bytes(e, s, &s->arrays, 0, s->results_at + j->b.time.resumes * s->results_bytes,
+                       report));
     }
     TRY(send_batch(e, s, report));
     s->next_step = 0;
     if (j->iteration)
         return continue_cycles(e, s, report);
-    TRY(queue_direct(e, s, report));
+    TRY(HAS_SHORT_PATH(&j->b) ? queue_direct(e, s, report) : queue_loop(e, s, report));
     return e->waits ? ask_for_results(e, s, AWAITS_TILES, report) : SEAM_OK;
 }
 

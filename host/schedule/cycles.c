@@ -198,7 +198,7 @@ static void describe_coarse(batch *coarse, const job *j, i64 rows) {
 static void lay_out_levels(cycle_program *plan, job *j, batch *coarse) {
     lay_out_tiles(j, 1);
     lay_out_line(&j->b, j->lanes, real_bytes(j->precision));
-    i64 used = j->b.room.iteration + ITERATION_SIZE;
+    i64 used = j->b.room.loop + ITERATION_SIZE;
     for (int level = 0; level < plan->levels; level++) {
         level_plan *grid = plan->grids + level;
         grid->room = 0;

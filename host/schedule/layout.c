@@ -47,7 +47,9 @@ int choose_width(const job *j, i64 workers) {
     const i64 swept = (2 * (i64)b->nodes + (i64)CUT_SIZE * b->interfaces) * bytes;
     const i64 block = BLOCK_TILE(j->lanes), others = product(j->size + 1, b->tiles.axes - 1);
     i64 width = block * (swept * block <= FIRST_CACHE_BYTES && block > 1 ? 2 : 1);
-    if (is_interleaved(b))
+    if (!HAS_SHORT_PATH(b))
+        width = b->task == DIFFERENTIATE && !is_interleaved(b) ? 1 : block;
+    else if (is_interleaved(b))
         width = most(SWEEP_BYTES / swept, SHORTEST_RUN_BYTES * (b->neighbours ? 2 : 1) / bytes);
     width = least(least(width, WIDEST_TILE(j->lanes, bytes)), LARGEST_SWEEP_BYTES / swept);
     if (width > block)
@@ -74,8 +76,8 @@ void lay_out_line(batch *b, int lanes, int bytes) {
     room->details = take(&used, k * DETAIL_SIZE);
     room->line_heads = take(&used, ceiling(rows * (i64)sizeof(i32), vector));
     room->line_links = take(&used, mark_vectors(k * lanes, vector));
-    room->cells = take(&used, (rows + 1) * CELL_SIZE);
-    room->size = room->iteration = used;
+    room->cells = take(&used, (rows + 1) * (b->is_complex ? 2 * BAND_ROW : CELL_SIZE));
+    room->size = room->loop = used;
 }
 
 /* Columns that are walked together are an odd number of cache lines apart, and so use other sets.
@@ -83,6 +85,18 @@ void lay_out_line(batch *b, int lanes, int bytes) {
 static i64 staggered(i64 vectors, i64 bytes) {
     const i64 per_line = ceiling(64, bytes);
     return (ceiling(vectors, per_line) | 1) * per_line;
+}
+
+/* The vectors that a task with no short path keeps beside the line. */
+static i64 loop_room(const job *j) {
+    const batch *b = &j->b;
+    const i64 rows = (i64)b->nodes + 1, abreast = BLOCK_TILE(j->lanes);
+    if (b->is_complex)
+        return HAS_GRID(b->maker) ? (rows + b->interfaces) * STATION_SIZE
+                                  : rows * abreast * COMPLEX_COLUMNS;
+    if (b->task == EVOLVE)
+        return rows * (b->time.freezes ? ICE_ROW_SIZE : abreast * (HOT_COLUMNS + COLD_COLUMNS));
+    return ADJOINT_COLUMNS * COLUMN_ROWS(LINE_ROWS(b)) + CUT_PULL_SIZE * ((i64)b->interfaces + 1);
 }
 
 void lay_out_tiles(job *j, int width) {
@@ -107,6 +121,10 @@ void lay_out_tiles(job *j, int width) {
                    lies_side_by_side(b);
     /* The careful path starts afresh, so the two paths share their room. */
     lay_out_line(b, j->lanes, real_bytes(j->precision));
+    if (!HAS_SHORT_PATH(b)) {
+        room->size = staggered(room->loop + loop_room(j), bytes);
+        return;
+    }
     i64 used = 0;
     room->spare = take(&used, staggered((i64)(SPARE_ROWS + SETTING_SIZE) * width, bytes));
     room->values = take(&used, column);

@@ -1,5 +1,12 @@
 #include "parts.h"
 
+void fit_box(const job *j, i64 lines, int axes, i64 *extent) {
+    for (int axis = 0; axis < LINE_AXES; axis++) {
+        extent[axis] = axis < least(j->b.tiles.axes, axes) ? least(j->size[axis], lines) : 1;
+        lines = most(lines / (axis ? extent[axis] : ceiling(extent[0], j->lanes) * j->lanes), 1);
+    }
+}
+
 i64 narrow_to_box(job *j, const i64 *index, const i64 *extent) {
     batch *b = &j->b;
     tiling *t = &b->tiles;

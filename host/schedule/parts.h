@@ -4,6 +4,10 @@
 
 #include "../model/job.h"
 
+/* The extent of a box of at most so many lines, counted in whole vectors, along the first `axes`.
+ */
+void fit_box(const job *j, i64 lines, int axes, i64 *extent);
+
 /* Narrows a job to the box of at most `extent` lines from `index`. Returns the number of the box's
  * first line, from which its failures are counted. */
 i64 narrow_to_box(job *j, const i64 *index, const i64 *extent);

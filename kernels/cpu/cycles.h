@@ -56,8 +56,7 @@ ROUTINE void iterate_tiles(const assignment *work, failures *found) {
             place_tile(&next, &m);
         }
         const iteration it = {
-            &t,    0,   plan, work->coarse, (iteration_state *)(t.scratch + b->room.iteration),
-            found, NULL};
+            &t, 0, plan, work->coarse, (iteration_state *)(t.scratch + b->room.loop), found, NULL};
         run_steps(&it, work->steps, 0, plan->repeat, fetching && b->fetches ? &next : NULL);
         while (any_lane(it.state->live))
             run_steps(&it, work->steps, plan->repeat, plan->finish, NULL);

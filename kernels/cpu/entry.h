@@ -15,6 +15,9 @@ typedef struct assignment {
     const cycle_program *cycles;
     const cycle_step *steps;
     const batch *coarse;
+    /* A gradient: the same lines, with an array for the derivative by each input that has one. */
+    const batch *pulls;
+    char *const *pull_data;
 } assignment;
 
 typedef struct cpu_kernel {

@@ -6,7 +6,7 @@
 #ifndef SEAM_CPU_STRIPS_H
 #define SEAM_CPU_STRIPS_H
 
-#include "../direct/line.h"
+#include "../direct/cells.h"
 #include "sums.h"
 
 /* The places of the node arrays, and of u, among the windows and the spare rows. */

@@ -3,6 +3,7 @@
 #ifndef SEAM_DIRECT_CAREFUL_H
 #define SEAM_DIRECT_CAREFUL_H
 
+#include "flowing.h"
 #include "flux.h"
 #include "pivoting.h"
 #include "results.h"
@@ -12,6 +13,12 @@ INLINE int has_cut_on_last(const line *l) {
     for (int i = 0; i < l->v.t->b->interfaces; i++)
         found |= l->cutting.cuts[i].on_last;
     return any_lane(found);
+}
+
+/* From the unknown of a shaped line to u. */
+INLINE void apply_scales(const line *l) {
+    for (i64 j = 0; j < l->rows && l->maker == SHAPED; j++)
+        l->value[j] *= l->shape[j];
 }
 
 ROUTINE void write_derivatives(const line *l, vreal mean) {
@@ -25,6 +32,7 @@ ROUTINE void write_derivatives(const line *l, vreal mean) {
         l->spare[j] *= l->cutting.g.direction;
         l->weight[j] *= l->cutting.g.direction;
     }
+    apply_scales(l);
     plant(l->value, l->last, final.lanes, final.at.u);
     plant(l->spare, l->last, final.lanes, final.at.flux);
     plant(l->weight, l->last, final.lanes, final.at.flux / final.gamma);
@@ -32,19 +40,23 @@ ROUTINE void write_derivatives(const line *l, vreal mean) {
     write_nodes(&l->v, OUT_DU, l->weight);
 }
 
+/* Whatever is not finite reaches row 0 on the way back. */
+ROUTINE void flag_lost(line *l, vreal first) {
+    const vint lost = negate(is_finite(first));
+    if (any_lane(lost) && !IS_SIGNED(l->maker))
+        flag_line(&l->v, lost & (count_partings(l) > 0), FAULT_SINGULAR, BLAME_PARTING, splat(0));
+    flag_line(&l->v, lost, FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
+}
+
 /* From the unknown in l->value to the caller's arrays. */
 ROUTINE void write_results(line *l) {
     vector *v = &l->v;
-    /* Whatever is not finite reaches row 0 on the way back. */
-    const vint lost = negate(is_finite(l->value[0]));
-    if (any_lane(lost)) {
-        if (!IS_SIGNED(l->maker))
-            flag_line(v, lost & (count_partings(l) > 0), FAULT_SINGULAR, BLAME_PARTING, splat(0));
-        flag_line(v, lost, FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
-    }
+    flag_lost(l, l->value[0]);
     const vreal mean = any_lane(l->floating) ? remove_mean(l) : splat(0);
     if (v->t->b->derivatives || has_cut_on_last(l))
         write_derivatives(l, mean);
+    else
+        apply_scales(l);
     GLOBAL vreal *u = l->value;
     for (i64 j = 0, rows = l->maker == STEPS ? l->rows : 0; j < rows; j++)
         u[j] += l->extra[j];
@@ -55,10 +67,15 @@ ROUTINE void write_results(line *l) {
     void_results(v);
 }
 
+/* Leaves the unknown in l->value. */
 ROUTINE void solve_line(line *l) {
     if (l->maker == STEPS)
         choose_references(l);
     make_cells(l);
+    if (l->maker == FLOWS) {
+        solve_flowing(l);
+        return;
+    }
     const joint ring = close_line(l);
     sweep_line(l);
     if (IS_SIGNED(l->maker) || l->maker == GIVEN_CELLS) {
@@ -69,7 +86,6 @@ ROUTINE void solve_line(line *l) {
         else if (any_lane(doubted.grew | doubted.singular))
             solve_with_pivoting(l, doubted);
     }
-    write_results(l);
 }
 
 ROUTINE void reduce_to_ports(line *l) {
@@ -88,10 +104,12 @@ ROUTINE void take_care(const tile *t, int first, failures *found) {
         l.imbalance = splat(0);
         if (any_lane(l.v.live)) {
             read_line(&l);
-            if (t->b->task == REDUCE)
+            if (t->b->task == REDUCE) {
                 reduce_to_ports(&l);
-            else
+            } else {
                 solve_line(&l);
+                write_results(&l);
+            }
         }
         write_summary(&l.v, direct_summary(l.imbalance), found);
     }

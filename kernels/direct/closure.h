@@ -8,12 +8,13 @@
 /* Whether only a line's cells can tell that it has an anchor. A tridiagonal matrix without one is
  * just singular. */
 INLINE int may_float(TOLD batch *b) {
-    return b->ends[LEFT] != END_DIRICHLET && b->ends[RIGHT] != END_DIRICHLET &&
-           !IS_SIGNED(b->maker) && b->maker != GIVEN_CELLS;
+    const int fixed = b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET;
+    return (!fixed || b->power) && !IS_SIGNED(b->maker) && b->maker != GIVEN_CELLS;
 }
 
 ROUTINE vint find_floating(const line *l) {
-    vint floating = (l->ends[LEFT].h == 0) & (l->ends[RIGHT].h == 0);
+    vint floating = (l->ends[LEFT].h == 0) & (l->ends[RIGHT].h == 0) &
+                    negate(l->ends[LEFT].pinned | l->ends[RIGHT].pinned);
     for (i64 j = 0; j < l->rows && any_lane(floating); j++) {
         const cell c = cell_after(l, j);
         floating &= (l->last < (sint)j) | ((c.at[LEFT].own == 0) & (c.at[RIGHT].own == 0));
@@ -29,15 +30,20 @@ ROUTINE vreal count_partings(const line *l) {
     return count;
 }
 
-/* A node's weight in a mean. */
 INLINE vreal node_volume(const line *l, i64 j) {
     const place p = place_in(l, j);
     if (!HAS_GRID(l->maker))
         return only(l->v.t->b->periodic ? p.joined : p.inside, splat(1));
-    const int uneven = l->cutting.g.uneven;
-    const vreal before = j == 0 ? splat(0) : uneven ? l->extra[j - 1] : l->cutting.g.spacing.high;
-    const vreal after = uneven ? l->extra[j] : l->cutting.g.spacing.high;
-    return HALF * (only(p.inside, before) + only(p.joined, after));
+    vreal volume = splat(0);
+    for (int side = j == 0; side <= RIGHT; side++) {
+        const site at = site_after(l, j - 1 + side, splat(1));
+        piece half_cells = lumped_piece(at.length, splat(1));
+        if (l->v.t->b->power)
+            half_cells = shell_piece(half_cells, l->v.t->b->power, at.radius[LEFT],
+                                     at.radius[RIGHT], at.length);
+        volume += only(side == LEFT ? p.inside : p.joined, half_cells.volume[1 - side]);
+    }
+    return volume;
 }
 
 /* The share of the sources by which a line with no anchor may fail to balance. Quadrature leaves an
@@ -64,6 +70,8 @@ ROUTINE void balance(line *l) {
         }
     }
     l->imbalance = only(l->floating, rounded(net));
+    flag_line(&l->v, l->floating & (l->cutting.velocity != 0) & every_lane(!l->v.t->b->periodic),
+              FAULT_SINGULAR, BLAME_VELOCITY, splat(0));
     flag_line(&l->v, l->floating & (count_partings(l) > (real)l->v.t->b->periodic), FAULT_SINGULAR,
               BLAME_PARTING, splat(0));
     flag_line(&l->v, magnitude(l->imbalance) > allowed_imbalance(l) * size, FAULT_UNBALANCED,
@@ -117,11 +125,16 @@ ROUTINE joint close_line(line *l) {
     return at;
 }
 
+/* Of the unknown, in the mean of u. */
+INLINE vreal weight_in_mean(const line *l, i64 j) {
+    return l->maker == SHAPED ? node_volume(l, j) * l->shape[j] : node_volume(l, j);
+}
+
 /* Shifts the floating lanes to a mean of zero, and returns the shift. */
 ROUTINE vreal remove_mean(const line *l) {
     precise sum = exactly(splat(0)), volume = sum;
     for (i64 j = 0; j < l->rows; j++) {
-        const vreal weight = node_volume(l, j);
+        const vreal weight = weight_in_mean(l, j);
         sum = plus(sum, only(weight > 0, weight * l->value[j]));
         volume = plus(volume, weight);
     }

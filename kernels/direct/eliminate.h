@@ -47,7 +47,8 @@ INLINE pivot pivot_of(int maker, int features, const cell *c, terms behind) {
 /* Hands a row with this load on to the next one, and returns u[j] for u[j + 1] = 0. */
 INLINE vreal pass_on(int features, const cell *c, pivot p, vreal load, terms *behind) {
     terms passed = terms_of(p.total, features & HAS_GAP ? load + p.total * c->gap : load);
-    passed = scaled(p.share, passed);
+    passed =
+        terms_of((features & BY_COLUMNS ? p.weight : p.share) * passed.own, p.share * passed.rhs);
     if (features & HAS_RIGHT_TERMS) {
         passed.rhs += c->at[RIGHT].rhs;
         if (features & HAS_OWN)
@@ -71,6 +72,24 @@ INLINE pivot edge_pivot(int maker, int features, const edge *e, terms behind) {
 INLINE vreal eliminate_edge(int features, const edge *e, pivot p, terms *behind) {
     return pass_on(features | HAS_OWN, &e->c, p,
                    pick(e->pinned, e->value, behind->rhs + e->c.at[LEFT].rhs), behind);
+}
+
+/* Where lo u[j] - up u[j + 1] crosses each face, it is the columns that sum to the own terms. The
+ * step is then the transposed one, and as free of subtraction. */
+INLINE pivot column_pivot(vreal total, vreal up, vreal lo, vint pinned) {
+    pivot p;
+    p.total = pick(pinned, splat(1), total);
+    p.inverse = 1 / (p.total + only(negate(pinned), lo));
+    p.weight = up * p.inverse;
+    p.share = lo * p.inverse;
+    return p;
+}
+
+/* Returns the row's value, and gives its weight. */
+INLINE vreal eliminate_column(const edge *e, terms *behind, vreal *weight) {
+    const pivot p = column_pivot(behind->own + e->c.at[LEFT].own, e->c.up, e->c.lo, e->pinned);
+    *weight = only(negate(e->pinned), p.weight);
+    return eliminate_edge(BY_COLUMNS, e, p, behind);
 }
 
 INLINE vreal substitute(vreal value, vreal weight, vreal ahead) {

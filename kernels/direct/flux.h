@@ -43,13 +43,15 @@ ROUTINE void find_node_fluxes(const line *l, const handed *h) {
     }
     EACH_SIDE (side)
         plant(l->spare, rows[side], every_lane(1), at_ends[side]);
+    for (i64 j = 0; j < l->rows && l->v.t->b->power; j++)
+        l->spare[j] = per_area(l, l->spare[j], site_after(l, j, splat(1)).radius[LEFT]);
 }
 
 /* Gives every node of a column the value of its own layer, where that is not given per node. */
 ROUTINE void spread_layers(const line *l, int name, GLOBAL vreal *column) {
     const vector *v = &l->v;
     vreal value = material_at(v, name, 0, v->first);
-    for (i64 j = 0; j < l->rows && given_as(v->t, name) != PER_NODE; j++) {
+    for (i64 j = 0; j < l->rows && part_given_as(v->t, name) != PER_NODE; j++) {
         column[j] = value;
         EACH_MARK (m, l->index, j)
             if (!m->leads)

@@ -6,7 +6,7 @@
 #ifndef SEAM_DIRECT_LIGHT_H
 #define SEAM_DIRECT_LIGHT_H
 
-#include "line.h"
+#include "cells.h"
 
 /* The lowest and the highest of some values. */
 typedef struct bounds {

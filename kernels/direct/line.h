@@ -1,5 +1,5 @@
-/* The careful path's copy of one vector of lines: the node arrays, checked, and the cells made from
- * them. Row 0 is each line's first active node. */
+/* The careful path's copy of one vector of lines: its node arrays and its ends, checked.
+ * Row 0 is each line's first active node. */
 #ifndef SEAM_DIRECT_LINE_H
 #define SEAM_DIRECT_LINE_H
 
@@ -12,14 +12,16 @@ typedef struct line {
     vector v;
     cutting cutting;
     end ends[2];
-    vint last;       /* row */
-    vint floating;   /* nothing anchors u */
-    vreal imbalance; /* of the sources, where it floats */
+    vreal area[2], scale[2]; /* at the ends of a shaped line */
+    vint last;               /* row */
+    vint floating;           /* nothing anchors u */
+    vreal imbalance;         /* of the sources, where it floats */
     cut_index index;
     int maker;
     i64 rows;
     GLOBAL vreal *face, *own, *source, *extra; /* the node arrays; widths in place of x */
     GLOBAL vreal *weight, *value, *spare;      /* of the sweep. The unknown ends up in `value` */
+    GLOBAL vreal *shape; /* a step's flow, or each node's scale on a shaped line */
     GLOBAL cell *cells;
 } line;
 
@@ -30,7 +32,8 @@ enum {
     EXTRA_COLUMN,
     WEIGHT_COLUMN,
     VALUE_COLUMN,
-    SPARE_COLUMN
+    SPARE_COLUMN,
+    SHAPE_COLUMN
 };
 
 /* `scratch` is laid out as the tile's batch says. */
@@ -45,6 +48,7 @@ INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
     l->weight = l->face + WEIGHT_COLUMN * COLUMN_ROWS(l->rows);
     l->value = l->face + VALUE_COLUMN * COLUMN_ROWS(l->rows);
     l->spare = l->face + SPARE_COLUMN * COLUMN_ROWS(l->rows);
+    l->shape = l->face + SHAPE_COLUMN * COLUMN_ROWS(l->rows);
     l->cells = (GLOBAL cell *)(scratch + room->cells) + 1;
     l->cutting.cuts = (NEAR cut *)(scratch + room->line_cuts);
     l->cutting.details = (GLOBAL cut_detail *)(scratch + room->details);
@@ -52,7 +56,7 @@ INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
 }
 
 /* The rows that a line does not have are zero. */
-ROUTINE void stage(const line *l, int name, GLOBAL vreal *column) {
+ROUTINE void stage_array(const line *l, int name, GLOBAL vreal *column) {
     const vector *v = &l->v;
     const tile *t = v->t;
     const int skipped = LACKS(t->b, name, LEFT), missing = LACKS(t->b, name, RIGHT);
@@ -75,16 +79,16 @@ ROUTINE void stage(const line *l, int name, GLOBAL vreal *column) {
 }
 
 INLINE int sign_of(int maker, int name) {
-    if ((name != FACE && name != OWN) || IS_SIGNED(maker))
-        return ANY_SIGN;
-    return name == FACE && HAS_GRID(maker) ? POSITIVE : NOT_NEGATIVE;
+    if (HAS_GRID(maker))
+        return name == PREVIOUS || name == OUT_U || name == SEED ? ANY_SIGN : material_sign(name);
+    return (name != FACE && name != OWN) || IS_SIGNED(maker) ? ANY_SIGN : NOT_NEGATIVE;
 }
 
 /* Stages an array, and blames the first bad entry of each line. */
 ROUTINE void stage_checked(line *l, int name, GLOBAL vreal *column) {
     const int sign = sign_of(l->maker, name);
     const i64 shortest = lowest_lane(l->last);
-    stage(l, name, column);
+    stage_array(l, name, column);
     vint doubts = splat_int(0);
     for (i64 j = 0; j < shortest && sign == ANY_SIGN; j++)
         doubts |= unless_finite(column[j]);
@@ -112,10 +116,12 @@ ROUTINE void stage_grid(line *l) {
 }
 
 ROUTINE void stage_arrays(line *l) {
-    const int names[NODE_ARRAYS] = {FACE, OWN, SOURCE, extra_array(l->maker)};
+    const tile *t = l->v.t;
+    const int names[NODE_ARRAYS] = {cast_as(t, FACE), cast_as(t, OWN), cast_as(t, SOURCE),
+                                    extra_array(l->maker)};
     const int has_grid = HAS_GRID(l->maker);
-    if (has_grid)
-        stage_grid(l);
+    if (l->maker == FLOWS)
+        stage_checked(l, DRIFT, l->shape);
     for (int a = 0; a < NODE_ARRAYS - (has_grid || !has_extra(l->maker)); a++)
         if (!has_grid || given_as(l->v.t, names[a]) == PER_NODE)
             stage_checked(l, names[a], l->face + a * COLUMN_ROWS(l->rows));
@@ -124,107 +130,44 @@ ROUTINE void stage_arrays(line *l) {
         plant(l->extra, l->last, every_lane(1), l->extra[0]);
 }
 
+/* The condition at an end, for the area and the scale there. */
+INLINE end shaped_end(const line *l, int side, end e) {
+    e.h *= l->area[side] * l->scale[side];
+    e.level /= l->scale[side];
+    e.inflow *= l->area[side];
+    return e;
+}
+
+ROUTINE void shape_line(line *l) {
+    vector *v = &l->v;
+    TOLD batch *b = v->t->b;
+    survey_cuts(v, &l->cutting);
+    l->scale[LEFT] = splat(1);
+    l->scale[RIGHT] = b->interfaces ? l->cutting.details[b->interfaces - 1].scale[RIGHT] : splat(1);
+    for (int side = LEFT; side <= RIGHT; side++) {
+        const vreal radius = node_radius(v, &l->cutting.g, side == LEFT ? v->first : v->last);
+        const vint centre = check_radius(v, &l->cutting.g, side, radius, l->ends[side].inflow);
+        l->area[side] = area_at(b->power, radius);
+        l->ends[side] = shaped_end(l, side, l->ends[side]);
+        l->ends[side].pinned &= negate(centre);
+    }
+}
+
 /* Reads and checks a vector whose lines have been opened. */
 ROUTINE void read_line(line *l) {
     TOLD batch *b = l->v.t->b;
     l->last = l->v.last - l->v.first + (sint)(l->rows - b->nodes);
     l->floating = splat_int(0);
     l->imbalance = l->cutting.taken = splat(0);
+    l->cutting.velocity = splat(0);
+    if (HAS_GRID(l->maker))
+        stage_grid(l);
     if (l->maker != GIVEN_CELLS)
         stage_arrays(l);
     EACH_SIDE (side)
         l->ends[side] = read_end(&l->v, side);
-}
-
-ROUTINE void cut_line(line *l) {
-    l->cutting.first = read_layers(&l->v, &l->cutting);
-    condense_cuts(&l->v, &l->cutting);
-    clear_index(&l->index, l->rows);
-    index_cuts(&l->index, &l->v, l->cutting.cuts, 0, l->v.first, l->rows);
-}
-
-/* A walk along the rows, which keeps the values that have no column. */
-typedef struct walk {
-    nodal layer;
-    int staged[3];
-} walk;
-
-INLINE walk start_walk(const line *l) {
-    const int names[3] = {FACE, OWN, SOURCE};
-    walk w;
-    w.layer.face = w.layer.own = w.layer.source = w.layer.extra = splat(0);
-    if (HAS_GRID(l->maker))
-        w.layer = l->cutting.first;
-    UNROLL
-    for (int a = 0; a < 3; a++)
-        w.staged[a] = !HAS_GRID(l->maker) || given_as(l->v.t, names[a]) == PER_NODE;
-    return w;
-}
-
-INLINE nodal node_in_row(const line *l, int maker, const walk *w, i64 j) {
-    const nodal n = {
-        w->staged[0] ? l->face[j] : w->layer.face, w->staged[1] ? l->own[j] : w->layer.own,
-        w->staged[2] ? l->source[j] : w->layer.source, has_extra(maker) ? l->extra[j] : splat(0)};
-    return n;
-}
-
-INLINE cell next_cell(const line *l, int maker, walk *w, halves uniform, i64 j) {
-    cell c =
-        make_cell(maker, node_in_row(l, maker, w, j), node_in_row(l, maker, w, j + 1), uniform);
-    if (!HAS_GRID(maker) || !UNLIKELY(l->index.heads[j]))
-        return c;
-    EACH_MARK (m, l->index, j) {
-        const vint lane = lane_mask(m->lane);
-        c = pick_cell(lane, marked_cell(l->cutting.cuts, m), c);
-        if (!m->leads && has_layers(l->v.t))
-            w->layer = layer_after(l->cutting.cuts + m->cut, lane, w->layer);
-    }
-    return c;
-}
-
-INLINE vreal given_port(const line *l, i64 j, int port) {
-    return gather(&l->v, FACE, splat_int((sint)(j * CELL_VALUES + port)));
-}
-
-ROUTINE void read_cells(const line *l) {
-    for (i64 j = 0; j < l->rows; j++) {
-        GLOBAL cell *c = l->cells + j;
-        c->up = given_port(l, j, PORT_UP);
-        c->lo = given_port(l, j, PORT_LO);
-        c->gap = given_port(l, j, PORT_GAP);
-        EACH_SIDE (side)
-            c->at[side] =
-                terms_of(given_port(l, j, PORT_OWN + side), given_port(l, j, PORT_RHS + side));
-    }
-}
-
-ROUTINE void make_cells(line *given) {
-    if (given->maker == GIVEN_CELLS) {
-        read_cells(given);
-        return;
-    }
-    halves uniform = {splat(0), splat(0)};
-    if (HAS_GRID(given->maker)) {
-        cut_line(given);
-        uniform = halves_of(&given->cutting.g);
-    }
-    const line l = *given;
-    walk w = start_walk(&l);
-    for (i64 j = 0; j < l.rows; j++)
-        l.cells[j] = next_cell(&l, l.maker, &w, uniform, j);
-    if (l.v.t->b->periodic && !HAS_GRID(l.maker))
-        EACH_SIDE (term)
-            plant(term ? &l.cells->at[LEFT].rhs : &l.cells->at[LEFT].own, l.last * CELL_SIZE,
-                  every_lane(1), splat(0));
-}
-
-INLINE place place_in(const line *l, i64 j) {
-    return place_of(splat_int(0), l->last, splat_int((sint)j));
-}
-
-/* The cell after row j, without the line's ends. */
-INLINE cell cell_after(const line *l, i64 j) {
-    return open_edge(l->cells[j], place_in(l, j), HAS_GRID(l->maker)).c;
+    if (l->maker == SHAPED)
+        shape_line(l);
 }
 
 #endif

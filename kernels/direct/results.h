@@ -42,7 +42,7 @@ ROUTINE void write_nodes(const vector *v, int name, GLOBAL vreal *column) {
 ROUTINE void void_results(const vector *v) {
     TOLD batch *b = v->t->b;
     const vint mask = voided(v);
-    for (int name = OUT_U; name < OUT_STATUS && any_lane(mask & v->live); name++) {
+    for (int name = OUT_U; name < OUT_HISTORY && any_lane(mask & v->live); name++) {
         const int on_nodes = name < OUT_SIDE_U;
         for (i64 j = 0; j < (on_nodes ? b->nodes : b->interfaces) && has_data(v->t, name); j++) {
             const vint entry = splat_int((sint)j);

@@ -2,12 +2,8 @@
 #ifndef SEAM_DIRECT_SAFETY_H
 #define SEAM_DIRECT_SAFETY_H
 
+#include "band.h"
 #include "closure.h"
-
-typedef struct verdict {
-    vint grew;     /* without row swaps, the factors are much larger than the matrix */
-    vint singular; /* a pivot is made of rounding */
-} verdict;
 
 /* The rounding in a pivot. Row sums that are nothing but rounding are followed with their signs,
  * since along a Laplacian they mostly cancel. The others have a bound. */

@@ -63,20 +63,35 @@ INLINE terms piece_density(const line *l, const handed *h, GLOBAL const terms *d
                                   measured_from(seen[RIGHT], density[RIGHT]).rhs);
 }
 
+/* `velocity` is along the way. */
+INLINE tie past_drift(tie t, vreal resistance, vreal velocity) {
+    if (!any_lane(velocity != 0))
+        return past_resistance(t, resistance);
+    const drift d = drift_of(velocity * resistance);
+    const vreal near = pick(velocity > 0, d.against, d.along),
+                far = pick(velocity > 0, d.along, d.against);
+    return pick_tie(
+        velocity != 0,
+        tie_of(t.ground * far, t.resistance * near + t.ground * resistance, t.rhs * far),
+        past_resistance(t, resistance));
+}
+
 /* From the end of the piece with volume[from]. A stencil's node sees per_a times its flux. */
-ROUTINE tie past_piece(tie t, piece p, int from, terms density, vreal per_a) {
+ROUTINE tie past_piece(tie t, piece p, int from, terms density, vreal per_a, vreal velocity) {
     t = past_terms(t, scaled(p.volume[from], density));
     t.resistance *= per_a;
-    return past_terms(past_resistance(t, p.resistance), scaled(p.volume[1 - from], density));
+    return past_terms(past_drift(t, p.resistance, velocity), scaled(p.volume[1 - from], density));
+}
+
+INLINE junction junction_of(const line *l, int i) {
+    return junction_at(&l->v, &l->cutting, i, l->maker == SHAPED);
 }
 
 /* `sign` is 1 from left to right. */
-ROUTINE tie past_interface(const line *l, tie t, int i, real sign) {
-    const vint entry = splat_int(i);
-    const terms source = terms_of(splat(0), -HALF * entry_of(&l->v, FLUX_JUMP, entry));
-    t = past_terms(past_resistance(past_terms(t, source), entry_of(&l->v, RESISTANCE, entry)),
-                   source);
-    t.rhs += t.ground * (sign * entry_of(&l->v, JUMP, entry));
+ROUTINE tie past_interface(tie t, junction at, real sign) {
+    const terms source = terms_of(splat(0), at.source);
+    t = past_terms(past_resistance(past_terms(t, source), at.contact), source);
+    t.rhs += t.ground * (sign * at.jump);
     return t;
 }
 
@@ -108,15 +123,22 @@ ROUTINE void walk_rightward(const line *l, const handed *h) {
         const vreal seen[2] = {pluck(l->value, row) + gap,
                                pluck(l->value, row + 1) + (gap - whole_gap)};
         t = past_piece(pick_tie(opens, tie_at(l, h, LEFT, row), t), d->pieces[LEFT], 0,
-                       piece_density(l, h, d->density[LEFT], seen), d->per_a[LEFT]);
+                       piece_density(l, h, d->density[LEFT], seen), d->per_a[LEFT],
+                       l->cutting.velocity);
         d->tie[0] = t.ground;
         d->tie[1] = t.resistance;
         d->tie[2] = t.rhs;
         EACH_SIDE (side)
             d->seen[side] = seen[side];
-        t = past_interface(l, t, i, 1);
-        gap += entry_of(&l->v, JUMP, splat_int(i));
+        const junction at = junction_of(l, i);
+        t = past_interface(t, at, 1);
+        gap += at.jump;
     }
+}
+
+/* At a centre, no flux crosses no area. */
+INLINE vreal per_area(const line *l, vreal flux, vreal radius) {
+    return l->v.t->b->power ? only(radius > 0, flux / area_at(l->v.t->b->power, radius)) : flux;
 }
 
 INLINE void write_side(const line *l, int name, int i, vreal value) {
@@ -139,23 +161,29 @@ ROUTINE last_node write_sides(const line *l, const handed *h) {
     walk_rightward(l, h);
     for (int i = l->v.t->b->interfaces - 1; i >= 0; i--) {
         GLOBAL const cut_detail *d = l->cutting.details + i;
-        const vreal jump = entry_of(&l->v, JUMP, splat_int(i));
+        const junction crossed = junction_of(l, i);
+        const vreal jump = crossed.jump;
         const vreal before[2] = {d->seen[LEFT], d->seen[RIGHT]},
                     after[2] = {before[LEFT] + jump, before[RIGHT] + jump};
         const tie left = {d->tie[0], d->tie[1], d->tie[2]};
         right = pick_tie(closes_cell(&l->v, cuts, i),
                          past_piece(tie_at(l, h, RIGHT, cut_row(l, i) + 1), d->pieces[RIGHT], 0,
-                                    piece_density(l, h, d->density[RIGHT], after), d->per_a[RIGHT]),
+                                    piece_density(l, h, d->density[RIGHT], after), d->per_a[RIGHT],
+                                    -l->cutting.velocity),
                          right);
         limit at[2];
-        at[RIGHT] = meet(past_interface(l, left, i, 1), right);
-        right = past_interface(l, right, i, -1);
+        at[RIGHT] = meet(past_interface(left, crossed, 1), right);
+        right = past_interface(right, crossed, -1);
         at[LEFT] = meet(left, right);
         right = past_piece(right, d->pieces[LEFT], 1, piece_density(l, h, d->density[LEFT], before),
-                           splat(1));
+                           splat(1), -l->cutting.velocity);
         EACH_SIDE (side) {
             at[side].u += h->shift;
             at[side].flux *= l->cutting.g.direction;
+            if (l->maker == SHAPED) {
+                at[side].u *= d->scale[side];
+                at[side].flux = per_area(l, at[side].flux, d->radius);
+            }
             write_side(l, OUT_SIDE_U + side, i, at[side].u);
             write_side(l, OUT_SIDE_FLUX + side, i, at[side].flux);
         }

@@ -2,7 +2,7 @@
 #ifndef SEAM_DIRECT_SWEEP_H
 #define SEAM_DIRECT_SWEEP_H
 
-#include "line.h"
+#include "cells.h"
 #include "two_port.h"
 
 /* Rounding adds up along a line. So in a long one of f32, each block of this many cells is also

@@ -3,68 +3,46 @@
 #define SEAM_INTERFACES_CONDENSE_H
 
 #include "ladder.h"
-#include "pieces.h"
-
-/* What fluxes and iterations need of a cut, beside its cell. */
-typedef struct cut_detail {
-    piece pieces[2];     /* before it, and from it to the right node; the volume at a node first */
-    terms density[2][2]; /* of each piece, from each of the cell's nodes */
-    vreal gamma[2];      /* on each side's ghost face */
-    vreal per_a[2];      /* see `stencil` */
-    vreal gamma_on_node; /* of the layer before it, where it lies on a node */
-    vint has_far[2];     /* the cell beyond each node is plain */
-    vint by_stencil;     /* the cell has the paper's stencils */
-    vreal tie[3], seen[2]; /* see direct/sides.h */
-    vreal rho[2], width;   /* the resistance from each node to the nearest interface; of the cell */
-    vreal ghost[2], surplus[2], excess[2], gap; /* see multigrid/ghosts.h */
-} cut_detail;
-ASSERT_SIZE(cut_detail, DETAIL_SIZE);
-
-/* The cuts of a vector. */
-typedef struct cutting {
-    grid g;
-    NEAR cut *cuts;
-    GLOBAL cut_detail *details; /* or NULL */
-    vreal taken;                /* a density that is taken off f, to balance it */
-    nodal first;                /* the plain nodes before the first cut, where given per layer */
-} cutting;
+#include "medium.h"
 
 INLINE int is_tied(const tile *t) {
     return maker_of(t) != SAMPLES && maker_of(t) < LAYERS && given_as(t, SOURCE) == PER_NODE &&
-           !t->b->coarse && (has_data(t, OWN) || t->b->views[OWN].literal != 0);
+           !t->b->coarse && t->b->task != EVOLVE && !is_zero(t, OWN);
 }
 
 /* The values of layer i that are not given per node, checked in the lanes that have that layer. */
 ROUTINE nodal read_layer(vector *v, const cutting *all, int i, vint used) {
-    const int names[3] = {FACE, OWN, SOURCE}, signs[3] = {POSITIVE, NOT_NEGATIVE, ANY_SIGN};
+    const int names[3] = {cast_as(v->t, FACE), cast_as(v->t, OWN), cast_as(v->t, SOURCE)};
     vreal values[3];
     UNROLL
     for (int a = 0; a < 3; a++) {
         const int given = given_as(v->t, names[a]);
-        values[a] = given == PER_NODE
-                        ? splat(1)
-                        : require(v, used, entry_of(v, names[a], splat_int(i)), signs[a], names[a],
-                                  given == PER_LAYER ? splat_int(i) : v->first);
+        values[a] = given == PER_NODE ? splat(1)
+                                      : require(v, used, entry_of(v, names[a], splat_int(i)),
+                                                material_sign(names[a]), names[a],
+                                                given == PER_LAYER ? splat_int(i) : v->first);
     }
     const nodal material = {values[0], values[1], values[2] - all->taken, splat(0)};
     return maker_of(v->t) == LAYERS ? layer_node(material, all->g.spacing.high) : material;
 }
 
 /* Crosses interface i: half its source, its contact and its jump, and the other half. */
-INLINE void add_interface(vector *v, ladder *l, ladder_rules rules, int i, vint used) {
+INLINE void add_interface(vector *v, const cutting *all, ladder *l, ladder_rules rules, int i,
+                          vint used) {
     const vint entry = splat_int(i);
-    const vreal contact = entry_of(v, RESISTANCE, entry);
-    const vreal source =
-        -HALF * require(v, used, entry_of(v, FLUX_JUMP, entry), ANY_SIGN, FLUX_JUMP, entry);
-    require(v, used & (contact != INFINITY), contact, NOT_NEGATIVE, RESISTANCE, entry);
-    l->at[RIGHT][LOOSE].rhs += source;
-    if (any_lane(contact > 0)) {
+    const junction given = junction_at(v, all, i, 0),
+                   at = rules.shaped ? junction_at(v, all, i, 1) : given;
+    require(v, used, -2 * given.source, ANY_SIGN, FLUX_JUMP, entry);
+    require(v, used & (given.contact != INFINITY), given.contact, NOT_NEGATIVE, RESISTANCE, entry);
+    require(v, used, given.jump, ANY_SIGN, JUMP, entry);
+    l->at[RIGHT][LOOSE].rhs += at.source;
+    if (any_lane(at.contact > 0)) {
         ladder crossed = *l;
-        add_resistance(&crossed, rules, smaller(splat(LARGEST), contact));
-        keep_where(contact > 0, l, &crossed, rules);
+        add_resistance(&crossed, rules, smaller(splat(LARGEST), at.contact));
+        keep_where(at.contact > 0, l, &crossed, rules);
     }
-    l->at[RIGHT][LOOSE].rhs += source;
-    l->gap += require(v, used, entry_of(v, JUMP, entry), ANY_SIGN, JUMP, entry);
+    l->at[RIGHT][LOOSE].rhs += at.source;
+    l->gap += at.jump;
 }
 
 INLINE ladder start_ladder(ladder_rules rules, piece p, terms density) {
@@ -74,16 +52,31 @@ INLINE ladder start_ladder(ladder_rules rules, piece p, terms density) {
     return l;
 }
 
+INLINE vint lead_has_far(const vector *v, const cutting *all, int i, vint j) {
+    return all->cuts[i].has_lead & (j > v->first) & (cut_cell(v, all->cuts, i - 1) < j - 1);
+}
+
+/* The flank of node j, which is the one before interface i's, across its whole cell. */
+INLINE flank lead_flank(const vector *v, const cutting *all, int i, vint j) {
+    flank f =
+        read_flank(v, &all->g, LEFT, i, j, lead_has_far(v, all, i, j), cell_width(v, &all->g, j));
+    f.density.rhs -= all->taken;
+    return f;
+}
+
 /* A node on an interface may hold the values of either side, so the cell before it is one piece of
  * the node before. That is also the limit of an interface that nears the node. */
 ROUTINE void condense_lead(const vector *v, const cutting *all, int i, int sorts) {
     NEAR cut *c = all->cuts + i;
-    const ladder_rules rules = {sorts, 0};
+    const ladder_rules rules = {sorts, 0, is_shaped(v->t),
+                                is_shaped(v->t) ? all->velocity : splat(0)};
     const vint j = pick_int(c->has_lead, c->cell - 1, v->first);
-    const vint has_far = c->has_lead & (j > v->first) & (cut_cell(v, all->cuts, i - 1) < j - 1);
-    flank f = read_flank(v, &all->g, LEFT, i, j, has_far, cell_width(v, &all->g, j));
-    f.density.rhs -= all->taken;
-    const piece p = flank_piece(&f, SCHEME_CONSERVATIVE);
+    flank f = lead_flank(v, all, i, j);
+    piece p = flank_piece(&f, SCHEME_CONSERVATIVE);
+    if (rules.shaped) {
+        p = shaped_piece(v, all, p, cell_site(v, all, j, all->details[i].scale[LEFT]));
+        f.density = shaped_density(f.density, all->details[i].scale[LEFT]);
+    }
     const ladder l = start_ladder(rules, p, f.density);
     cell lead = ladder_cell(&l, rules);
     lead.at[LEFT] = added(lead.at[LEFT], scaled(p.volume[0], f.density));
@@ -115,8 +108,13 @@ INLINE vint use_stencils(const vector *v, const flank *f, vint able, piece *p, v
 INLINE void add_thin_layer(const vector *v, const cutting *all, int i, vint shared,
                            ladder_rules rules, ladder *l) {
     terms density[2];
-    const piece p = thin_piece(v, all->cuts + i, i, safe_cell(v, all->cuts[i].cell), density);
+    piece p = thin_piece(v, all->cuts + i, i, safe_cell(v, all->cuts[i].cell), density);
     density[LEFT].rhs -= all->taken;
+    if (rules.shaped) {
+        p = shaped_piece(v, all, p, thin_site(all, i));
+        EACH_SIDE (side)
+            density[side] = shaped_density(density[side], all->details[i].scale[LEFT]);
+    }
     UNROLL
     for (int end = 0; end < 2; end++) {
         if (end)
@@ -161,10 +159,7 @@ INLINE void find_halves(const vector *v, const cutting *all, int i) {
     const vint has_far[2] = {used & (j > v->first) & (previous < j - 1),
                              used & (j + 1 < v->last) &
                                  (pick_int(next_on_node, next - 1, next) > j + 1)};
-    const vint ambiguous =
-        c->on_node & every_lane(!t->b->coarse &&
-                                (given_as(t, FACE) == PER_NODE || given_as(t, OWN) == PER_NODE ||
-                                 given_as(t, SOURCE) == PER_NODE));
+    const vint ambiguous = c->on_node & every_lane(!t->b->coarse && has_part(t, PER_NODE));
     flank f[2];
     piece p[2];
     vreal per_a[2] = {splat(1), splat(1)};
@@ -172,6 +167,10 @@ INLINE void find_halves(const vector *v, const cutting *all, int i) {
         f[side] = read_flank(v, &all->g, side, i + side, j, has_far[side], c->reach[side]);
         f[side].density.rhs -= all->taken;
         p[side] = flank_piece(f + side, scheme_of(t));
+        if (is_shaped(t)) {
+            p[side] = shaped_flank(v, all, i, side, p[side]);
+            f[side].density = shaped_density(f[side].density, all->details[i].scale[side]);
+        }
     }
     vint by_stencil = splat_int(0);
     if (scheme_of(t) == SCHEME_GHOST)
@@ -197,7 +196,7 @@ INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rule
     const ladder fresh = start_ladder(rules, left->p, left->density);
     keep_where(negate(shared), l, &fresh, rules);
     *at_left = pick_terms(shared, *at_left, scaled(left->p.volume[0], left->density));
-    add_interface(v, l, rules, i, used);
+    add_interface(v, all, l, rules, i, used);
 
     ladder closed = *l;
     add_volume(&closed, rules, right->p.volume[1], right->density, RIGHT);
@@ -211,8 +210,9 @@ INLINE void condense_cut(vector *v, const cutting *all, int i, ladder_rules rule
     c->condensed = whole;
 }
 
-INLINE void condense_with(vector *v, const cutting *all, int sorts) {
-    const ladder_rules rules = {sorts, scheme_of(v->t) == SCHEME_EXACT};
+INLINE void condense_with(vector *v, const cutting *all, int sorts, int shaped) {
+    const ladder_rules rules = {sorts, scheme_of(v->t) == SCHEME_EXACT, shaped,
+                                shaped ? all->velocity : splat(0)};
     ladder l = empty_ladder();
     terms at_left = no_terms();
     for (int i = 0; i < v->t->b->interfaces; i++)
@@ -222,14 +222,13 @@ INLINE void condense_with(vector *v, const cutting *all, int sorts) {
             condense_lead(v, all, i, sorts);
 }
 
-ROUTINE void condense_tied(vector *v, const cutting *all) {
-    condense_with(v, all, SORTS);
+ROUTINE void condense_rare(vector *v, const cutting *all) {
+    condense_with(v, all, ONLY_MAKER >= 0 || is_tied(v->t) ? SORTS : 1, is_shaped(v->t));
 }
 
 /* Whether some material changes from one layer to the next without an array that says so. */
 INLINE int has_layers(const tile *t) {
-    return given_as(t, FACE) == PER_LAYER || given_as(t, OWN) == PER_LAYER ||
-           given_as(t, SOURCE) == PER_LAYER;
+    return has_part(t, PER_LAYER);
 }
 
 /* Gives each cut the plain nodes after it, and returns those before the first. */
@@ -249,10 +248,10 @@ ROUTINE nodal read_layers(vector *v, const cutting *all) {
 ROUTINE void condense_cuts(vector *v, const cutting *all) {
     for (int i = 0; i < v->t->b->interfaces; i++)
         find_halves(v, all, i);
-    if (is_tied(v->t))
-        condense_tied(v, all);
+    if (is_tied(v->t) || is_shaped(v->t))
+        condense_rare(v, all);
     else
-        condense_with(v, all, 1);
+        condense_with(v, all, 1, 0);
 }
 
 #endif

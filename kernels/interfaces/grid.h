@@ -34,9 +34,14 @@ INLINE vreal cell_width(const vector *v, const grid *g, vint j) {
                      : g->spacing.high;
 }
 
+/* x itself, which in a shell is the radius. */
+INLINE vreal node_radius(const vector *v, const grid *g, vint node) {
+    return v->t->b->power ? g->direction * rounded(node_position(v, g, node)) : splat(0);
+}
+
 ROUTINE void measure_grid(vector *v, grid *g) {
     const vint zero = splat_int(0), all = every_lane(1), none = splat_int(-1);
-    g->uneven = IS_UNEVEN(maker_of(v->t));
+    g->uneven = ONLY_MAKER < 0 ? has_data(v->t, NODE_X) : IS_UNEVEN(ONLY_MAKER);
     g->direction = g->per_spacing = splat(1);
     g->origin = g->spacing = exactly(splat(0));
     if (g->uneven) {
@@ -79,6 +84,19 @@ ROUTINE void load_widths(const vector *v, const grid *g, vint base, const stretc
             pick((node >= v->first) & (node < v->last), difference(x, before), splat(1));
         before = x;
     }
+}
+
+/* Checks the radius at an end, and returns the lanes in which that is the centre. `inflow` is what
+ * a Neumann end would let in. */
+ROUTINE vint check_radius(vector *v, const grid *g, int side, vreal radius, vreal inflow) {
+    TOLD batch *b = v->t->b;
+    const vint node = side == LEFT ? v->first : v->last,
+               centre = every_lane(b->power) & (radius == 0);
+    const vint closed = every_lane(b->by_default[side]) |
+                        (every_lane(b->ends[side] == END_NEUMANN) & (inflow == 0));
+    require(v, every_lane(1), radius, NOT_NEGATIVE, g->uneven ? NODE_X : ORIGIN, node);
+    flag(v, centre & negate(closed), FAULT_BAD_CENTRE, END_VALUE + side, node, radius);
+    return centre;
 }
 
 /* Finds the first node at which x is not finite, or does not go on the way that it started. */

@@ -3,8 +3,7 @@
 #ifndef SEAM_INTERFACES_LADDER_H
 #define SEAM_INTERFACES_LADDER_H
 
-#include "../rows/cell.h"
-#include "../rows/exact.h"
+#include "../rows/drift.h"
 
 /* Where f is given per node and there is a sigma, f - sigma u of a piece is that of its own node,
  * whichever row it goes to. A time loop puts its last u into f, and anything else would mix the two
@@ -18,8 +17,10 @@ typedef struct ladder {
 } ladder;
 
 typedef struct ladder_rules {
-    int sorts; /* 1, or SORTS */
-    int exact; /* a joint's own term also draws on what passes it */
+    int sorts;  /* 1, or SORTS */
+    int exact;  /* a joint's own term also draws on what passes it */
+    int shaped; /* see medium.h */
+    vreal velocity;
 } ladder_rules;
 
 INLINE ladder empty_ladder(void) {
@@ -45,11 +46,16 @@ INLINE void add_resistance(ladder *l, ladder_rules rules, vreal resistance) {
     const vreal whole = rules.exact ? (1 + ratio) + l->at[RIGHT][LOOSE].own * low : 1 + ratio;
     const vreal near = 1 / whole, far = ratio * near;
     const vint leftward = l->resistance <= resistance;
+    vreal shares[2] = {pick(leftward, near, far), pick(leftward, far, near)};
+    if (rules.shaped && any_lane(rules.velocity != 0)) {
+        shares[LEFT] *= drift_factor(rules.velocity, LEFT, l->resistance, resistance);
+        shares[RIGHT] *= drift_factor(rules.velocity, RIGHT, resistance, l->resistance);
+    }
     UNROLL
     for (int sort = 0; sort < rules.sorts; sort++) {
         const terms joint = l->at[RIGHT][sort];
-        l->at[LEFT][sort] = added(l->at[LEFT][sort], scaled(pick(leftward, near, far), joint));
-        l->at[RIGHT][sort] = scaled(pick(leftward, far, near), joint);
+        l->at[LEFT][sort] = added(l->at[LEFT][sort], scaled(shares[LEFT], joint));
+        l->at[RIGHT][sort] = scaled(shares[RIGHT], joint);
     }
     l->resistance = smaller(splat(LARGEST), high * whole);
 }
@@ -69,6 +75,8 @@ INLINE void keep_where(vint mask, ladder *l, const ladder *other, ladder_rules r
  * So only the share 1 / (1 + sigma R) of it crosses, which leaves the conductance positive. */
 INLINE cell ladder_cell(const ladder *l, ladder_rules rules) {
     cell c = even_cell(conductance_of(l->resistance), l->at[LEFT][LOOSE], l->at[RIGHT][LOOSE]);
+    if (rules.shaped)
+        c = drifting_cell(c, rules.velocity);
     EACH_SIDE (from) {
         if (rules.sorts == 1)
             break;

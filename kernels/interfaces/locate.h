@@ -133,7 +133,8 @@ ROUTINE void locate_cuts(vector *v, const grid *g, NEAR cut *cuts) {
         c->on_node &= used;
         c->on_last &= used;
         c->layer = only(used & (c->cell == previous), layer);
-        if (given_as(v->t, FACE) == PER_NODE && i > 0) {
+        if (i > 0 &&
+            (given_as(v->t, FACE) == PER_NODE || given_as(v->t, FROZEN_FACE) == PER_NODE)) {
             /* A node on the interface may hold either side's value, so it does not count. */
             const vreal near = smaller(slack, REAL(0.25) * (c->reach[LEFT] + c->reach[RIGHT]));
             flag(v, (c->layer > near) | (c->on_node & (previous == c->cell - 1)), FAULT_EMPTY_LAYER,

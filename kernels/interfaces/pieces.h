@@ -14,9 +14,9 @@
 #define MOST_LEAK REAL(0.0078125)
 
 /* gamma, sigma or f in layer i, which holds `node`. */
-INLINE vreal material_at(const vector *v, int name, int i, vint node) {
-    const int given = given_as(v->t, name);
-    return entry_of(v, name, given == PER_NODE ? node - v->shift : splat_int(i));
+INLINE vreal material_at(const vector *v, int part, int i, vint node) {
+    const int name = cast_as(v->t, part);
+    return entry_of(v, name, given_as(v->t, name) == PER_NODE ? node - v->shift : splat_int(i));
 }
 
 /* What one side of a cut cell knows of its material. */
@@ -26,6 +26,7 @@ typedef struct flank {
     vreal change;               /* in gamma across the cell, if its material went on */
     vreal far_gamma, far_width; /* of the cell behind it */
     terms density;              /* sigma and f */
+    vint trusted;               /* gamma is extrapolated */
 } flank;
 
 /* `has_far` are the lanes whose next node away from the cut is of the same material. */
@@ -38,13 +39,14 @@ INLINE flank read_flank(const vector *v, const grid *g, int side, int layer, vin
     f.far_width = cell_width(v, g, pick_int(has_far, j + away, j));
     f.gamma = f.far_gamma = material_at(v, FACE, layer, node);
     f.change = splat(0);
+    f.trusted = splat_int(0);
     f.density = terms_of(material_at(v, OWN, layer, node), material_at(v, SOURCE, layer, node));
-    if (given_as(v->t, FACE) == PER_NODE) {
-        const vreal far = at_node(v, FACE, pick_int(has_far, node + away, node));
+    if (part_given_as(v->t, FACE) == PER_NODE) {
+        const vreal far = at_node(v, cast_as(v->t, FACE), pick_int(has_far, node + away, node));
         const vreal change = g->uneven ? (f.gamma - far) * (f.width / f.far_width) : f.gamma - far;
-        const vint trusted = magnitude(change) <= TRUSTED_CHANGE * f.gamma;
-        f.change = only(trusted, change);
-        ABSORB(trusted, f.far_gamma, HALF * f.gamma + HALF * far);
+        f.trusted = magnitude(change) <= TRUSTED_CHANGE * f.gamma;
+        f.change = only(f.trusted, change);
+        ABSORB(f.trusted, f.far_gamma, HALF * f.gamma + HALF * far);
     }
     return f;
 }

@@ -27,6 +27,26 @@ INLINE vreal decay(vreal z) {
     return only(z < vanishes, factorial_series(rest, 0, 1, BY_PRECISION(14, 8)) * as_vreal(power));
 }
 
+/* (atanh(s) / s - 1) / s^2, from s^2 < 0.03. */
+INLINE vreal atanh_tail(vreal squared) {
+    vreal sum = splat(0);
+    UNROLL
+    for (int k = BY_PRECISION(11, 5); k > 0; k--)
+        sum = 1 / (real)(2 * k + 1) + squared * sum;
+    return sum;
+}
+
+/* Of x >= 1. */
+INLINE vreal logarithm(vreal x) {
+    const vreal bounded = clamped(x, splat(1), splat(HALF * LARGEST));
+    const vint doublings =
+        (as_vint(bounded * REAL(1.4142135623730951)) - as_vint(splat(1))) >> FRACTION_BITS;
+    const vreal rest = as_vreal(as_vint(bounded) - (doublings << FRACTION_BITS)),
+                s = (rest - 1) / (rest + 1);
+    return to_vreal(doublings) * REAL(0.69314718055994530942) +
+           2 * s * (1 + s * s * atanh_tail(s * s));
+}
+
 /* A number as the sum of two reals, of which the second holds what the first has rounded off. */
 typedef struct precise {
     vreal high, low;

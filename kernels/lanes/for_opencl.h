@@ -43,8 +43,9 @@ typedef VECTOR(INT_NAME) vint;
 #define INLINE static inline __attribute__((always_inline))
 #endif
 #if defined(PARTITIONED) || defined(U_ON_CHIP)
-#define ROUTINE INLINE /* a call would put its structs on a stack, which a GPU keeps off the chip \
-                        */
+#define ROUTINE                                                                       \
+    INLINE /* a call would put its structs on a stack, which a GPU keeps off the chip \
+            */
 #else
 #define ROUTINE static __attribute__((noinline)) /* which shortens the first call by much */
 #endif

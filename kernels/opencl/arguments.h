@@ -10,6 +10,11 @@
 #define EACH_KERNEL(X) \
     X(short_path, tiles, 1, "") \
     X(careful_path, careful, 0, "") \
+    X(solve_complex, loops, 0, "") \
+    X(run_with_ice, loops, 0, "") \
+    X(run_in_memory, loops, 0, "") \
+    X(run_on_chip, loops, 0, "-DSTEPS_ON_CHIP") \
+    X(run_grid_step, grids, 0, "") \
     X(run_leg, cycles, 0, "") \
     X(run_v_cycle, v_cycle, 0, "-DU_ON_CHIP") \
     X(solve_lines, partition, 1, "-DPARTITIONED") \

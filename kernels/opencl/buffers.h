@@ -6,8 +6,9 @@
 #include "arguments.h"
 
 #define EIGHT(X, n) X(n##0), X(n##1), X(n##2), X(n##3), X(n##4), X(n##5), X(n##6), X(n##7)
-#define EACH_BUFFER(X) \
-    EIGHT(X, a), EIGHT(X, b), EIGHT(X, c), EIGHT(X, d), X(e0), X(e1), X(e2), X(e3), X(e4), X(e5)
+#define EACH_BUFFER(X)                                                                          \
+    EIGHT(X, a), EIGHT(X, b), EIGHT(X, c), EIGHT(X, d), EIGHT(X, e), EIGHT(X, f), X(g0), X(g1), \
+        X(g2)
 #define AS_PARAMETER(name) GLOBAL char *name
 #define AS_VALUE(name) name
 
@@ -17,6 +18,6 @@
 #define ALL_BUFFERS \
     { EACH_BUFFER(AS_VALUE) }
 
-typedef char one_buffer_for_each_array[ARRAYS == 4 * 8 + 6 ? 1 : -1];
+typedef char one_buffer_for_each_array[ARRAYS == 6 * 8 + 3 ? 1 : -1];
 
 #endif

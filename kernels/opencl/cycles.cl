@@ -35,7 +35,7 @@ __kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
     find_index(b, me, t.index);
     place_tile(&t, &m);
     const iteration it = {
-        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.iteration), &found};
+        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.loop), &found};
     for (int turn = 0, at = first; turn < count;
          turn++, at = at + 1 < plan->finish ? at + 1 : plan->repeat) {
         const cycle_step step = steps[at];

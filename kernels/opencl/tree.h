@@ -42,7 +42,7 @@ INLINE middle join_ports(port *a, const port *b, int *doubts) {
     const pivot p = joint_pivot(ONLY_MAKER, features, &a->c, &b->c);
     const middle between = middle_of(features, &a->c, &b->c, p);
     const real a_lo = a->c.lo;
- a->c = joined_by(features, &a->c, &b->c, p);
+    a->c = joined_by(features, &a->c, &b->c, p);
     if (IS_SIGNED(ONLY_MAKER)) {
         a->noise += b->noise;
         *doubts |= !(magnitude(between.pull[LEFT]) + magnitude(between.pull[RIGHT]) <= MOST_PULL &&

@@ -34,7 +34,7 @@ INLINE iteration found_again(const iteration *it, tile *t) {
     t->scratch = it->t->scratch + zero;
     again.t = t;
     again.plan += zero;
-    again.state = (GLOBAL iteration_state *)(t->scratch + t->b->room.iteration);
+    again.state = (GLOBAL iteration_state *)(t->scratch + t->b->room.loop);
     return again;
 }
 
@@ -217,7 +217,7 @@ __kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_progra
     t.b = b;
     t.scratch = scratch + me * b->room.size;
     const iteration it = {
-        &t, 0, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->room.iteration), 0, room + 1};
+        &t, 0, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->room.loop), 0, room + 1};
     if (leads)
         room[0] = 0;
     GLOBAL real *stored = finest_column(&it, VALUE_COLUMN);

@@ -5,8 +5,7 @@
 #ifndef SEAM_ROWS_MAKERS_H
 #define SEAM_ROWS_MAKERS_H
 
-#include "cell.h"
-#include "exact.h"
+#include "drift.h"
 
 /* The values at one node, from the arrays FACE, OWN, SOURCE and extra_array(). */
 typedef struct nodal {
@@ -15,7 +14,7 @@ typedef struct nodal {
 
 /* It holds u before a step, dl, or the width of the cell after the node. */
 INLINE int extra_array(int maker) {
-    return maker == STEPS ? PREVIOUS : IS_SIGNED(maker) ? BELOW : NODE_X;
+    return maker == STEPS || maker == FLOWS ? PREVIOUS : IS_SIGNED(maker) ? BELOW : NODE_X;
 }
 
 /* Whether a cell takes gamma, sigma and f from both its nodes. */
@@ -24,7 +23,7 @@ INLINE int is_sampled(int maker) {
 }
 
 INLINE int has_extra(int maker) {
-    return maker == STEPS || IS_SIGNED(maker) || IS_UNEVEN(maker);
+    return maker == STEPS || maker == FLOWS || IS_SIGNED(maker) || IS_UNEVEN(maker);
 }
 
 /* Of a uniform grid with the spacing h: h / 2 and 1 / (2 h). */
@@ -39,7 +38,8 @@ enum {
     HAS_GAP = 4,
     HAS_TWO_WAYS = 8, /* up and lo differ */
     HAS_ANYTHING = 15,
-    IS_SCREENED = 16 /* the cell passed its screen, or will be done again */
+    IS_SCREENED = 16, /* the cell passed its screen, or will be done again */
+    BY_COLUMNS = 32   /* see column_pivot() */
 };
 
 INLINE int features_of(int maker) {
@@ -59,6 +59,13 @@ INLINE cell step_cell(nodal here, nodal next) {
     cell c = even_cell(here.face, terms_at(here), no_terms());
     c.gap = here.extra - next.extra;
     return c;
+}
+
+/* A step whose face also carries `flow`: lo u[j] - up u[j + 1] crosses it. The unknown is u itself,
+ * which then keeps its sign. */
+INLINE cell flowing_cell(nodal here, vreal flow) {
+    const terms kept = terms_of(here.own, here.source + here.own * here.extra);
+    return drifting_cell(even_cell(here.face, kept, no_terms()), flow);
 }
 
 /* The own term of a tridiagonal row is its sum. */

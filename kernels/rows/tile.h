@@ -20,6 +20,7 @@ typedef struct tile {
     GLOBAL char *first[ARRAYS]; /* entry 0 of that line, in the arrays that have data */
     GLOBAL char *stored;        /* its factors */
     GLOBAL vreal *scratch;
+    int cast[3]; /* in a run in time: see cast_as() */
 } tile;
 
 INLINE i64 tile_lines(TOLD batch *b) {
@@ -44,6 +45,30 @@ INLINE int scheme_of(const tile *t) {
 
 INLINE int has_data(const tile *t, int array) {
     return given_as(t, array) != CONSTANT;
+}
+
+INLINE int is_zero(const tile *t, int array) {
+    return !has_data(t, array) && t->b->views[array].literal == 0;
+}
+
+INLINE int is_shaped(const tile *t) {
+    return maker_of(t) == SHAPED;
+}
+
+/* The array that plays the part of FACE, OWN or SOURCE. A run in time makes its cells again with a
+ * capacity as OWN, which gives the masses the very weights of sigma. */
+INLINE int cast_as(const tile *t, int part) {
+    return ONLY_MAKER < 0 && t->b->task == EVOLVE ? t->cast[part == SOURCE ? 2 : part] : part;
+}
+
+INLINE int part_given_as(const tile *t, int part) {
+    return given_as(t, cast_as(t, part));
+}
+
+/* Whether any of those three is given in this way. */
+INLINE int has_part(const tile *t, int given) {
+    return part_given_as(t, FACE) == given || part_given_as(t, OWN) == given ||
+           part_given_as(t, SOURCE) == given;
 }
 
 /* Tiles are numbered with the axes that repeat a matrix fastest, then axis 0, then the others. */

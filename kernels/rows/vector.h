@@ -45,6 +45,13 @@ INLINE void flag_line(vector *v, vint mask, int status, int blamed, vreal value)
 
 enum { ANY_SIGN, NOT_NEGATIVE, POSITIVE };
 
+/* Of a material of the interface form. */
+INLINE int material_sign(int name) {
+    return name == FACE || name == FROZEN_FACE ? POSITIVE
+           : name == SOURCE || name == MELTING ? ANY_SIGN
+                                               : NOT_NEGATIVE;
+}
+
 INLINE vint is_valid(vreal value, int sign) {
     if (sign == ANY_SIGN)
         return is_finite(value);

@@ -99,7 +99,7 @@ def test_failed_lines(backend):
         ({"jump": [1.0]}, ValueError, "no interfaces"),
         ({"jump": 1.0}, ValueError, "no interfaces"),
         ({"sigma": Layers([1, 2, 3]), "interfaces": [0.5]}, ValueError, "2 layers"),
-        ({"f": 1j}, TypeError, "real numbers"),
+        ({"f": "hot"}, TypeError, "numbers"),
         ({"left": 1.0}, TypeError, "Dirichlet"),
         ({"left": Neumann(1), "periodic": True}, ValueError, "periodic"),
         ({"method": "magic"}, ValueError, "one of auto"),

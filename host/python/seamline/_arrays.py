@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _abi
-
 Array = NDArray[Any]
 DType = np.dtype[Any]
 
@@ -26,24 +24,30 @@ def unmasked(value: Any) -> Array:
     return np.asarray(array)
 
 
-def numeric(name: str, value: Any) -> Array:
-    """`value` as an array of real numbers."""
+def numeric(name: str, value: Any, *, may_be_complex: bool = False) -> Array:
+    """`value` as an array of numbers."""
     array = unmasked(value)
-    if array.dtype.kind not in "fiub":
-        raise TypeError(f"{name} must hold real numbers, but it holds {array.dtype}")
+    if array.dtype.kind not in ("fiubc" if may_be_complex else "fiub"):
+        wanted = "numbers" if may_be_complex else "real numbers"
+        raise TypeError(f"{name} must hold {wanted}, but it holds {array.dtype}")
     return array
 
 
+def is_number(value: Any) -> bool:
+    """Whether a value is one of Python's own numbers."""
+    return isinstance(value, (int, float)) or type(value) is complex
+
+
 def is_single(value: Any) -> bool:
-    """Whether a value is an array of float32, or of less."""
+    """Whether a value is an array of float32 or complex64, or of less."""
     kind = getattr(value, "dtype", None)
     kind = kind if isinstance(kind, np.dtype) else unmasked(value).dtype
-    return kind.kind == "f" and kind.itemsize <= 4
+    return (kind.kind == "f" and kind.itemsize <= 4) or kind == np.complex64
 
 
 def precision_of(*values: Any) -> DType:
     """float32 if every array among the values is; plain numbers do not count."""
-    arrays = [v for v in values if v is not None and not isinstance(v, (int, float))]
+    arrays = [v for v in values if v is not None and not is_number(v)]
     return np.dtype(np.float32 if arrays and all(map(is_single, arrays)) else np.float64)
 
 
@@ -59,11 +63,6 @@ def needs_f64_geometry(x: Any, interfaces: Any) -> bool:
         return bool(precise)
     gaps, rounded = np.diff(precise[0]), np.diff(precise[0].astype(np.float32))
     return bool(np.any(abs(rounded - gaps) > 1e-3 * abs(gaps)))
-
-
-def precision_code(dtype: DType) -> int:
-    """The seam_precision of a dtype."""
-    return _abi.F32 if dtype == np.float32 else _abi.F64
 
 
 def _is_regular(array: Array) -> bool:
@@ -98,30 +97,9 @@ def spread(name: str, array: Array, shape: tuple[int, ...]) -> Array:
         ) from None
 
 
-def address(array: Array) -> int:
-    """Of the first entry."""
-    return int(array.__array_interface__["data"][0])
-
-
-def steps(array: Array) -> tuple[int, ...]:
-    """The strides in elements."""
-    return tuple(stride // array.itemsize for stride in array.strides)
-
-
 def overlap(a: Array, b: Array) -> bool:
     """Whether two arrays share memory, or may where that is hard to tell."""
     try:
         return bool(np.may_share_memory(a, b) and np.shares_memory(a, b, 10_000))  # type: ignore[arg-type,unused-ignore]
     except RuntimeError:
         return True
-
-
-def as_field(array: Array) -> Any:
-    """The seam_field of an array, which the caller keeps alive."""
-    return _abi.Field(data=address(array), stride=steps(array))
-
-
-def as_lines(array: Array) -> Any:
-    """The seam_array of an array whose last axis runs along the line."""
-    strides = steps(array)
-    return _abi.Array(data=address(array), stride=strides[-1], line_stride=strides[:-1])

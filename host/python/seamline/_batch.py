@@ -1,362 +1,180 @@
-"""Broadcasts a call's arguments into a seam_problem, and makes room for its results."""
+"""Hands a batch to the library, and gathers its results."""
 
 from __future__ import annotations
 
-import operator
-import warnings
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _abi
-from ._arrays import (
-    Array,
-    address,
-    as_lines,
-    needs_f64_geometry,
-    numeric,
-    overlap,
-    precision_code,
-    precision_of,
-    readable,
-    spread,
-    unmasked,
-    writable,
-)
-from ._inputs import Dirichlet, Layers, Neumann, Robin
-from ._plot import Picture
-from ._solution import Solution, SolveError, check
+from . import _core
+from ._arrays import Array, is_number, writable
+from ._inputs import Layers, Series, held
+from ._names import LIMITS, OF_EVOLUTION, POSITIONS
+from ._options import CHOICES, choose, make_options
+from ._shape import NO_AXIS, Shape
+from ._solution import Solution, SolveError
 
-# What an input has for each line. The names are the fields of seam_problem.
-ON_NODES = ("gamma", "f", "sigma", "b", "previous", "s", "d", "k", "dl", "du", "x", "guess")
-ON_INTERFACES = ("interfaces", "jump", "flux_jump", "resistance")
-DECIDE_PRECISION = ON_NODES[:-2]
-POSITIONS = ("x", "interfaces")
-OFF_DIAGONALS = ("dl", "du")
-MAY_BE_OVERWRITTEN = ("f", "b", "previous", "guess")
-STEP_NAMES = {"s": "mass", "b": "source", "previous": "u"}
+_CONSTANT = -1
+_METHODS, _BACKENDS = CHOICES["method"], CHOICES["backend"]
+_SCHEMES = ("", *CHOICES["scheme"][1:])
 
 
-def end_inputs(side: str, end: Any) -> tuple[int, dict[str, Any]]:
-    """An end's kind and inputs."""
-    if end is None:
-        return _abi.END_DEFAULT, {}
-    if isinstance(end, Dirichlet):
-        return _abi.END_DIRICHLET, {f"{side}.value": end.value}
-    if isinstance(end, Neumann):
-        return _abi.END_NEUMANN, {f"{side}.value": end.q}
-    if isinstance(end, Robin):
-        return _abi.END_ROBIN, {f"{side}.value": end.ambient, f"{side}.h": end.h}
-    raise TypeError(f"{side} must be Dirichlet(value), Neumann(q) or Robin(h, ambient)")
+class Binding(NamedTuple):
+    """Where the array under `key` goes: see core/layout.h."""
+
+    key: str
+    owner: str
+    field: str
+    element_type: int
+    rank: int
+    axes: tuple[int, ...]
+    per_layer: bool = False
+    lacks_first: bool = False
 
 
-def _range_inputs(active: Any) -> dict[str, Any]:
-    if active is None:
-        return {}
-    if len(active) != 2:
-        raise ValueError("active must be a pair: (start, stop)")
-    return {"start": active[0], "stop": active[1]}
+class Settings(NamedTuple):
+    """All of a call but its arrays and its options."""
+
+    form: int
+    axis: int
+    periodic: bool
+    on_error: str
+    left: int
+    right: int
+    finds_active: bool
+    nodes: int | None = None
+    derivatives: bool = False
+    geometry: str = "planar"
+    steps: int | None = None
+
+    def shape(self, inputs: dict[str, Any], like: Any) -> Shape:
+        """Of a call with these inputs."""
+        return Shape(
+            self.form,
+            inputs,
+            like,
+            axis=self.axis,
+            periodic=self.periodic,
+            nodes=self.nodes,
+            steps=self.steps,
+        )
 
 
-def _values(value: Any) -> Any:
-    return value.values if isinstance(value, Layers) else value
+def bind_input(shape: Shape, name: str, value: Any) -> Binding:
+    """Checks an input, which is a number or a plain array."""
+    axes, values = shape.axes_of(name, value), held(value)
+    # To the library a constant is real, and a constant ratio of 0 stands for 1.
+    is_constant = (
+        is_number(values) and not isinstance(values, complex) and name not in POSITIONS + LIMITS
+    )
+    if is_constant and not (name == "ratio" and values == 0):
+        element_type = _CONSTANT
+    elif name in POSITIONS:
+        element_type = (np.dtype(float) if shape.wide else shape.real).num
+    else:
+        element_type = (np.dtype(np.int64) if name in LIMITS else shape.dtype).num
+    field = name.replace(".value", "_series") if isinstance(value, Series) else name
+    owner = "evolution" if field != name or name in OF_EVOLUTION else "problem"
+    lacks_first = name == "dl" and axes[-1] != NO_AXIS and np.shape(values)[axes[-1]] < shape.nodes
+    return Binding(
+        name,
+        owner,
+        field,
+        element_type,
+        np.ndim(values),
+        axes,
+        isinstance(value, Layers),
+        lacks_first,
+    )
 
 
-def read_once(value: Any) -> Any:
-    """An input that costs nothing to look at again."""
-    if isinstance(value, Layers):
-        return Layers(read_once(value.values))
-    return value if isinstance(value, (int, float)) else unmasked(value)
+def bind_output(shape: Shape, owner: str, field: str, *, on_nodes: bool) -> Binding:
+    """Of an array under the key "owner.field": one shaped as u is, or else with its lines first."""
+    axes = list(range(len(shape.of_u)))
+    axes.append(axes.pop(shape.axis if on_nodes else -1))
+    element_type = np.dtype(np.int32).num if field == "levels" else shape.dtype.num
+    return Binding(f"{owner}.{field}", owner, field, element_type, len(axes), tuple(axes))
 
 
 class Batch:
-    """A problem's shape, and the arrays that its struct points into."""
+    """What serves every call whose inputs have one set of shapes and dtypes."""
 
     def __init__(
         self,
-        form: int,
-        inputs: dict[str, Any],
+        shape: Shape,
+        settings: Settings,
+        options: dict[str, Any],
+        inputs: Mapping[str, Any],
+        out: Any,
+        more: tuple[Binding, ...] = (),
         *,
-        axis: int,
-        left: Any,
-        right: Any,
-        periodic: bool,
-        active: Any,
-        on_error: str,
-        out: Any = None,
-        nodes: int | None = None,
-        derivatives: bool = False,
+        ragged: bool = False,
     ) -> None:
-        if on_error not in ("raise", "mask"):
-            raise ValueError(f"on_error is {on_error!r}: it must be 'raise' or 'mask'")
-        self.raises = on_error == "raise"
-        self.derivatives = derivatives
-        self.problem = _abi.sized(_abi.Problem, form=form, periodic=bool(periodic))
-        for side, end in (("left", left), ("right", right)):
-            unset = periodic and isinstance(end, Dirichlet) and not np.any(end.value)
-            getattr(self.problem, side).kind, more = end_inputs(side, None if unset else end)
-            inputs = inputs | more
-        given = {n: v for n, v in (inputs | _range_inputs(active)).items() if v is not None}
-        self.inputs = {name: read_once(value) for name, value in given.items()}
-        deciding = [_values(self.inputs.get(name)) for name in DECIDE_PRECISION]
-        only_numbers = all(v is None or isinstance(v, (int, float)) for v in deciding)
-        self.dtype = precision_of(out) if only_numbers else precision_of(*deciding)
-        self.problem.precision = precision_code(self.dtype)
-        self.problem.f64_geometry = self.dtype == np.float32 and needs_f64_geometry(
-            *map(self.inputs.get, POSITIONS)
+        if settings.on_error not in ("raise", "mask"):
+            raise ValueError(f"on_error is {settings.on_error!r}: it must be 'raise' or 'mask'")
+        self.shape, self.raises = shape, settings.on_error == "raise"
+        self._derivatives = settings.derivatives
+        self._levels = np.broadcast_to(np.int32(1), shape.lines)
+        bindings = [bind_input(shape, n, v) for n, v in inputs.items() if v is not None]
+        if out is not None:
+            writable("out", out, shape.of_u, shape.dtype)
+        fields = make_options(options)
+        self.iterates = fields.get("method", 0) > _core.METHOD_DIRECT
+        self.has_extras = self.iterates or settings.derivatives
+        if self.iterates:
+            bindings.append(bind_output(shape, "result", "levels", on_nodes=False))
+        if settings.derivatives:
+            bindings += [bind_output(shape, "result", f, on_nodes=True) for f in ("du", "flux")]
+            sides = (f"interface_{what}[{side}]" for what in ("u", "flux") for side in (0, 1))
+            bindings += [bind_output(shape, "result", f, on_nodes=False) for f in sides]
+        ragged |= any(inputs.get(name) is not None for name in LIMITS)
+        geometry = choose("geometry", settings.geometry)
+        self.layout = _core.layout(
+            (shape.form, shape.dtype.num, shape.of_u, shape.axis, shape.interfaces),
+            (shape.periodic, ragged, settings.left, settings.right, geometry, shape.wide),
+            fields,
+            [*bindings, *more],
         )
-        self.views: dict[str, Array] = {}
-        self.shape_known = False
-        self._measure(operator.index(axis), nodes, out)
-        self.bind(self.inputs)
-        self.inputs = given
 
-    def __getstate__(self) -> dict[str, Any]:
-        """All but the addresses, which binding the inputs again restores."""
-        return {
-            **vars(self),
-            "problem": bytes(self.problem),
-            "views": {},
-            "inputs": dict(self.inputs),
-        }
+    def add_extras(self, inputs: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Array]]:
+        """The inputs with the arrays for the rarer results, and those by their names in a Solution."""
+        arrays, extras, shape = dict(inputs), {}, self.shape
+        if self.iterates:
+            extras["levels"] = np.zeros(shape.lines, np.int32)
+            arrays["result.levels"] = extras["levels"][..., None]
+        for name in ("du", "flux") if self._derivatives else ():
+            arrays[f"result.{name}"] = extras[name] = _core.new_nodes(self.layout, inputs)
+        for name in ("interface_u", "interface_flux") if self._derivatives else ():
+            extras[name] = np.full((*shape.lines, shape.interfaces, 2), np.nan, shape.dtype)
+            arrays |= {f"result.{name}[{side}]": extras[name][..., side] for side in (0, 1)}
+        return arrays, extras
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, problem=_abi.Problem.from_buffer_copy(state["problem"]))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # the first batch has given them
-            self.bind(self.inputs)
-
-    def _name(self, name: str) -> str:
-        return STEP_NAMES.get(name, name) if self.problem.form == _abi.FORM_STEP else name
-
-    def _missing(self, name: str) -> int:
-        """How many fewer entries than nodes an input has."""
-        return int(name == "k" and not self.problem.periodic)
-
-    def _runs_along(self, name: str, array: Array) -> bool:
-        """Whether a 1-D array is one profile for all lines, and not one value for each."""
-        if not self.shape_known or len(array) == 1 or not self._fits(name, len(array)):
-            return False
-        if self.lines[-1] not in (1, len(array)):
-            return True
-        column = ", ".join([":", *["None"] * self.from_end])
-        warnings.warn(
-            f"{self._name(name)} fits both the nodes and the last axis, and runs along the last, as "
-            f"in NumPy. Pass {self._name(name)}[{column}] for the nodes, or "
-            f"{self._name(name)}[None, :] to say that you mean this",
-            stacklevel=6,
-        )
-        return False
-
-    def _fits(self, name: str, entries: int) -> bool:
-        short = name in OFF_DIAGONALS and not self.problem.periodic and entries == self.nodes - 1
-        return short or entries == self.nodes - self._missing(name)
-
-    def _along_last(self, name: str, value: Any) -> Array:
-        """The input with the line's axis last, and no copy."""
-        array = numeric(self._name(name), _values(value))
-        if isinstance(value, Layers) and name not in ("gamma", "sigma", "f"):
-            raise TypeError(f"{self._name(name)} cannot be given per layer")
-        if array.ndim == 0 or (name not in ON_NODES and name not in ON_INTERFACES):
-            return array[..., None]
-        if isinstance(value, Layers) or name in ON_INTERFACES or self.from_end == 0:
-            return array
-        if array.ndim == 1 and (name == "x" or self.profiles_only or self._runs_along(name, array)):
-            return array
-        if array.ndim <= self.from_end:
-            return array[..., None]
-        return np.moveaxis(array, -1 - self.from_end, -1)
-
-    def _add_lines(self, name: str, lines: tuple[int, ...]) -> None:
-        try:
-            self.lines = np.broadcast_shapes(self.lines, lines)
-        except ValueError:
-            raise ValueError(
-                f"{self._name(name)} has lines of shape {lines}, "
-                f"but the other inputs have {self.lines}"
-            ) from None
-
-    def _measure(self, axis: int, nodes: int | None, out: Any) -> None:
-        """Finds the batch's shape and the counts of nodes and interfaces."""
-        ranks = {n: np.ndim(_values(v)) for n, v in self.inputs.items()}
-        nodal = [n for n in ON_NODES if n in ranks and not isinstance(self.inputs[n], Layers)]
-        rank = max(
-            1, np.ndim(out), *(r + (n not in ON_NODES + ON_INTERFACES) for n, r in ranks.items())
-        )
-        if not -rank <= axis < rank:
-            raise ValueError(f"axis is {axis}, but the arrays have {rank} axes")
-        self.from_end = rank - 1 - axis % rank
-        self.profiles_only = all(ranks[name] <= 1 for name in nodal)
-        # A 1-D array beside larger ones is placed once those have given the shape.
-        undecided = [n for n in nodal if ranks[n] == 1 and n != "x" and self.from_end > 0]
-        undecided = [] if self.profiles_only else undecided
-        shapes = {
-            n: self._along_last(n, v).shape for n, v in self.inputs.items() if n not in undecided
-        }
-        if np.ndim(out) > 0:
-            shapes["out"] = np.moveaxis(out, -1 - min(self.from_end, np.ndim(out) - 1), -1).shape
-        self.lines: tuple[int, ...] = (1,) * (rank - 1)
-        for name, shape in shapes.items():
-            self._add_lines(name, shape[:-1])
-        # An axis of one entry broadcasts, so it gives the count only if nothing else does.
-        known = [n for n in (*nodal, "out") if n in shapes and ranks.get(n, 1) > 0]
-        known.sort(key=lambda n: (shapes[n][-1] == 1, n in OFF_DIAGONALS))
-        if nodes is None and not known:
-            raise ValueError("no array gives the number of nodes: pass x, or an array on the nodes")
-        self.nodes = (
-            shapes[known[0]][-1] + self._missing(known[0])
-            if nodes is None
-            else operator.index(nodes)
-        )
-        for name in undecided:
-            if not self._fits(name, len(self.inputs[name])) or self.lines[-1] == 1:
-                self._add_lines(name, self.inputs[name].shape)
-        self.shape_known = True
-        self.interfaces = shapes.get("interfaces", (0,))[-1]
-        if len(self.lines) > _abi.LINE_AXES:
-            raise ValueError(
-                f"the batch has {len(self.lines)} axes of lines: the limit is {_abi.LINE_AXES}"
-            )
-        self.problem.nodes = min(self.nodes, 2**62)
-        self.problem.max_interfaces = self.interfaces
-        self.problem.line_axes = len(self.lines)
-        self.problem.lines = self.lines or (1,)
-
-    def _entries(self, name: str, value: Any) -> tuple[int, str]:
-        if isinstance(value, Layers):
-            return self.interfaces + 1, "layers"
-        if name in ON_NODES:
-            return max(self.nodes - self._missing(name), 0), "faces" if name == "k" else "nodes"
-        return (self.interfaces, "interfaces") if name in ON_INTERFACES else (1, "values")
-
-    def _point(self, name: str, array: Any) -> None:
-        owner, _, field = name.rpartition(".")
-        setattr(getattr(self.problem, owner) if owner else self.problem, field, array)
-
-    def bind(self, inputs: dict[str, Any]) -> None:
-        """Points the struct at these inputs, which must fit the batch."""
-        for name, value in inputs.items():
-            entries, what = self._entries(name, value)
-            counts = name in ("start", "stop")
-            if (
-                isinstance(value, (int, float))
-                and not counts
-                and name not in POSITIONS
-                and entries > 0
-            ):
-                self._point(name, _abi.Array(value=value))
-                self.views.pop(name, None)
-                continue
-            array = self._along_last(name, value)
-            if counts and array.dtype.kind not in "iu":
-                raise TypeError(f"active must hold integers, but it holds {array.dtype}")
-            if (
-                what == "interfaces"
-                and name != "interfaces"
-                and "interfaces" not in self.inputs
-                and array.any()
-            ):
-                raise ValueError(f"{name} is given, but there are no interfaces")
-            if name in OFF_DIAGONALS and array.shape[-1] > 1 and self._fits(name, array.shape[-1]):
-                entries = array.shape[-1]
-            if array.shape[-1] != entries and (
-                array.shape[-1] != 1 or name == "x" or (what == "layers" and np.ndim(value.values))
-            ):
-                raise ValueError(
-                    f"{self._name(name)} has {array.shape[-1]} entries along the line, "
-                    f"but there are {entries} {what}"
-                )
-            wide = name in POSITIONS and self.problem.f64_geometry
-            array = readable(array, np.dtype(np.int64 if counts else float if wide else self.dtype))
-            self._show(
-                name,
-                spread(self._name(name), array, (*self.lines, entries)),
-                isinstance(value, Layers),
-            )
-
-    def _show(self, name: str, view: Array, per_layer: bool) -> None:
-        self.views[name] = view
-        array = as_lines(view)
-        array.per_layer = per_layer
-        if name == "dl" and view.shape[-1] < self.nodes:
-            array.offset = -array.stride
-        self._point(name, array)
-
-    def _new_nodes(self) -> Array:
-        """An array for a result on the nodes, laid out like the inputs, with the nodes last."""
-        shape = (*self.lines, self.nodes)
-        full = [
-            v
-            for n, v in self.views.items()
-            if n in ON_NODES and v.shape == shape and all(v.strides)
-        ]
-        if full:
-            array = np.empty_like(full[0], self.dtype, subok=False)
-        else:
-            place = len(self.lines) - self.from_end
-            array = np.moveaxis(
-                np.empty((*shape[:place], self.nodes, *shape[place:-1]), self.dtype), place, -1
-            )
-        if "stop" in self.inputs or "start" in self.inputs:
-            array.fill(np.nan)
-        return array
-
-    def _as_given(self, array: Array) -> Array:
-        return np.moveaxis(array, -1, -1 - self.from_end) if self.from_end else array
-
-    def _adopt(self, out: Any) -> Array:
-        """`out` with the nodes last. An input that it would spoil is copied."""
-        place = len(self.lines) - self.from_end
-        shape = (*self.lines[:place], self.nodes, *self.lines[place:])
-        u = np.moveaxis(writable("out", out, shape, self.dtype), place, -1)
-        for name, view in self.views.items():
-            same = name in MAY_BE_OVERWRITTEN and (address(view), view.strides, view.shape) == (
-                address(u),
-                u.strides,
-                u.shape,
-            )
-            if not same and overlap(view, u):
-                self._show(name, view.copy(), isinstance(self.inputs.get(name), Layers))
-        return u
-
-    def prepare(self, out: Any, options: Any) -> tuple[Any, Solution]:
-        """A seam_result, and the solution that it writes to."""
-        u = self._new_nodes() if out is None else self._adopt(out)
-        counts = (np.zeros(self.lines, np.int32) for _ in range(3))
+    def conclude(
+        self, found: tuple[Any, ...], inputs: dict[str, Any], extras: dict[str, Array] | None
+    ) -> Solution:
+        """Raises, or returns the solution, as `on_error` says."""
+        u, status, cycles, factor, imbalance, message, method, backend, scheme = found
+        sketch = (self.shape, u, inputs.get("x"), inputs.get("interfaces"))
         solution = Solution(
-            self._as_given(u) if out is None else out,
-            next(counts),
-            next(counts),
-            next(counts),
-            np.zeros(self.lines, self.dtype),
+            u,
+            status,
+            cycles,
+            self._levels,
+            factor,
+            None,
+            None,
+            None,
+            None,
+            message,
+            _METHODS[method],
+            _BACKENDS[backend],
+            sketch,
+            _SCHEMES[scheme],
+            imbalance,
         )
-        result = _abi.sized(_abi.Result, u=as_lines(u), status=as_lines(solution.status[..., None]))
-        solution.imbalance = np.zeros(self.lines, self.dtype)
-        result.imbalance = as_lines(solution.imbalance[..., None])
-        if options.method > _abi.choose("method", "direct"):
-            for name in ("cycles", "levels", "factor"):
-                setattr(result, name, as_lines(getattr(solution, name)[..., None]))
-        else:
-            solution.levels = np.broadcast_to(np.int32(1), self.lines)
-        for name in ("du", "flux") if self.derivatives else ():
-            array = self._new_nodes()
-            setattr(result, name, as_lines(array))
-            setattr(solution, name, self._as_given(array))
-        for name in ("interface_u", "interface_flux") if self.derivatives else ():
-            sides = np.full((*self.lines, self.interfaces, 2), np.nan, self.dtype)
-            setattr(result, name, (as_lines(sides[..., 0]), as_lines(sides[..., 1])))
-            setattr(solution, name, sides)
-        length = 1 if self.problem.form == _abi.FORM_INTERFACE else self.nodes - 1
-        solution._picture = Picture(u, self.views.get("x"), length, self.views.get("interfaces"))
-        return result, solution
-
-    def conclude(self, report: Any, solution: Solution) -> Solution:
-        """Raises, or returns the solution, as the report and `on_error` say."""
-        check(report, lines_may_fail=True)
-        solution.message = report.message.decode(errors="replace")
-        solution.method = _abi.CHOICES["method"][report.method]
-        solution.backend = _abi.CHOICES["backend"][report.backend]
-        solution.scheme = _abi.CHOICES["scheme"][report.scheme] if report.scheme else ""
-        if report.status != _abi.OK and self.raises:
-            raise SolveError(solution.message, solution)
+        if extras:
+            vars(solution).update(extras)
+        if message and self.raises:
+            raise SolveError(message, solution)
         return solution

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from . import _abi
-from ._solution import check
+from . import _core
 
 
 @dataclass(frozen=True)
@@ -20,13 +19,9 @@ class Device:
 
 
 def devices() -> list[Device]:
-    """The OpenCL devices, of which there are none without a platform."""
-    found = []
-    for index in range(_abi.library.seam_device_count()):
-        info = _abi.sized(_abi.DeviceInfo)
-        check(_abi.call("seam_device_describe", index, info))
-        name, platform = (text.decode(errors="replace") for text in (info.name, info.platform))
-        found.append(
-            Device(name, platform, bool(info.is_cpu), bool(info.has_f64), info.memory_bytes)
-        )
-    return found
+    """The OpenCL devices, of which there are none without a platform.
+
+    >>> all(device.memory_bytes > 0 for device in seamline.devices())
+    True
+    """
+    return [Device(*_core.describe_device(index)) for index in range(_core.device_count())]

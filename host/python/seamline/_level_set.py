@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-import ctypes
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _abi
+from . import _core
 from ._arrays import (
     Array,
     DType,
-    as_field,
-    as_lines,
     numeric,
-    precision_code,
     precision_of,
     readable,
     spread,
 )
 from ._options import Tuning
-from ._solution import check
 from ._stencil import Stencil, check_axis, face_shape
 
 if TYPE_CHECKING:
@@ -29,21 +24,17 @@ if TYPE_CHECKING:
 
 
 def _describe(
-    dtype: DType, fields: dict[str, Any], **lengths: ArrayLike
-) -> tuple[Any, list[Array]]:
-    """A seam_level_set, and the arrays that it points into, phi first."""
+    dtype: DType, spacing: ArrayLike, origin: ArrayLike, **fields: Any
+) -> tuple[Any, ...]:
+    """The fields of a seam_level_set, in order."""
     shape = np.shape(fields["phi"])
     if len(shape) not in (2, 3):
         raise ValueError(f"phi has shape {shape}: it must have 2 or 3 dimensions")
-    arrays = [spread(n, readable(numeric(n, v), dtype), shape) for n, v in fields.items()]
-    grid = _abi.sized(
-        _abi.LevelSet, precision=precision_code(dtype), dimensions=len(shape), shape=shape
+    lengths = (
+        tuple(spread(name, numeric(name, value), (len(shape),)).tolist())
+        for name, value in (("spacing", spacing), ("origin", origin))
     )
-    for name, array in zip(fields, arrays):
-        setattr(grid, name, as_field(array))
-    for name, value in lengths.items():
-        setattr(grid, name, tuple(spread(name, numeric(name, value), (len(shape),)).tolist()))
-    return grid, arrays
+    return *lengths, *(spread(n, readable(numeric(n, v), dtype), shape) for n, v in fields.items())
 
 
 def find_interfaces(
@@ -52,15 +43,19 @@ def find_interfaces(
     """Where each line along `axis` crosses phi = 0, as `solve` takes `interfaces`.
 
     `spacing` and `origin` are numbers, or one for each axis. By default the nodes span [0, 1].
+    The result has the other axes of phi, and then the crossings, padded with NaN.
+
+    >>> seamline.find_interfaces([[-1.0, 1.0, 1.0], [1.0, -3.0, 1.0]])
+    array([[0.25 ,   nan],
+           [0.125, 0.875]])
     """
     if spacing is None:
         spacing = [1 / max(size - 1, 1) for size in np.shape(phi)]
-    grid, (values,) = _describe(precision_of(phi), {"phi": phi}, spacing=spacing, origin=origin)
-    axis = check_axis(axis, values.ndim)
-    most = ctypes.c_int64()
-    check(_abi.call("seam_find_interfaces", grid, axis, None, most, ctypes.byref(most)))
-    found = np.empty((*values.shape[:axis], *values.shape[axis + 1 :], most.value), values.dtype)
-    check(_abi.call("seam_find_interfaces", grid, axis, as_lines(found), most, None))
+    grid, shape = _describe(precision_of(phi), spacing, origin, phi=phi), np.shape(phi)
+    axis = check_axis(axis, len(shape))
+    most = _core.find_interfaces(grid, axis)
+    found = np.empty((*shape[:axis], *shape[axis + 1 :], most), precision_of(phi))
+    _core.find_interfaces(grid, axis, found, most)
     return found
 
 
@@ -88,27 +83,30 @@ def discretize(
         boundary: the values of u on the grid's faces.
 
     All but `spacing` are numbers or arrays on the nodes of phi.
+
+    >>> op, b = seamline.discretize(np.indices((3, 3))[0] - 5.0, gamma=(1.0, 2.0), f=4.0)
+    >>> op.solve(b).u
+    array([[1.]])
     """
     if np.isscalar(gamma) or len(gamma) != 2:
         raise ValueError("gamma must be a pair: (inside, outside)")
     dtype = precision_of(phi, *gamma, f)
-    fields = {
-        "phi": phi,
-        "gamma_inside": gamma[0],
-        "gamma_outside": gamma[1],
-        "f": f,
-        "jump": jump,
-        "flux_jump": flux_jump,
-        "boundary": boundary,
-    }
-    grid, arrays = _describe(dtype, fields, spacing=spacing)
-    if min(arrays[0].shape) < 3:
-        raise ValueError(
-            f"phi has shape {arrays[0].shape}: it needs 3 or more nodes along each axis"
-        )
-    inner = tuple(size - 2 for size in arrays[0].shape)
+    grid = _describe(
+        dtype,
+        spacing,
+        0.0,
+        phi=phi,
+        gamma_inside=gamma[0],
+        gamma_outside=gamma[1],
+        f=f,
+        jump=jump,
+        flux_jump=flux_jump,
+        boundary=boundary,
+    )
+    if min(np.shape(phi)) < 3:
+        raise ValueError(f"phi has shape {np.shape(phi)}: it needs 3 or more nodes along each axis")
+    inner = tuple(size - 2 for size in np.shape(phi))
     k = [np.empty(face_shape(inner, axis), dtype) for axis in range(len(inner))]
     s, b = np.empty(inner, dtype), np.empty(inner, dtype)
-    stencil = _abi.sized(_abi.Stencil, center=as_field(s), upper=tuple(map(as_field, k)))
-    check(_abi.call("seam_discretize", grid, stencil, as_field(b)))
+    _core.discretize(grid, (s, (), tuple(k)), b)
     return Stencil(k, s, backend=backend, **tuning), b

@@ -3,36 +3,36 @@
 from __future__ import annotations
 
 import copy
-import ctypes
 import threading
-import weakref
 from typing import TYPE_CHECKING, Any, Callable
 
-from . import _abi
+from . import _core
 from ._arrays import Array
-from ._batch import STEP_NAMES, Batch, read_once
-from ._solution import Solution, check
-from ._solve import runner
+from ._batch import Batch, Settings
+from ._inputs import read_once
+from ._names import LIMITS, SOURCES, argument_name
+from ._request import request_of, warn_of_doubts
+from ._solution import Solution, SolveError
 
 if TYPE_CHECKING:
     from typing_extensions import ParamSpec
 
     Arguments = ParamSpec("Arguments")
 
-SOURCES = ("f", "b", "previous", "jump", "flux_jump", "guess", "left.value", "right.value")
-
 
 class Plan:
     """A call to one of the solvers, kept with its working memory and its factored matrices.
 
-    It takes the solver and that solver's arguments, and solves nothing yet:
+    It takes the solver and that solver's arguments, and solves nothing yet. The coefficients are
+    copied. Each solve reads the sources anew, from the arrays last given. Threads may share a plan,
+    and take turns. A copy of it, or a pickle, has factors of its own.
 
-        plan = seamline.Plan(seamline.step, k, mass, u, left=seamline.Dirichlet(0.0))
-        for surface in forcing:
-            plan.solve(left=surface, out=u)
-
-    The coefficients are copied. Each solve reads the sources anew, from the arrays last given.
-    Threads may share a plan, and take turns. A copy of it, or a pickle, has factors of its own.
+    >>> u = np.zeros(3)
+    >>> plan = seamline.Plan(seamline.step, 1.0, 1.0, u, left=Dirichlet(0.0), out=u)
+    >>> for surface in (5.0, 10.0):
+    ...     print(plan.solve(left=surface).u)
+    [5. 2. 1.]
+    [10.  5.  3.]
     """
 
     def __init__(
@@ -42,78 +42,88 @@ class Plan:
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> None:
-        if getattr(solver, "__module__", None) != "seamline._solve":
-            raise TypeError(
-                "a Plan's first argument is solve, solve_conductance, solve_tridiagonal or step"
-            )
-        token = runner.set(self._open)
-        try:
-            solver(*args, **kwargs)
-        finally:
-            runner.reset(token)
-
-    def _open(self, batch: Batch, options: Any, out: Any) -> None:
-        self._lock = threading.Lock()
-        self._handle = ctypes.c_void_p()
-        self._batch, self._options, self._out = batch, options, out
-        self._direct = options.method <= _abi.choose("method", "direct")
-        result, _ = batch.prepare(out, options)
-        check(
-            _abi.call(
-                "seam_plan_create", ctypes.byref(self._handle), batch.problem, result, options
-            )
+        request = request_of("a Plan", solver, args, kwargs)
+        self._settings, self._options, self._out = (
+            Settings(*request.settings),
+            request.options,
+            request.out,
         )
-        self._free = weakref.finalize(self, _abi.library.seam_plan_destroy, self._handle)
-        self._factor()
+        inputs = request.read_inputs(self._out)
+        self._shape = self._settings.shape(inputs, self._out)
+        self._given = request.inputs | {name: inputs[name] for name in LIMITS}
+        self._open(inputs)
+        warn_of_doubts(self._shape)
 
-    def _factor(self) -> None:
-        self._stale = self._direct
-        if self._direct:
-            check(
-                _abi.call("seam_plan_factor", self._handle, self._batch.problem),
-                lines_may_fail=not self._batch.raises,
-            )
-            self._factored = {
-                name: copy.deepcopy(read_once(value))
-                for name, value in self._batch.inputs.items()
-                if name not in SOURCES
-            }
-        self._stale = False
-
-    def __getstate__(self) -> tuple[Batch, bytes, Any, dict[str, Any]]:
-        with self._lock:
-            if not self._free.alive:
-                raise ValueError("the plan is closed")
-            factored = self._factored if self._direct and not self._stale else {}
-            return copy.copy(self._batch), bytes(self._options), self._out, factored
-
-    def __setstate__(self, state: tuple[Batch, bytes, Any, dict[str, Any]]) -> None:
-        """The new plan factors what the old one did, whatever those arrays hold now."""
-        batch, options, out, factored = state
-        given = dict(batch.inputs)
-        batch.inputs |= factored
-        batch.bind(factored)
-        self._open(batch, _abi.Options.from_buffer_copy(options), out)
-        batch.inputs = given
-        batch.bind({name: given[name] for name in factored})
-
-    def _rebind(self, changes: dict[str, Any]) -> None:
-        batch = self._batch
-        fields = {
-            "left": "left.value",
-            "right": "right.value",
-            "left_h": "left.h",
-            "right_h": "right.h",
+    def _open(self, inputs: dict[str, Any]) -> None:
+        self._lock = threading.Lock()
+        self._names = {
+            argument_name(self._shape.form, name): name
+            for name, value in self._given.items()
+            if value is not None or name == "guess"
         }
-        if batch.problem.form == _abi.FORM_STEP:
-            fields |= {public: field for field, public in STEP_NAMES.items()}
-        for name, value in changes.items():
-            field = fields.get(name, name)
-            if field not in batch.inputs and field != "guess":
-                raise TypeError(f"the plan has no input {name!r}")
-            batch.bind({field: value})
-            batch.inputs[field] = value
-            self._stale |= field not in SOURCES
+        self._names |= {name: name for name in self._names.values()}
+        self._batches: dict[bytes | None, Batch] = {}
+        batch = self._batch_for(inputs, self._out)
+        self._handle = _core.plan(batch.layout, batch.add_extras(inputs)[0], self._out)
+        self._iterates = batch.iterates
+        # The library stores no complex factors, so such a plan solves from its own copies.
+        self._factors = not batch.iterates and self._shape.dtype.kind != "c"
+        self._take_coefficients(inputs)
+
+    def _batch_for(self, inputs: dict[str, Any], out: Any) -> Batch:
+        ragged = any(self._given[name] is not None for name in LIMITS)
+        return Batch(self._shape, self._settings, self._options, inputs, out, ragged=ragged)
+
+    def _take_coefficients(self, inputs: dict[str, Any]) -> None:
+        self._is_stale = True
+        if self._factors:
+            batch = self._batch_for(inputs, None)
+            message = _core.factor(batch.layout, batch.add_extras(inputs)[0], self._handle)[5]
+            if message and batch.raises:
+                raise SolveError(message)
+        kept = {name: value for name, value in inputs.items() if name not in SOURCES}
+        self._coefficients = kept if self._iterates else copy.deepcopy(kept)
+        # What each solve hands to the library.
+        self._current = {n: v for n, v in self._given.items() if n in SOURCES or not self._factors}
+        if not self._factors and not self._iterates:
+            self._current |= self._coefficients
+        self._is_stale = False
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with self._lock:
+            if self._handle is None:
+                raise ValueError("the plan is closed")
+            coefficients = {} if self._is_stale else self._coefficients
+            return (
+                self._shape,
+                self._settings,
+                self._options,
+                self._out,
+                dict(self._given),
+                coefficients,
+            )
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        """The new plan factors what the old one did, whatever those arrays hold now."""
+        self._shape, self._settings, self._options, self._out, self._given, coefficients = state
+        self._open(read_once(self._given) | coefficients)
+
+    def _change(self, called: str, value: Any) -> None:
+        name = self._names.get(called)
+        if name is None:
+            raise TypeError(f"the plan has no input {called!r}")
+        if name not in SOURCES:
+            self._batch_for(read_once({name: value}), None)
+            self._is_stale = True
+        self._given[name] = self._current[name] = value
+
+    def _prepare(self, out: Any) -> tuple[Batch, dict[str, Any]]:
+        inputs = read_once(self._current)
+        signature = _core.signature(inputs, out)
+        batch = self._batches.get(signature) or self._batch_for(inputs, out)
+        if signature:
+            self._batches[signature] = batch
+        return batch, inputs
 
     def solve(self, *, out: Array | None = None, **changes: Any) -> Solution:
         """Solves, after replacing the inputs that are named, such as `f=...` or `source=...`.
@@ -122,27 +132,31 @@ class Plan:
         Naming a coefficient, even with the same array as before, has the matrices factored afresh.
         """
         with self._lock:
-            if not self._free.alive:
+            if self._handle is None:
                 raise ValueError("the plan is closed")
-            self._rebind(changes)
-            if self._stale:
-                self._factor()
-            batch = self._batch
-            # Binding again renews any copy that a dtype or an overlap with `out` has forced.
-            batch.bind({name: batch.inputs[name] for name in SOURCES if name in batch.views})
-            result, solution = batch.prepare(self._out if out is None else out, self._options)
-            report = _abi.call(
-                "seam_plan_solve_factored" if self._direct else "seam_plan_solve",
-                self._handle,
-                batch.problem,
-                result,
-            )
-            return batch.conclude(report, solution)
+            before = self._given.copy() if changes else self._given
+            out = self._out if out is None else out
+            try:
+                for called, value in changes.items():
+                    self._change(called, value)
+                if self._is_stale:
+                    self._take_coefficients(read_once(self._given))
+                inputs = self._current
+                batch = self._batches.get(_core.signature(inputs, out))
+                if batch is None:
+                    batch, inputs = self._prepare(out)
+            except (TypeError, ValueError):
+                self._given = before
+                self._current |= {name: before[name] for name in SOURCES if name in before}
+                raise
+            arrays, extras = batch.add_extras(inputs) if batch.has_extras else (inputs, None)
+            found = _core.solve(batch.layout, arrays, out, self._handle, self._factors)
+            return batch.conclude(found, self._coefficients, extras)
 
     def close(self) -> None:
         """Frees the plan now, and not when it is collected."""
         with self._lock:
-            self._free()
+            self._handle = None
 
     def __enter__(self) -> Plan:
         return self

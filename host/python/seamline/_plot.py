@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array
+from . import _core
+from ._arrays import Array, spread
+from ._shape import Shape
 
 MOST_LINES = 6
 
@@ -21,6 +23,23 @@ class Picture:
     x: Array | None
     length: float
     interfaces: Array | None
+
+
+# What a Picture is made from when it is needed: the batch's shape, u, x and the interfaces.
+Sketch = tuple[Shape, Array, Any, Any]
+
+
+def picture_of(sketch: Picture | Sketch) -> Picture:
+    """A complex solution shows its real part."""
+    if isinstance(sketch, Picture):
+        return sketch
+    shape, u, x, interfaces = sketch
+    if x is not None:
+        x = spread("x", shape.along_last("x", x), (*shape.lines, shape.nodes))
+    if interfaces is not None:
+        interfaces = np.broadcast_to(interfaces, (*shape.lines, shape.interfaces))
+    length = 1 if shape.form == _core.FORM_INTERFACE else shape.nodes - 1
+    return Picture(np.moveaxis(u, shape.axis, -1).real, x, length, interfaces)
 
 
 def _limit(x: Array, u: Array, at: float) -> float:
@@ -69,7 +88,7 @@ def draw(picture: Picture, sides: Array | None, line: int | tuple[int, ...] | No
         alpha = np.empty(0) if picture.interfaces is None else picture.interfaces[index]
         alpha = alpha[~np.isnan(alpha)]
         *curve, limits = _profile(
-            x, u, alpha, None if sides is None else sides[index][: len(alpha)]
+            x, u, alpha, None if sides is None else np.real(sides)[index][: len(alpha)]
         )
         colour = ax.plot(*curve, label=f"line {', '.join(map(str, index))}")[0].get_color()
         ax.vlines(alpha, limits[:, 0], limits[:, 1], colors=colour, linestyles="dashed")

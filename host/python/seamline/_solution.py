@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import enum
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NoReturn
 
-from . import _abi
+from . import _core
 from ._arrays import Array
-from ._plot import Picture, draw
+from ._plot import Picture, Sketch, draw, picture_of
 
 
 class Status(enum.IntEnum):
@@ -30,6 +30,7 @@ class Status(enum.IntEnum):
     NOT_CONVERGED = 13
     NEEDS_PIVOTING = 14
     ONE_INTERFACE = 15
+    BAD_CENTRE = 16
 
 
 @dataclass(eq=False)
@@ -56,32 +57,52 @@ class Solution:
     method: str = ""
     backend: str = ""
     """What ran, which is never "auto"."""
-    _picture: Picture | None = field(default=None, repr=False)
+    _picture: Picture | Sketch | None = field(default=None, repr=False)
     scheme: str = ""
     """The scheme that `solve` took; empty for the solvers without a grid."""
     imbalance: Array | None = None
-    """For each line: where nothing anchors u, the sum of the sources, which was taken off evenly."""
+    """For each line that nothing anchors: the sum of its sources, which was taken off evenly."""
+    history: Array | None = None
+    """From `evolve`, of shape (steps // every, *u.shape): u after every so many steps."""
+    inflow: Array | None = None
+    """From `evolve`, of shape (..., 2): all that came in through the left end and the right."""
+    content: Array | None = None
+    """From `evolve`, of shape (..., 2): all that is stored, latent heat too, before and after."""
+    frozen: Array | None = None
+    """From `evolve` with freezing, shaped as u is: the frozen share."""
 
     def plot(self, line: int | tuple[int, ...] | None = None, ax: Any = None) -> Any:
         """Draws a line's profile with its layers and jumps, and returns the matplotlib axes.
 
         `line` is an index into the batch. By default the first few lines are drawn together.
         """
-        assert self._picture is not None
-        return draw(self._picture, self.interface_u, line, ax)
+        if self._picture is None:
+            raise ValueError("a lazy solution has nothing to draw yet: use sol.u.plot()")
+        return draw(picture_of(self._picture), self.interface_u, line, ax)
+
+
+@dataclass(eq=False)
+class GridSolution:
+    """The result of `Stencil.solve`."""
+
+    u: Array
+    steps: int
+    residual: float
+    """|b - A u| / |b| in the 2-norm, worked out afresh from u."""
 
 
 class SolveError(RuntimeError):
-    """Lines failed, or the back end could not run. `solution` has the other lines, if any."""
+    """Lines failed, a stencil's solve did not converge, or the back end could not run.
 
-    def __init__(self, message: str, solution: Solution | None = None) -> None:
+    `solution` has the other lines, or the last iterate, if there is any.
+    """
+
+    def __init__(self, message: str, solution: Solution | GridSolution | None = None) -> None:
         super().__init__(message)
-        self.solution = solution
+        self.solution: Any = solution
 
 
-def check(report: Any, *, lines_may_fail: bool = False) -> None:
-    """Raises the exception for a call's status."""
-    if report.status == _abi.OK or (lines_may_fail and report.status == _abi.LINES_FAILED):
-        return
-    kinds = {_abi.BAD_ARGUMENT: ValueError, _abi.NO_MEMORY: MemoryError}
-    raise kinds.get(report.status, SolveError)(report.message.decode(errors="replace"))
+def raise_status(status: int, message: str) -> NoReturn:
+    """For a call that the library did not carry out."""
+    kinds = {_core.BAD_ARGUMENT: ValueError, _core.NO_MEMORY: MemoryError}
+    raise kinds.get(status, SolveError)(message)

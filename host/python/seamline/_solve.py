@@ -2,53 +2,22 @@
 
 from __future__ import annotations
 
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, Callable, Literal
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from . import _abi
 from ._arrays import Array
-from ._batch import Batch
-from ._inputs import Dirichlet, End, Material
-from ._options import Tuning, make_options
-from ._solution import Solution
+from ._core import FORM_CONDUCTANCE, FORM_INTERFACE, FORM_STEP, FORM_TRIDIAGONAL
+from ._inputs import DEFAULT_END, End, Material
+from ._options import Tuning
+from ._request import Active, OnError, Request, add_ends, solver
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-OnError = Literal["raise", "mask"]
-Active = tuple[ArrayLike, ArrayLike]
 
-
-def _solve_once(batch: Batch, options: Any, out: Any) -> Solution:
-    result, solution = batch.prepare(out, options)
-    return batch.conclude(_abi.call("seam_solve", batch.problem, result, options), solution)
-
-
-def _run(form: int, inputs: dict[str, Any], given: dict[str, Any], **choices: Any) -> Solution:
-    """`given` is the caller's own arguments, by name."""
-    names = (
-        "axis",
-        "left",
-        "right",
-        "periodic",
-        "active",
-        "on_error",
-        "out",
-        "nodes",
-        "derivatives",
-    )
-    batch = Batch(form, inputs, **{name: given[name] for name in names if name in given})
-    options = make_options({"backend": given["backend"], **choices, **given["tuning"]})
-    solution: Solution = runner.get()(batch, options, given["out"])
-    return solution
-
-
-# A Plan takes this over for one call, and so accepts exactly what these functions do.
-runner: ContextVar[Callable[[Batch, Any, Any], Any]] = ContextVar("runner", default=_solve_once)
-
-
+@solver
 def solve(
     gamma: Material,
     f: Material = 0.0,
@@ -59,8 +28,8 @@ def solve(
     jump: ArrayLike = 0.0,
     flux_jump: ArrayLike = 0.0,
     resistance: ArrayLike = 0.0,
-    left: End = Dirichlet(0.0),
-    right: End = Dirichlet(0.0),
+    left: End = DEFAULT_END,
+    right: End = DEFAULT_END,
     periodic: bool = False,
     active: Active | None = None,
     method: str = "auto",
@@ -76,12 +45,17 @@ def solve(
     *,
     nodes: int | None = None,
     scheme: str = "auto",
+    geometry: str = "planar",
+    ratio: ArrayLike = 1.0,
+    velocity: ArrayLike = 0.0,
+    dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
-) -> Solution:
+) -> Request:
     """Solves -(gamma u')' + sigma u = f along `axis`, for every line of the arrays.
 
     Arrays broadcast as in NumPy, and are read where they are. The result is float32 if all of
-    gamma, sigma and f that are arrays are float32; x and interfaces in float64 then keep their digits.
+    gamma, sigma and f that are arrays are float32; x and interfaces in float64 then keep their
+    digits. It is complex if any input is. u has the shape that the arrays broadcast to.
 
     Args:
         gamma, f, sigma: a number, an array on the nodes, or `Layers`.
@@ -89,13 +63,14 @@ def solve(
             descend, `left` is still the first node, and `du` and `flux` are still along +x.
         interfaces: positions in the order of the nodes, of shape (..., K) whatever the axis. NaN
             pads a short row.
-        jump, flux_jump, resistance: broadcast against `interfaces`. Right minus left, u jumps by
-            jump + resistance * (the mean flux), and the flux gamma u' by flux_jump. An
-            infinite resistance parts the line.
+        jump, flux_jump, resistance, ratio: broadcast against `interfaces`. u on the right is
+            ratio * (u on the left) + jump + resistance * (the mean flux), and the flux gamma u'
+            jumps by flux_jump. An infinite resistance parts the line.
         left, right: `Dirichlet`, `Neumann` or `Robin`, with numbers or a value for each line.
         periodic: the last node is the first one again, and there are no ends.
         active: (start, stop), the nodes of each line to solve. The others are never read; they are
-            NaN in the result, or untouched in `out`.
+            NaN in the result, or untouched in `out`. "auto" leaves out the masked or NaN nodes at
+            both ends of each line.
         method: "auto" or "direct", "multigrid", or "jacobi".
         smoother, cycle, tol, max_cycles, guess: for the iterative methods.
         backend: "auto" or "cpu", or "opencl".
@@ -106,26 +81,47 @@ def solve(
         scheme: "exact" needs constants or `Layers`, and gives the solution itself at the nodes.
             "conservative" is second order, and its flux balances to rounding. "ghost" is the
             paper's. "auto" takes the first, or the last on the paper's own problems, or the second.
+        geometry: "planar", "cylindrical" or "spherical". In a shell x is the radius. An end at the
+            radius 0 is closed, and must be left at its default.
+        velocity: a number, or one for each line. It adds velocity * u' to the left side.
+        dim: the dimension along the lines, where the arrays are xarray's.
 
     Raises:
         SolveError: a line failed, or the back end cannot run.
         ValueError: a shape or an option is wrong.
+
+    >>> seamline.solve(Layers([1.0, 3.0]), nodes=5, interfaces=[0.5], right=Dirichlet(4.0)).u
+    array([0. , 1.5, 3. , 3.5, 4. ])
     """
-    given = locals()
-    names = ("gamma", "f", "sigma", "x", "guess", "interfaces", "jump", "flux_jump", "resistance")
-    return _run(
-        _abi.FORM_INTERFACE,
-        {name: given[name] for name in names},
-        given,
-        method=method,
-        smoother=smoother,
-        cycle=cycle,
-        scheme=scheme,
-        tol=tol,
-        max_cycles=max_cycles,
-    )
+    inputs = {
+        "gamma": gamma,
+        "f": f,
+        "sigma": sigma,
+        "x": x,
+        "guess": guess,
+        "interfaces": interfaces,
+        "jump": jump,
+        "flux_jump": flux_jump,
+        "resistance": resistance,
+        "ratio": ratio,
+        "velocity": velocity,
+    }
+    ends = add_ends(inputs, left, right, active, periodic)
+    settings = (FORM_INTERFACE, axis, periodic, on_error, *ends, nodes, derivatives, geometry)
+    options = {
+        "backend": backend,
+        "method": method,
+        "smoother": smoother,
+        "cycle": cycle,
+        "scheme": scheme,
+        "tol": tol,
+        "max_cycles": max_cycles,
+        **tuning,
+    }
+    return Request(inputs, settings, options, out, dim)
 
 
+@solver
 def solve_conductance(
     k: ArrayLike,
     b: ArrayLike,
@@ -139,16 +135,29 @@ def solve_conductance(
     backend: str = "auto",
     out: Array | None = None,
     on_error: OnError = "raise",
+    dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
-) -> Solution:
+) -> Request:
     """Solves s[j] u[j] + k[j-1] (u[j] - u[j-1]) + k[j] (u[j] - u[j+1]) = b[j] along `axis`.
 
     k has n - 1 faces, or n if periodic, the last one closing the ring. The ends are closed unless
     `left` or `right` is given. The other arguments are as in `solve`; `out` may be `b`.
+
+    >>> seamline.solve_conductance([1.0, 2.0], [0.0, 0.0, 2.0], left=Dirichlet(0.0)).u
+    array([0., 2., 3.])
     """
-    return _run(_abi.FORM_CONDUCTANCE, {"k": k, "b": b, "s": s}, locals())
+    inputs = {"k": k, "b": b, "s": s}
+    settings = (
+        FORM_CONDUCTANCE,
+        axis,
+        periodic,
+        on_error,
+        *add_ends(inputs, left, right, active, periodic),
+    )
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)
 
 
+@solver
 def solve_tridiagonal(
     dl: ArrayLike,
     d: ArrayLike,
@@ -163,16 +172,29 @@ def solve_tridiagonal(
     backend: str = "auto",
     out: Array | None = None,
     on_error: OnError = "raise",
+    dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
-) -> Solution:
+) -> Request:
     """Solves dl[j] u[j-1] + d[j] u[j] + du[j] u[j+1] = b[j] along `axis`, pivoting where needed.
 
     All four have n entries; dl[0] and du[n-1] are read only if periodic. Otherwise dl and du may
     leave those out, as LAPACK's do. The other arguments are as in `solve_conductance`.
+
+    >>> seamline.solve_tridiagonal(-1.0, 2.0, -1.0, [1.0, 0.0, 1.0]).u
+    array([1., 1., 1.])
     """
-    return _run(_abi.FORM_TRIDIAGONAL, {"dl": dl, "d": d, "du": du, "b": b}, locals())
+    inputs = {"dl": dl, "d": d, "du": du, "b": b}
+    settings = (
+        FORM_TRIDIAGONAL,
+        axis,
+        periodic,
+        on_error,
+        *add_ends(inputs, left, right, active, periodic),
+    )
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)
 
 
+@solver
 def step(
     k: ArrayLike,
     mass: ArrayLike,
@@ -180,6 +202,7 @@ def step(
     source: ArrayLike = 0.0,
     axis: int = -1,
     *,
+    flow: ArrayLike = 0.0,
     left: End | None = None,
     right: End | None = None,
     periodic: bool = False,
@@ -187,11 +210,24 @@ def step(
     backend: str = "auto",
     out: Array | None = None,
     on_error: OnError = "raise",
+    dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
-) -> Solution:
+) -> Request:
     """Takes an implicit step: `solve_conductance` with s = mass and b = mass * u + source.
 
     It solves for the change in u, so rounding cannot make a field drift. `mass` is the capacity of
-    each node over the time step. `out` may be `u`.
+    each node over the time step. `out` may be `u`. `flow` is like k: what each face carries toward
+    the next node, for a unit of u.
+
+    >>> seamline.step([1.0], 1.0, [3.0, 0.0]).u
+    array([2., 1.])
     """
-    return _run(_abi.FORM_STEP, {"k": k, "s": mass, "previous": u, "b": source}, locals())
+    inputs = {"k": k, "s": mass, "previous": u, "b": source, "flow": flow}
+    settings = (
+        FORM_STEP,
+        axis,
+        periodic,
+        on_error,
+        *add_ends(inputs, left, right, active, periodic),
+    )
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)

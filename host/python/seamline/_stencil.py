@@ -1,33 +1,29 @@
-"""5- and 7-point operators, and zebra line relaxation."""
+"""5- and 7-point operators: zebra line relaxation, and multigrid."""
 
 from __future__ import annotations
 
-import ctypes
 import functools
 import math
 import operator
 import threading
-import weakref
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Callable, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _abi
+from . import _core
 from ._arrays import (
     Array,
-    as_field,
     numeric,
     overlap,
-    precision_code,
     precision_of,
     readable,
     spread,
     writable,
 )
-from ._options import Tuning, make_options
-from ._solution import check
+from ._options import Tuning, choose, counted, make_options, positive
+from ._solution import GridSolution, SolveError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,6 +53,11 @@ class Stencil:
         shape: of the grid.
         dtype: float32 if all the arrays are, or else float64.
         k, s: the arrays, broadcast.
+
+    >>> op = seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0)
+    >>> op.apply([[1.0, 0.0], [0.0, 0.0]])
+    array([[ 3., -1.],
+           [-1.,  0.]])
     """
 
     def __init__(
@@ -75,16 +76,12 @@ class Stencil:
             if f.ndim == len(faces)
         ]
         shape = tuple(map(max, zip(*whole, *([own.shape] if own.ndim == len(faces) else []))))
-        self._open(
-            _abi.FORM_CONDUCTANCE,
-            shape,
-            len(faces),
-            precision_of(*k, s),
-            {"backend": backend, **tuning},
+        self._open(shape, len(faces), precision_of(*k, s), {"backend": backend, **tuning})
+        self.s = self._on_grid("s", own, shape)
+        self.k = tuple(
+            self._on_grid(f"k[{a}]", f, face_shape(shape, a)) for a, f in enumerate(faces)
         )
-        self.s = self._set_center("s", own)
-        self.k = tuple(self._hold(f"k[{a}]", f, face_shape(shape, a)) for a, f in enumerate(faces))
-        self._struct.upper = tuple(map(as_field, self.k))
+        self._arrays: tuple[Array, tuple[Array, ...], tuple[Array, ...]] = (self.s, (), self.k)
 
     @classmethod
     def from_diagonals(
@@ -100,28 +97,24 @@ class Stencil:
 
         lower[a] and upper[a] multiply the node before and after along axis a. They broadcast to the
         shape of `center`, and entries that point off the grid are not read.
+
+        >>> seamline.Stencil.from_diagonals(np.full((1, 2), 4.0), [0, -1], [0, -2]).apply([[1, 1]])
+        array([[2., 3.]])
         """
         made, diagonal = cls.__new__(cls), numeric("center", center)
         if len(lower) != len(upper):
             raise ValueError("lower and upper must each have an array for every axis")
-        made._open(
-            _abi.FORM_TRIDIAGONAL,
-            diagonal.shape,
-            len(upper),
-            precision_of(center, *lower, *upper),
-            {"backend": backend, **tuning},
+        dtype = precision_of(center, *lower, *upper)
+        made._open(diagonal.shape, len(upper), dtype, {"backend": backend, **tuning})
+        before, after = (
+            tuple(made._on_grid(f"{name}[{a}]", each, made.shape) for a, each in enumerate(arrays))
+            for name, arrays in (("lower", lower), ("upper", upper))
         )
-        made._set_center("center", diagonal)
-        for name, arrays in (("lower", lower), ("upper", upper)):
-            held = (
-                made._hold(f"{name}[{a}]", values, made.shape) for a, values in enumerate(arrays)
-            )
-            setattr(made._struct, name, tuple(map(as_field, held)))
+        made._arrays = (made._on_grid("center", diagonal, made.shape), before, after)
         return made
 
     def _open(
         self,
-        form: int,
         shape: tuple[int, ...],
         dimensions: int,
         dtype: np.dtype[Any],
@@ -133,36 +126,19 @@ class Stencil:
             )
         make_options(options)
         self.shape, self.dtype, self._options = shape, dtype, options
-        self._struct = _abi.sized(
-            _abi.Stencil,
-            form=form,
-            precision=precision_code(dtype),
-            dimensions=dimensions,
-            shape=shape,
-        )
-        self._held: list[Array] = []  # the center, any lower faces, and the upper ones
-        self._relaxers: dict[tuple[int, str], ctypes.c_void_p] = {}
+        self._relaxers: dict[tuple[int, str], object] = {}
+        self._multigrid: object = None
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy shares the arrays, and factors its own lines."""
-        (center, *faces), dimensions = self._held, len(self.shape)
-        if self._struct.form == _abi.FORM_CONDUCTANCE:
-            return functools.partial(type(self), **self._options), (faces, center)
-        maker = functools.partial(type(self).from_diagonals, **self._options)
-        return maker, (center, faces[:dimensions], faces[dimensions:])
+        center, lower, upper = self._arrays
+        if not lower:
+            return functools.partial(type(self), **self._options), (upper, center)
+        return functools.partial(type(self).from_diagonals, **self._options), self._arrays
 
     def _on_grid(self, name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
         return spread(name, readable(numeric(name, values), self.dtype), shape)
-
-    def _hold(self, name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
-        self._held.append(self._on_grid(name, values, shape))
-        return self._held[-1]
-
-    def _set_center(self, name: str, values: Array) -> Array:
-        center = self._hold(name, values, self.shape)
-        self._struct.center = as_field(center)
-        return center
 
     def apply(self, u: ArrayLike) -> Array:
         """Returns A u. `u` has the grid's shape, or is that flattened."""
@@ -171,7 +147,7 @@ class Stencil:
             raise ValueError(f"u has shape {given.shape}, but the grid has {self.shape}")
         values = readable(given, self.dtype).reshape(self.shape)
         out = np.empty_like(values)
-        check(_abi.call("seam_stencil_apply", self._struct, as_field(values), as_field(out)))
+        _core.apply(self._arrays, values, out)
         return out.reshape(given.shape)
 
     def _mask(self, axes: Axes) -> int:
@@ -180,15 +156,12 @@ class Stencil:
             raise ValueError("there is no axis to relax along")
         return sum({1 << check_axis(axis, len(self.shape)) for axis in listed})
 
-    def _relaxer(self, mask: int, backend: str) -> ctypes.c_void_p:
+    def _relaxer(self, mask: int, backend: str) -> object:
         for (factored, where), handle in self._relaxers.items():
             if where == backend and mask & ~factored == 0:
                 return handle
-        handle = ctypes.c_void_p()
         options = make_options(self._options | {"backend": backend})
-        check(_abi.call("seam_relaxer_create", ctypes.byref(handle), self._struct, mask, options))
-        weakref.finalize(self, _abi.library.seam_relaxer_destroy, handle)
-        self._relaxers[mask, backend] = handle
+        handle = self._relaxers[mask, backend] = _core.relaxer(self._arrays, mask, options)
         return handle
 
     def relax(
@@ -205,28 +178,71 @@ class Stencil:
 
         With several axes, or None for all, the directions alternate in rising order. `order` is
         "forward", "backward" or "symmetric". Returns `u`.
+
+        >>> op = seamline.Stencil([np.zeros((1, 2)), np.ones((2, 1))], s=1.0)
+        >>> op.relax(np.zeros((2, 2)), [3.0, 0.0], axis=1)
+        array([[2., 1.],
+               [2., 1.]])
         """
         writable("u", u, self.shape, self.dtype)
-        if not 0 <= operator.index(sweeps) < 2**31:
-            raise ValueError(f"sweeps is {sweeps}: it must be from 0 to {2**31 - 1}")
-        if any(overlap(u, held) for held in self._held):
+        sweeps, (center, lower, upper) = counted("sweeps", sweeps, 0, 2**31 - 1), self._arrays
+        if any(overlap(u, held) for held in (center, *lower, *upper)):
             raise ValueError("u shares memory with the stencil")
         sources = self._on_grid("b", b, self.shape)
         sources = sources.copy() if overlap(u, sources) else sources
-        mask, way = self._mask(axis), _abi.choose("sweep", order)
+        mask, way = self._mask(axis), choose("sweep", order)
         with self._lock:
             relaxer = self._relaxer(mask, backend or self._options["backend"])
-            check(
-                _abi.call(
-                    "seam_relax",
-                    relaxer,
-                    as_field(u),
-                    as_field(sources),
-                    mask,
-                    way,
-                    operator.index(sweeps),
-                )
+            _core.relax(relaxer, u, sources, mask, way, sweeps)
+        return u
+
+    def _grids(self) -> object:
+        if self._multigrid is None:
+            self._multigrid = _core.multigrid(self._arrays, make_options(self._options))
+        return self._multigrid
+
+    def solve(
+        self,
+        b: ArrayLike,
+        tol: float | None = None,
+        guess: ArrayLike | None = None,
+        max_steps: int | None = None,
+    ) -> GridSolution:
+        """Solves A u = b by multigrid under conjugate gradients, until |b - A u| <= tol |b|.
+
+        `b` and `guess` broadcast to the grid's shape. A must be symmetric. The first solve sets up
+        the coarse grids, and they are kept. A cell with no faces and no own term is left out, and is
+        NaN in u. A domain that nothing anchors gets the solution of zero mean. `tol` is 1e-8 by default, or
+        1e-4 in float32. Where rounding u leaves more than that, the solve stops at that floor.
+
+        Raises:
+            SolveError: it has not converged. The error's `solution` has the last iterate.
+            ValueError: the sources of a domain with no anchor do not balance.
+
+        >>> sol = seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0).solve(2.0)
+        >>> sol.u, sol.residual < 1e-8
+        (array([[2., 2.],
+               [2., 2.]]), True)
+        """
+        sources, u = self._on_grid("b", b, self.shape), np.empty(self.shape, self.dtype)
+        if guess is not None:
+            u[...] = self._on_grid("guess", guess, self.shape)
+        limits = (
+            0.0 if tol is None else positive("tol", tol),
+            0 if max_steps is None else counted("max_steps", max_steps),
+        )
+        with self._lock:
+            steps, residual, message = _core.solve_grid(
+                self._grids(), u, sources, *limits, guess is not None
             )
+        if message:
+            raise SolveError(message, GridSolution(u, steps, residual))
+        return GridSolution(u, steps, residual)
+
+    def _cycle(self, b: Array) -> Array:
+        u = np.empty(self.shape, self.dtype)
+        with self._lock:
+            _core.cycle(self._grids(), u, self._on_grid("b", b, self.shape))
         return u
 
     def _linear_operator(self, function: Callable[[Array], Array]) -> Any:
@@ -239,20 +255,37 @@ class Stencil:
             return function(np.asarray(vector).reshape(self.shape)).ravel()
 
         size = math.prod(self.shape)
-        symmetric = self._struct.form == _abi.FORM_CONDUCTANCE
+        symmetric = not self._arrays[1]
         return LinearOperator(
             (size, size), matvec=product, rmatvec=product if symmetric else None, dtype=self.dtype
         )
 
     def operator(self) -> Any:
-        """A as a SciPy LinearOperator on the flattened grid."""
+        """A as a SciPy LinearOperator on the flattened grid.
+
+        >>> seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0).operator() @ np.ones(4)
+        array([1., 1., 1., 1.])
+        """
         return self._linear_operator(self.apply)
 
-    def preconditioner(self, axes: Axes = None) -> Any:
+    def preconditioner(self, axes: Axes = None, *, multigrid: bool = False) -> Any:
         """One symmetric sweep from zero, as a SciPy LinearOperator on the flattened grid.
 
-        It is symmetric and positive definite if A is. `axes` defaults to all of them.
+        It is symmetric and positive definite if A is. `axes` defaults to all of them. With
+        `multigrid` it is one fixed cycle, which relaxes along every axis of every grid.
+
+        >>> from scipy.sparse.linalg import cg
+        >>> op = seamline.Stencil([np.ones((49, 50)), np.ones((50, 49))], s=0.01)
+        >>> u, failed = cg(op.operator(), np.ones(2500), M=op.preconditioner(multigrid=True))
+        >>> bool(np.allclose(u, 100.0, rtol=1e-4)), failed
+        (True, 0)
         """
+        if multigrid:
+            if axes is not None:
+                raise ValueError("multigrid relaxes along every axis: give no axes")
+            with self._lock:
+                self._grids()
+            return self._linear_operator(self._cycle)
         with self._lock:
             self._relaxer(self._mask(axes), self._options["backend"])
         return self._linear_operator(

@@ -1,0 +1,98 @@
+/* The multigrid in 2D and 3D: docs/relaxation.md has the method. */
+#ifndef SEAM_GRID_MULTIGRID_H
+#define SEAM_GRID_MULTIGRID_H
+
+#include "../opencl/opencl.h"
+#include "fields.h"
+
+enum { MOST_LEVELS = 96 };
+/* Each grid's vectors. The finest has the last one too. */
+enum { SOURCES, FIRST_TRY, SECOND_TRY, PRODUCT, ITERATE_VECTOR, VECTORS };
+
+typedef struct level {
+    grid_level g;
+    i64 vector[VECTORS];
+    i64 span; /* of an array */
+    int on_device;
+} level;
+
+/* Cells that are joined to each other, and that nothing anchors. */
+typedef struct domain {
+    double sum, size;
+    i64 cells, first;
+} domain;
+
+enum { DEAD = -2, ANCHORED = -1 };
+
+struct seam_multigrid {
+    extent grid;
+    int axis_of[AXES]; /* the caller's axis for each of the grids' own, which are in rising length
+                        */
+    int count, threads;
+    level levels[MOST_LEVELS];
+    i64 reals;
+    block all;
+    /* DEAD, ANCHORED or a domain's number, for each cell of the finest grid; empty if all are
+     * anchored. */
+    block labels, domains;
+    i64 domain_count;
+    device_grids *device;
+    /* A step that fails leaves these, and the steps after it do nothing. */
+    seam_status status;
+    seam_report *report;
+};
+
+static inline double cell_value(const seam_multigrid *m, i64 at) {
+    return read_real(m->all.data, m->grid.precision, at);
+}
+
+static inline void set_cell(const seam_multigrid *m, i64 at, double value) {
+    write_real(m->all.data, m->grid.precision, at, value);
+}
+
+static inline i64 label_of(const seam_multigrid *m, i64 i) {
+    return m->labels.data ? ((const i64 *)m->labels.data)[i] : ANCHORED;
+}
+
+/* Goes through the cells of the finest grid, by their place in its arrays. */
+#define EACH_CELL(i, m)                                                                \
+    for (i64 row_ = 0; row_ < (m)->levels->g.size[0] * (m)->levels->g.size[1]; row_++) \
+        for (i64 i = first_in_row(m, row_), stop_ = i + (m)->levels->g.size[2]; i < stop_; i++)
+
+static inline i64 first_in_row(const seam_multigrid *m, i64 row) {
+    const grid_level *g = &m->levels->g;
+    return row / g->size[1] * g->stride[0] + row % g->size[1] * g->stride[1];
+}
+
+/* copies.c: between the caller's fields and the finest grid. */
+seam_status read_conductances(seam_multigrid *m, const seam_stencil *stencil, seam_report *report);
+/* Reads `scale` times a field, with 0 for the dead cells. */
+seam_status read_vector(const seam_multigrid *m, const seam_field *f, const char *name,
+                        double scale, i64 vector, seam_report *report);
+void write_vector(const seam_multigrid *m, const seam_field *f, double scale, i64 vector,
+                  double where_dead);
+/* "[i, j]", as the caller numbers the cell. */
+typedef struct cell_name {
+    char text[72];
+} cell_name;
+cell_name name_cell(const seam_multigrid *m, i64 i);
+
+/* domains.c */
+seam_status find_domains(seam_multigrid *m, seam_report *report);
+/* Takes each closed domain's mean off a vector. With `report`, a mean that is more than rounding is
+ * an error. */
+seam_status remove_means(const seam_multigrid *m, i64 vector, seam_report *report);
+
+/* cycles.c */
+typedef struct sums {
+    double of[GRID_SUMS];
+} sums;
+/* Fills in the step's grids, and runs it where the level lies. */
+sums run_step_on(seam_multigrid *m, const level *l, grid_step step);
+double combine(seam_multigrid *m, const level *l, double keep, i64 u, double add, i64 v);
+/* Copies a vector to the device or back, if its level or the one before is there. */
+void move_vector(seam_multigrid *m, const level *l, i64 vector, int sending);
+/* From the level's SOURCES to `u`. */
+void run_cycle(seam_multigrid *m, const level *l, i64 u, int fixed);
+
+#endif
