@@ -425,7 +425,7 @@ typedef struct seam_evolution {
 /* Takes a batch in the interface form through time, by the conservative scheme. An end of the kind
  * SEAM_END_DEFAULT is a Neumann end. result->u gets the last state, and may be `initial`; the
  * fluxes are those at the last time. With freezing, options->max_cycles limits the iterations of a
- * step (default 100 + 20 n). The memory that it takes does not grow with the steps. */
+ * step (default 100 + 2 n^2). The memory that it takes does not grow with the steps. */
 SEAM_API seam_status seam_evolve(const seam_problem *problem, const seam_evolution *evolution,
                                  const seam_result *result, const seam_options *options,
                                  seam_report *report);

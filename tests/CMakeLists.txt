@@ -89,7 +89,7 @@ seamline_test(command.verify.cpu COMMAND seamline_cli verify)
 seamline_test(command.verify.opencl COMMAND seamline_cli verify --backend opencl)
 
 # A sanitized library cannot be loaded into Python, so that build runs only the tests of the command.
-set(python_tests tables arrays outputs)
+set(python_tests tables layers evolve_command arrays outputs)
 if(SEAMLINE_FUZZ)
   seamline_test(fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} 20)
 else()

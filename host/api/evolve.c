@@ -135,7 +135,7 @@ static seam_status run_boxes(seam_plan *plan, const request *call, seam_report *
     failures found = {0};
     j->b.time.most_iterations = plan->options.max_cycles
                                     ? plan->options.max_cycles
-                                    : (i32)least(100 + 20 * (i64)j->b.nodes, INT32_MAX);
+                                    : (i32)least(100 + 2 * (i64)j->b.nodes * j->b.nodes, INT32_MAX);
     fit_box(j,
             threads * ceiling(BOX_WORK / step_cost(call) / j->b.time.steps + 1, FEWEST_LINES) *
                 FEWEST_LINES,

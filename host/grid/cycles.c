@@ -11,9 +11,10 @@ enum {
     BUNDLE_OF_COLUMNS = 256
 };
 
-/* Constant interpolation halves a smooth error at best, so the fixed cycle stretches its
- * correction. Below 2, that keeps it positive definite. */
+/* Constant interpolation corrects half of a smooth error, so each cycle stretches its correction.
+ * Below 2, that keeps the fixed one positive definite. */
 #define STRETCH 1.8
+#define BEST_SUM_STRETCH 1.45
 
 typedef struct shared_step {
     grid_kernel *kernel;
@@ -121,7 +122,8 @@ static void solve_coarse(seam_multigrid *m, const level *l, int fixed,
                  fresh_energy = second.of[0] - overlap * second.of[2];
     scale[1] =
         fresh_energy > 1e-5 * second.of[0] && second.of[0] > 0 ? second.of[1] / fresh_energy : 0;
-    scale[0] = length - overlap * scale[1];
+    scale[0] = BEST_SUM_STRETCH * (length - overlap * scale[1]);
+    scale[1] *= BEST_SUM_STRETCH;
 }
 
 void run_cycle(seam_multigrid *m, const level *l, i64 u,

@@ -64,6 +64,10 @@ static inline i64 first_in_row(const seam_multigrid *m, i64 row) {
     return row / g->size[1] * g->stride[0] + row % g->size[1] * g->stride[1];
 }
 
+/* coarsening.c: sets the count of grids, their sizes and their tables, which take `entries` i32. */
+seam_status plan_coarsening(seam_multigrid *m, const seam_stencil *stencil, block *tables,
+                            i64 *entries, seam_report *report);
+
 /* copies.c: between the caller's fields and the finest grid. */
 seam_status read_conductances(seam_multigrid *m, const seam_stencil *stencil, seam_report *report);
 /* Reads `scale` times a field, with 0 for the dead cells. */

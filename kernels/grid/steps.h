@@ -12,7 +12,9 @@ typedef struct grid_level {
     i64 size[3], stride[3];
     i64 own, face[3];
     i64 inverse[3]; /* of the pivots of the lines along each axis */
-    i64 halved[3];  /* 1 if the next grid pairs the cells along this axis, else 0 */
+    /* Tables of i32, by their place among the block's i32: each index's own in the next grid, and
+     * the first index that each of that grid's has here, with one more to end the last. */
+    i64 parents[3], children[3];
 } grid_level;
 
 enum {

@@ -21,44 +21,46 @@ INLINE real drawn_from(const grid_level *g, GLOBAL const real *all, GLOBAL const
     return all[g->own + i] * u[i] - inflow;
 }
 
-#define EACH_CHILD(child, g, axis, parent)          \
-    for (i64 child = (parent) << (g)->halved[axis]; \
-         child < lesser(((parent) + 1) << (g)->halved[axis], (g)->size[axis]); child++)
+#define TABLE(all, at) ((GLOBAL const any_i32 *)(all) + (at))
+#define EACH_CHILD(child, all, g, axis, parent)               \
+    for (i64 child = TABLE(all, (g)->children[axis])[parent]; \
+         child < TABLE(all, (g)->children[axis])[(parent) + 1]; child++)
 
 INLINE void coarsen_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row) {
     const grid_level *g = &s->fine, *c = &s->coarse;
-    EACH_CHILD(p, g, 0, plane) {
-        EACH_CHILD(r, g, 1, row) {
+    EACH_CHILD(p, all, g, 0, plane) {
+        EACH_CHILD(r, all, g, 1, row) {
             for (i64 j = 0; j < g->size[2]; j++) {
-                const i64 i = row_start(g, p, r) + j,
-                          into = row_start(c, plane, row) + (j >> g->halved[2]),
-                          index[3] = {p, r, j};
+                const i64 index[3] = {p, r, j},
+                          parent[3] = {plane, row, TABLE(all, g->parents[2])[j]};
+                const i64 i = row_start(g, p, r) + j, into = row_start(c, plane, row) + parent[2];
                 all[c->own + into] += all[g->own + i];
                 for (int axis = 0; axis < 3; axis++)
-                    if (c->size[axis] > 1 && (index[axis] & g->halved[axis]) == g->halved[axis])
+                    if (c->size[axis] > 1 &&
+                        index[axis] + 1 == TABLE(all, g->children[axis])[parent[axis] + 1])
                         all[c->face[axis] + into] += all[g->face[axis] + i];
             }
         }
     }
 }
 
-/* A pair's second cell may be the zero after its row. */
 INLINE void restrict_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row, i64 first) {
     const grid_level g = s->fine;
     GLOBAL const real *u = all + s->u, *b = all + s->b;
+    GLOBAL const any_i32 *children = TABLE(all, g.children[2]);
     GLOBAL real *into = all + s->v + row_start(&s->coarse, plane, row);
     const i64 count = s->coarse.size[2], spread = s->spread;
     for (i64 j = first; j < count; j += spread)
         into[j] = 0;
-    EACH_CHILD(p, &g, 0, plane) {
+    EACH_CHILD(p, all, &g, 0, plane) {
         const beside deep = beside_at(&g, 0, p);
-        EACH_CHILD(r, &g, 1, row) {
+        EACH_CHILD(r, all, &g, 1, row) {
             for (i64 j = first; j < count; j += spread) {
-                const i64 i = row_start(&g, p, r) + (j << g.halved[2]);
-                const real left_over = b[i] - drawn_from(&g, all, u, i, deep);
-                into[j] += g.halved[2]
-                               ? left_over + (b[i + 1] - drawn_from(&g, all, u, i + 1, deep))
-                               : left_over;
+                const i64 i = row_start(&g, p, r) + children[j];
+                real left_over = b[i] - drawn_from(&g, all, u, i, deep);
+                if (children[j + 1] - children[j] > 1)
+                    left_over += b[i + 1] - drawn_from(&g, all, u, i + 1, deep);
+                into[j] += left_over;
             }
         }
     }
@@ -66,12 +68,14 @@ INLINE void restrict_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 ro
 
 INLINE void prolong_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row, i64 first) {
     const grid_level *g = &s->fine;
-    const i64 from = row_start(&s->coarse, plane >> g->halved[0], row >> g->halved[1]);
+    const i64 from =
+        row_start(&s->coarse, TABLE(all, g->parents[0])[plane], TABLE(all, g->parents[1])[row]);
     const real scale[2] = {from_bits(s->scale[0]), from_bits(s->scale[1])};
     GLOBAL const real *v = all + s->v + from, *w = all + s->w + from;
+    GLOBAL const any_i32 *parents = TABLE(all, g->parents[2]);
     GLOBAL real *u = all + s->u + row_start(g, plane, row);
-    for (i64 j = first; j < g->size[2]; j += s->spread)
-        u[j] += scale[0] * v[j >> g->halved[2]] + scale[1] * w[j >> g->halved[2]];
+    for (i64 j = first, count = g->size[2]; j < count; j += s->spread)
+        u[j] += scale[0] * v[parents[j]] + scale[1] * w[parents[j]];
 }
 
 INLINE void apply_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row, i64 first,

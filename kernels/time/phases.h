@@ -6,8 +6,9 @@
  * a given set of phases, and Newton's method only has to find that set: each node that has left its
  * phase's range moves on by one.
  *
- * That can go round in a circle. Where it has stopped gaining, only the first such node moves,
- * which ends for any M-matrix (Murty's rule, as Judice and Pires use it). */
+ * That can go round in a circle. Where it has stopped gaining, the two kinks are taken in nested
+ * loops, as Casulli and Zanolli do: no node passes between mushy and thawed until none has to pass
+ * between frozen and mushy. Each loop then has one kink, of one sense, and goes one way. */
 #ifndef SEAM_TIME_PHASES_H
 #define SEAM_TIME_PHASES_H
 
@@ -123,28 +124,40 @@ INLINE release release_at(const ice *all, i64 j) {
     return found;
 }
 
-/* Moves the nodes that have left their phases, or in the lanes of `singly` the first of them, and
- * returns how many had. */
-ROUTINE vreal move_phases(const ice *all, vint singly) {
+/* Which way each lane's node must move: -1, 0 or 1. */
+INLINE vint phase_error(const ice *all, i64 j) {
+    GLOBAL const ice_row *r = all->rows + j;
+    const place p = place_in(all->l, j);
+    const release given = release_at(all, j);
+    const vint mushy = r->phase == MUSHY_PHASE, loose = p.inside & negate(is_pinned(all->l, p));
+    const vint warms = pick_int(mushy, given.heat < -given.noise, (r->phase < 0) & (r->value > 0));
+    const vint cools = pick_int(mushy, given.heat > all->rate * r->latent + given.noise,
+                                (r->phase > 0) & (r->value < 0));
+    return pick_int(loose & (warms | cools), pick_int(warms, splat_int(1), splat_int(-1)),
+                    splat_int(0));
+}
+
+/* Whether that move is between frozen and mushy. */
+INLINE vint is_cold_move(vint phase, vint error) {
+    return (error != 0) & (2 * phase + error < 0);
+}
+
+/* Moves the nodes that have left their phases, and returns how many had. */
+ROUTINE vreal move_phases(const ice *all, vint nested) {
     vreal count = splat(0);
+    vint waits = splat_int(0);
+    for (i64 j = 0; j < all->l->rows && any_lane(nested); j++)
+        waits |= nested & is_cold_move(all->rows[j].phase, phase_error(all, j));
     for (i64 j = 0; j < all->l->rows; j++) {
         GLOBAL ice_row *r = all->rows + j;
-        const place p = place_in(all->l, j);
-        const release given = release_at(all, j);
-        const vint mushy = r->phase == MUSHY_PHASE;
-        const vint warms =
-            pick_int(mushy, given.heat < -given.noise, (r->phase < 0) & (r->value > 0));
-        const vint cools = pick_int(mushy, given.heat > all->rate * r->latent + given.noise,
-                                    (r->phase > 0) & (r->value < 0));
-        const vint wrong = (warms | cools) & p.inside & negate(is_pinned(all->l, p));
-        if (!any_lane(wrong))
+        const vint error = phase_error(all, j);
+        if (!any_lane(error != 0))
             continue;
         /* A node with no latent heat has no need to stop on the way. */
-        const vint leaps = (r->latent == 0) & negate(singly | mushy);
-        const vint moved = r->phase + pick_int(warms, splat_int(1), splat_int(-1)) *
-                                          pick_int(leaps, splat_int(2), splat_int(1));
-        r->phase = pick_int(wrong & negate(singly & (count > 0)), moved, r->phase);
-        count += only(wrong, splat(1));
+        const vint leaps = (r->latent == 0) & (r->phase != MUSHY_PHASE) & negate(nested);
+        r->phase += pick_int(waits & negate(is_cold_move(r->phase, error)), splat_int(0),
+                             pick_int(leaps, 2 * error, error));
+        count += only(error != 0, splat(1));
     }
     return count;
 }
@@ -159,7 +172,7 @@ ROUTINE vint find_phases(ice *all) {
         open = (count > 0) & (all->l->v.failed.status == 0);
         if (!any_lane(open))
             break;
-        waited = only(count >= fewest, waited + 1);
+        waited = only((count >= fewest) | (waited > PATIENCE), waited + 1);
         fewest = smaller(count, fewest);
     }
     return open;

@@ -8,7 +8,10 @@ import seamline
 
 def stencil_of(gamma, weights=(1, 1, 1), **options):
     """Harmonic means for the faces, each axis with its weight."""
-    k = [2 * w / (1 / np.delete(gamma, 0, a) + 1 / np.delete(gamma, -1, a)) for a, w in zip(range(gamma.ndim), weights)]
+    k = [
+        2 * w / (1 / np.delete(gamma, 0, a) + 1 / np.delete(gamma, -1, a))
+        for a, w in zip(range(gamma.ndim), weights)
+    ]
     s = np.zeros_like(gamma)
     s[[0, -1]] = 2 * weights[0] * gamma[[0, -1]]
     return seamline.Stencil(k, s, **options)

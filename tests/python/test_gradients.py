@@ -25,7 +25,9 @@ def check(rng, solver, values, ends="", tolerance=2e-7, **fixed):
         values.setdefault(side, rng.normal(size=3))
         values |= {f"{side}_h": rng.uniform(1, 2, 3)} if kind == "R" else {}
     seed = rng.normal(size=solver(**arguments(values, ends), **fixed).u.shape)
-    found = gradient(solver, seed, **arguments(values, ends), **fixed, wrt=[n.rstrip("_") for n in values])
+    found = gradient(
+        solver, seed, **arguments(values, ends), **fixed, wrt=[n.rstrip("_") for n in values]
+    )
     wrong = {}
     for name, value in values.items():
         wanted = np.zeros_like(value)
@@ -41,9 +43,16 @@ def check(rng, solver, values, ends="", tolerance=2e-7, **fixed):
 
 
 def test_the_depth_of_an_interface():
-    given = {"sigma": Layers([2, 30, 0.5]), "interfaces": [0.3, 0.55], "left": Robin(5, 1), "right": Robin(2, 0)}
+    given = {
+        "sigma": Layers([2, 30, 0.5]),
+        "interfaces": [0.3, 0.55],
+        "left": Robin(5, 1),
+        "right": Robin(2, 0),
+    }
     for nodes in (2, 11, 50):
-        found = gradient(solve, np.eye(nodes)[-1], Layers([1, 0.05, 4]), Layers([1, -3, 2]), **given)
+        found = gradient(
+            solve, np.eye(nodes)[-1], Layers([1, 0.05, 4]), Layers([1, -3, 2]), **given
+        )
         assert found["interfaces"][0] == pytest.approx(0.0222171, abs=1e-7)
 
 
@@ -72,7 +81,14 @@ def test_layers(rng, scheme, ends):
 def test_shells_and_ratios(rng, geometry, names, way):
     values = layers(rng, *names) | junctions(rng) | {"ratio": rng.uniform(0.5, 2, (3, 3))}
     values["interfaces"] = np.add(POSITIONS, 0.5)[:, ::way]
-    check(rng, solve, values, "RD"[::way], x=0.5 + np.linspace(0, 1, 11)[::way] ** 1.1, geometry=geometry)
+    check(
+        rng,
+        solve,
+        values,
+        "RD"[::way],
+        x=0.5 + np.linspace(0, 1, 11)[::way] ** 1.1,
+        geometry=geometry,
+    )
 
 
 @pytest.mark.parametrize("geometry", ["cylindrical", "spherical"])
@@ -83,14 +99,25 @@ def test_from_the_centre(rng, geometry):
 @pytest.mark.parametrize("speed", [0, 1, 40])
 @pytest.mark.parametrize("names", [("gamma", "f"), ("gamma", "sigma", "f")])
 def test_a_velocity(rng, speed, names):
-    check(rng, solve, layers(rng, *names) | {"velocity": speed * np.array([1, -1, 0.1])}, "RD", nodes=11)
+    check(
+        rng,
+        solve,
+        layers(rng, *names) | {"velocity": speed * np.array([1, -1, 0.1])},
+        "RD",
+        nodes=11,
+    )
 
 
 @pytest.mark.parametrize("x", [None, np.linspace(0, 1, 12) ** 1.2], ids=["even", "uneven"])
 @pytest.mark.parametrize("case", ["ghost", "conservative", "damped", "thin", "shell", "on a node"])
 def test_values_on_the_nodes(rng, x, case):
-    values = {"gamma": 2 + np.linspace(0, 0.3, 12) + rng.uniform(0, 0.005, (3, 12)), "f": rng.normal(size=(3, 12))}
-    values |= {n: v[:, :1] for n, v in junctions(rng).items()} | {"interfaces": [[0.43], [0.04], [0.6]]}
+    values = {
+        "gamma": 2 + np.linspace(0, 0.3, 12) + rng.uniform(0, 0.005, (3, 12)),
+        "f": rng.normal(size=(3, 12)),
+    }
+    values |= {n: v[:, :1] for n, v in junctions(rng).items()} | {
+        "interfaces": [[0.43], [0.04], [0.6]]
+    }
     fixed = {"scheme": "ghost" if case == "ghost" else "conservative"}
     if case not in ("ghost", "conservative"):
         values["sigma"] = rng.uniform(1, 30, (3, 12))
@@ -121,26 +148,57 @@ def test_the_forms_without_a_grid(rng, form, ends, ragged):
     solver, values = {
         "conductance": (seamline.solve_conductance, {"k": k, "s": a, "b": b}),
         "step": (seamline.step, {"k": k, "mass": a, "u": b, "source": c}),
-        "flow": (seamline.step, {"k": k, "mass": a, "u": b, "source": c, "flow": 5 * rng.normal(size=k.shape)}),
+        "flow": (
+            seamline.step,
+            {"k": k, "mass": a, "u": b, "source": c, "flow": 5 * rng.normal(size=k.shape)},
+        ),
         "tridiagonal": (seamline.solve_tridiagonal, {"dl": -a, "d": 5 + c, "du": k, "b": b}),
         "pivoting": (seamline.solve_tridiagonal, {"dl": -a, "d": c / 50, "du": k, "b": b}),
     }[form]
-    check(rng, solver, values, ends, 1e-6, periodic=not ends, active=([0, 1, 2], [7, 5, 6]) if ragged else None)
+    check(
+        rng,
+        solver,
+        values,
+        ends,
+        1e-6,
+        periodic=not ends,
+        active=([0, 1, 2], [7, 5, 6]) if ragged else None,
+    )
 
 
 def test_shared_inputs_get_the_sum(rng):
-    values = {"gamma": rng.uniform(1, 2, (8, 1, 3)), "f": 2.0, "sigma_": [1.0, 2.0], "interfaces": [[[0.3]], [[0.6]]], "left": 0.5}
+    values = {
+        "gamma": rng.uniform(1, 2, (8, 1, 3)),
+        "f": 2.0,
+        "sigma_": [1.0, 2.0],
+        "interfaces": [[[0.3]], [[0.6]]],
+        "left": 0.5,
+    }
     check(rng, solve, values, "DR", axis=0)
-    check(rng, seamline.solve_tridiagonal, {"dl": rng.normal(size=4), "d": 5.0, "du": [[1.0], [2.0]], "b": rng.normal(size=(2, 5))})
+    check(
+        rng,
+        seamline.solve_tridiagonal,
+        {"dl": rng.normal(size=4), "d": 5.0, "du": [[1.0], [2.0]], "b": rng.normal(size=(2, 5))},
+    )
 
 
 @pytest.mark.parametrize("scheme", ["exact", "conservative"])
 def test_a_contrast_of_a_billion_keeps_its_digits(real, scheme):
     """With a unit inflow, u(0) is 300 plus the sum of the resistances."""
     gamma, widths = real([1, 1e9, 1e-3, 1e6]), np.array([0.3, 0.25, 0.15, 0.3])
-    found = gradient(solve, np.eye(41)[0], Layers(gamma), interfaces=np.cumsum(widths)[:3], left=Neumann(1), right=Dirichlet(300), scheme=scheme)
+    found = gradient(
+        solve,
+        np.eye(41)[0],
+        Layers(gamma),
+        interfaces=np.cumsum(widths)[:3],
+        left=Neumann(1),
+        right=Dirichlet(300),
+        scheme=scheme,
+    )
     assert_allclose(found["gamma"], -widths / np.float64(gamma) ** 2, rtol=200 * np.finfo(real).eps)
-    assert_allclose(found["interfaces"], -np.diff(1 / np.float64(gamma)), rtol=200 * np.finfo(real).eps)
+    assert_allclose(
+        found["interfaces"], -np.diff(1 / np.float64(gamma)), rtol=200 * np.finfo(real).eps
+    )
 
 
 def test_a_failed_line_leaves_the_others_alone(rng):

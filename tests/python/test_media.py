@@ -13,10 +13,20 @@ def complex_of(real):
     return np.result_type(real, np.complex64).type
 
 
-@pytest.mark.parametrize(("geometry", "centre"), [("cylindrical", 0.0503398), ("spherical", 0.0318694)])
+@pytest.mark.parametrize(
+    ("geometry", "centre"), [("cylindrical", 0.0503398), ("spherical", 0.0318694)]
+)
 @pytest.mark.parametrize("nodes", [2, 3, 41])
 def test_a_heated_core(backend, real, geometry, centre, nodes):
-    s = solve(Layers(real([1, 10])), Layers(real([1, 0])), nodes=nodes, interfaces=[0.4137], geometry=geometry, derivatives=True, backend=backend)
+    s = solve(
+        Layers(real([1, 10])),
+        Layers(real([1, 0])),
+        nodes=nodes,
+        interfaces=[0.4137],
+        geometry=geometry,
+        derivatives=True,
+        backend=backend,
+    )
     assert s.u[0] == pytest.approx(centre, abs=1e-7)
     m = 1 if geometry == "cylindrical" else 2
     assert_allclose(s.flux[[0, -1]], [0, -(0.4137 ** (m + 1)) / (m + 1)], rtol=1e-5)
@@ -26,12 +36,29 @@ def test_a_heated_core(backend, real, geometry, centre, nodes):
 @pytest.mark.parametrize("way", [1, -1])
 def test_a_lagged_pipe(backend, real, nodes, way):
     x, ends = np.linspace(0.05, 0.105, nodes)[::way], [Robin(1000, 150), Robin(10, 20)][::way]
-    s = solve(Layers(real([45, 0.04][::way])), x=x, interfaces=[0.055], left=ends[0], right=ends[1], geometry="cylindrical", derivatives=True, backend=backend)
+    s = solve(
+        Layers(real([45, 0.04][::way])),
+        x=x,
+        interfaces=[0.055],
+        left=ends[0],
+        right=ends[1],
+        geometry="cylindrical",
+        derivatives=True,
+        backend=backend,
+    )
     assert_allclose(-2 * np.pi * x * s.flux, 47.65494, rtol=2e-7 if real is np.float64 else 2e-5)
 
 
 def test_a_contact_in_a_sphere_is_for_a_unit_of_area(backend):
-    s = solve(Layers([2, 5]), x=[1, 2, 4], interfaces=[2.5], resistance=0.7, left=Neumann(3), geometry="spherical", backend=backend)
+    s = solve(
+        Layers([2, 5]),
+        x=[1, 2, 4],
+        interfaces=[2.5],
+        resistance=0.7,
+        left=Neumann(3),
+        geometry="spherical",
+        backend=backend,
+    )
     assert s.u[0] == pytest.approx(3 * ((1 - 0.4) / 2 + 0.7 / 2.5**2 + (0.4 - 0.25) / 5), rel=1e-14)
 
 
@@ -45,7 +72,15 @@ def test_a_sphere_that_absorbs_is_second_order(backend):
 
 
 def test_a_partition(backend, real):
-    s = solve(Layers(real([2, 3])), nodes=7, interfaces=[0.37], ratio=5, left=Dirichlet(1), derivatives=True, backend=backend)
+    s = solve(
+        Layers(real([2, 3])),
+        nodes=7,
+        interfaces=[0.37],
+        ratio=5,
+        left=Dirichlet(1),
+        derivatives=True,
+        backend=backend,
+    )
     assert_allclose(s.interface_u, [[0.1850220, 5 * 0.1850220]], rtol=1e-6)
 
 
@@ -62,7 +97,18 @@ def test_random_stacks_with_ratios(rng, backend, waves):
         more = {name: some(-1, 1, 3) for name in ("ratio", "jump", "flux_jump", "resistance")}
         ends = [Dirichlet(some(0, 1, ())), Neumann(some(0, 1, ())), Robin(some(0, 1, ()), 2.0)]
         left, right = rng.choice(ends, 2)
-        s = solve(Layers(gamma), Layers(f), x, Layers(sigma), interfaces=alpha, left=left, right=right, derivatives=True, backend=backend, **more)
+        s = solve(
+            Layers(gamma),
+            Layers(f),
+            x,
+            Layers(sigma),
+            interfaces=alpha,
+            left=left,
+            right=right,
+            derivatives=True,
+            backend=backend,
+            **more,
+        )
         wanted = stack(x, alpha, gamma, sigma, f, left, right, **more)
         for got, right_value in zip((s.u, s.flux, s.interface_u, s.interface_flux), wanted):
             assert_allclose(got, right_value, rtol=0, atol=1e-11 * abs(right_value).max())
@@ -78,7 +124,15 @@ def test_flow_is_exact_through_layers(backend, velocity):
     """With R the resistance so far, the flux grows as exp(v R)."""
     edges, gamma, x = [0, 0.33, 0.35, 1], np.array([1, 0.05, 3]), np.linspace(0, 1, 6)
     resistance = np.interp(x, edges, np.cumsum([0, *np.diff(edges) / gamma]))
-    s = solve(Layers(gamma), x=x, interfaces=edges[1:3], velocity=velocity, right=Dirichlet(1), derivatives=True, backend=backend)
+    s = solve(
+        Layers(gamma),
+        x=x,
+        interfaces=edges[1:3],
+        velocity=velocity,
+        right=Dirichlet(1),
+        derivatives=True,
+        backend=backend,
+    )
     whole = np.expm1(velocity * resistance[-1])
     assert_allclose(s.u, np.expm1(velocity * resistance) / whole, rtol=1e-12)
     assert_allclose(s.flux, velocity * np.exp(velocity * resistance) / whole, rtol=1e-9, atol=1e-13)
@@ -86,7 +140,9 @@ def test_flow_is_exact_through_layers(backend, velocity):
 
 def test_flow_has_no_wiggles_at_any_peclet_number(rng, backend, real):
     velocity = np.outer([1, -1], 10.0 ** np.arange(-6, 13)).ravel()
-    u = solve(real(rng.uniform(0.1, 9, 30)), velocity=velocity, right=Dirichlet(1), backend=backend).u
+    u = solve(
+        real(rng.uniform(0.1, 9, 30)), velocity=velocity, right=Dirichlet(1), backend=backend
+    ).u
     assert u.min() == 0
     assert np.diff(u).min() >= -np.finfo(real).eps
 
@@ -109,7 +165,16 @@ def test_a_step_with_a_flow(rng, backend, periodic):
 def test_magnetotellurics(backend, real):
     omega_mu = 2 * np.pi / np.array([[0.01], [1], [100]]) * 4e-7 * np.pi
     sigma = complex_of(real)(1j * omega_mu / [100, 10, 1000])
-    s = solve(1.0, sigma=Layers(sigma), x=[0, 6e3], interfaces=[1e3, 5e3], left=Dirichlet(1), right=Robin(np.sqrt(sigma[:, 2])), derivatives=True, backend=backend)
+    s = solve(
+        1.0,
+        sigma=Layers(sigma),
+        x=[0, 6e3],
+        interfaces=[1e3, 5e3],
+        left=Dirichlet(1),
+        right=Robin(np.sqrt(sigma[:, 2])),
+        derivatives=True,
+        backend=backend,
+    )
     z = -1j * omega_mu[:, 0] * s.u[:, 0] / s.du[:, 0]
     assert s.u.dtype == complex_of(real)
     assert_allclose(abs(z) ** 2 / omega_mu[:, 0], [102.66495, 27.29673, 54.69205], rtol=3e-6)
@@ -123,7 +188,16 @@ def test_complex_coefficients_on_the_nodes_are_second_order(backend):
         gamma, u = (1 + 1j * x) * np.where(x < 0.37, 1, 4), np.exp(2j * x)
         f = (-gamma * (2j / (1 + 1j * x) * 1j - 4) - 30) * u
         at = np.exp(0.74j) * 2j * (1 + 0.37j)
-        s = solve(gamma, f, sigma=-30.0, interfaces=[0.37], flux_jump=3 * at, left=Dirichlet(1), right=Dirichlet(u[-1]), backend=backend)
+        s = solve(
+            gamma,
+            f,
+            sigma=-30.0,
+            interfaces=[0.37],
+            flux_jump=3 * at,
+            left=Dirichlet(1),
+            right=Dirichlet(u[-1]),
+            backend=backend,
+        )
         errors.append(abs(s.u - u).max() * cells**2)
     assert max(errors) < 10
 
@@ -131,16 +205,27 @@ def test_complex_coefficients_on_the_nodes_are_second_order(backend):
 @pytest.mark.parametrize("periodic", [False, True])
 @pytest.mark.parametrize("axis", [0, 1])
 def test_complex_rows_agree_with_lapack(rng, backend, real, periodic, axis):
-    dl, d, du, b = complex_of(real)(rng.normal(size=(4, 37, 12)) + 1j * rng.normal(size=(4, 37, 12)))
+    dl, d, du, b = complex_of(real)(
+        rng.normal(size=(4, 37, 12)) + 1j * rng.normal(size=(4, 37, 12))
+    )
     d[::2] += 6
     d[1::4, ::3] = 0
 
     def check(u, dl, d, du):
         for line, got in enumerate(u if axis else u.T):
-            matrix = np.diag(d[line]) + np.roll(np.diag(du[line]), 1, 1) + np.roll(np.diag(dl[line]), -1, 1)
+            matrix = (
+                np.diag(d[line])
+                + np.roll(np.diag(du[line]), 1, 1)
+                + np.roll(np.diag(dl[line]), -1, 1)
+            )
             matrix = complex_of(np.float64)(matrix if periodic else np.triu(np.tril(matrix, 1), -1))
             wanted = np.linalg.solve(matrix, b[line])
-            assert_allclose(got, wanted, rtol=0, atol=30 * np.finfo(real).eps * np.linalg.cond(matrix) * abs(wanted).max())
+            assert_allclose(
+                got,
+                wanted,
+                rtol=0,
+                atol=30 * np.finfo(real).eps * np.linalg.cond(matrix) * abs(wanted).max(),
+            )
 
     def laid(*arrays):
         return [a if axis else a.T.copy() for a in arrays]
@@ -169,11 +254,15 @@ def test_complex_lines_fail_alone(rng, backend):
         seamline.solve_tridiagonal(-1j, [1j, 2j, 1j], -1j, 1.0, backend=backend)
 
 
-@pytest.mark.parametrize("more", [{"geometry": "spherical"}, {"ratio": 3.0}, {"velocity": 2.0}, {"sigma": 2j}], ids=str)
+@pytest.mark.parametrize(
+    "more", [{"geometry": "spherical"}, {"ratio": 3.0}, {"velocity": 2.0}, {"sigma": 2j}], ids=str
+)
 def test_plans(rng, backend, more):
     given = {"gamma": rng.uniform(1, 2, (5, 9)), "interfaces": [0.4], "backend": backend} | more
     plan = seamline.Plan(solve, **given)
-    assert_allclose(plan.solve(f=2.0, right=1.0).u, solve(f=2.0, right=Dirichlet(1), **given).u, rtol=1e-13)
+    assert_allclose(
+        plan.solve(f=2.0, right=1.0).u, solve(f=2.0, right=Dirichlet(1), **given).u, rtol=1e-13
+    )
 
 
 @pytest.mark.parametrize(

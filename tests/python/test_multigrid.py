@@ -13,7 +13,9 @@ from test_grids import dense, random_stencil
 def solved(op, rng, most_steps):
     b = op.apply(rng.normal(size=op.shape)) + op.s
     s = op.solve(b)
-    assert s.residual == pytest.approx(np.linalg.norm(b - op.apply(s.u)) / np.linalg.norm(b), rel=1e-3, abs=1e-14)
+    assert s.residual == pytest.approx(
+        np.linalg.norm(b - op.apply(s.u)) / np.linalg.norm(b), rel=1e-3, abs=1e-14
+    )
     assert s.residual <= 1e-8
     steps = max(s.steps, op.solve(1.0).steps)
     assert steps <= most_steps
@@ -38,10 +40,14 @@ def test_thin_anisotropic_grids(rng, weights, depth):
     solved(stencil_of(log_normal((90, 75, depth), rng), weights), rng, 15)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 7), (9, 1), (2, 2), (5, 8), (1, 1, 4), (3, 1, 6), (2, 2, 2), (7, 3, 5)])
+@pytest.mark.parametrize(
+    "shape", [(1, 1), (1, 7), (9, 1), (2, 2), (5, 8), (1, 1, 4), (3, 1, 6), (2, 2, 2), (7, 3, 5)]
+)
 def test_any_shape_agrees_with_a_dense_solve(rng, backend, shape):
     op, b = random_stencil(rng, shape, backend=backend), rng.normal(size=shape)
-    assert_allclose(op.solve(b, tol=1e-13).u.ravel(), np.linalg.solve(dense(op), b.ravel()), atol=1e-11)
+    assert_allclose(
+        op.solve(b, tol=1e-13).u.ravel(), np.linalg.solve(dense(op), b.ravel()), atol=1e-11
+    )
     cycle = op.preconditioner(multigrid=True) @ np.eye(b.size)
     assert_allclose(cycle, cycle.T, atol=1e-13)
     assert np.linalg.eigvalsh(cycle).min() > 0
@@ -50,7 +56,10 @@ def test_any_shape_agrees_with_a_dense_solve(rng, backend, shape):
 @pytest.mark.parametrize("shape", [(170, 150), (40, 30, 35)])
 def test_the_device_and_the_threads_do_the_same_steps(rng, real, shape):
     gamma, b = real(log_normal(shape, rng) ** 0.3), real(rng.normal(size=shape))
-    one, two, device = (stencil_of(gamma, **options).solve(b) for options in ({"threads": 1}, {"threads": 3}, {"backend": "opencl"}))
+    one, two, device = (
+        stencil_of(gamma, **options).solve(b)
+        for options in ({"threads": 1}, {"threads": 3}, {"backend": "opencl"})
+    )
     assert one.u.dtype == real
     assert_array_equal(one.u, two.u)
     assert device.steps == one.steps
@@ -58,8 +67,14 @@ def test_the_device_and_the_threads_do_the_same_steps(rng, real, shape):
 
 
 def test_the_fixed_cycle_serves_scipy(rng, backend):
-    op, b, steps = stencil_of(log_normal((200, 180), rng), backend=backend), rng.normal(size=36_000), []
-    u, failed = cg(op.operator(), b, M=op.preconditioner(multigrid=True), rtol=1e-8, callback=steps.append)
+    op, b, steps = (
+        stencil_of(log_normal((200, 180), rng), backend=backend),
+        rng.normal(size=36_000),
+        [],
+    )
+    u, failed = cg(
+        op.operator(), b, M=op.preconditioner(multigrid=True), rtol=1e-8, callback=steps.append
+    )
     assert not failed
     assert len(steps) <= 20
     assert np.linalg.norm(b - op.apply(u)) < 2e-8 * np.linalg.norm(b)
@@ -71,12 +86,16 @@ def test_dead_cells_and_closed_domains(rng, backend):
     live[10] = live[3, 4] = False
     s, b = np.zeros(live.shape), rng.normal(size=live.shape)
     s[0] = 1
-    op = seamline.Stencil([1.0 * (live[1:] & live[:-1]), 3.0 * (live[:, 1:] & live[:, :-1])], s, backend=backend)
+    op = seamline.Stencil(
+        [1.0 * (live[1:] & live[:-1]), 3.0 * (live[:, 1:] & live[:, :-1])], s, backend=backend
+    )
     with pytest.raises(ValueError, match=r"domain of cell \[11, 0\], so its sources must balance"):
         op.solve(b)
     b[11:] -= b[11:].mean()
     wanted = np.linalg.lstsq(dense(op), (b * live).ravel(), rcond=None)[0].reshape(b.shape)
-    assert_allclose(op.solve(np.where(live, b, np.nan), tol=1e-12).u, np.where(live, wanted, np.nan), atol=1e-9)
+    assert_allclose(
+        op.solve(np.where(live, b, np.nan), tol=1e-12).u, np.where(live, wanted, np.nan), atol=1e-9
+    )
 
 
 def test_a_large_closed_domain(rng):

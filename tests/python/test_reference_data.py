@@ -10,6 +10,7 @@ import pytest
 from scipy.sparse.linalg import cg
 
 import seamline
+from grid_cases import stencil_of
 
 
 @pytest.fixture
@@ -36,6 +37,18 @@ def test_spe10_model_1(data, backend):
     assert not failed
     assert len(steps) <= 90
     assert effective == pytest.approx(119.65, abs=0.005)
+
+
+@pytest.mark.parametrize("times", [1, 4, 16])
+def test_spe10_refined(data, backend, times):
+    k = np.loadtxt(data / "spe10_model1_permeability.csv", delimiter=",")
+    op = stencil_of(np.kron(k.T, np.ones((times, times))), (0.1, 10), backend=backend)
+    b = np.zeros(op.shape)
+    b[0] = op.s[0]
+    s = op.solve(b)
+    print(s.steps, s.residual)
+    assert s.steps <= 15
+    assert np.linalg.norm(b - op.apply(s.u)) <= 1e-8 * np.linalg.norm(b)
 
 
 def test_verify_holds_the_papers_tables(data, cli):

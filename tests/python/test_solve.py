@@ -62,7 +62,7 @@ def test_any_axis_and_strides(rng, axis):
 def test_arrays_are_not_copied(rng):
     gamma, out = rng.uniform(1, 2, (1000, 2000)), np.empty((1000, 1000))
     tracemalloc.start()
-    seamline.solve(gamma[::-1, ::2], gamma[0, :1000], axis=0, out=out.T)
+    seamline.solve(gamma[::-1, ::2], gamma[:1, :1000], axis=0, out=out.T)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < out.nbytes / 20

@@ -4,11 +4,13 @@
 
 #include "batch.h"
 
-seam_array *input_array(seam_problem *p, int which) {
+seam_array *input_array(chunk *c, int which) {
+    seam_problem *p = &c->problem;
     seam_array *const arrays[INPUTS] = {
-        &p->gamma,      &p->sigma,       &p->f,         &p->x,          &p->guess,
-        &p->interfaces, &p->jump,        &p->flux_jump, &p->resistance, &p->length,
-        &p->left.value, &p->right.value, &p->left.h,    &p->right.h};
+        &p->gamma,       &p->sigma,  &p->f,          &c->run.capacity, &p->x,
+        &c->run.initial, &p->guess,  &p->interfaces, &p->jump,         &p->flux_jump,
+        &p->resistance,  &p->ratio,  &p->length,     &p->left.value,   &p->right.value,
+        &p->left.h,      &p->right.h};
     return arrays[which];
 }
 
@@ -35,21 +37,22 @@ bool open_operands(batch *b) {
         operand *o = b->in + which;
         if (!o->text)
             continue;
-        o->per_layer = which <= IN_F && strncmp(o->text, "layers:", 7) == 0;
+        o->per_layer = which <= IN_CAPACITY && strncmp(o->text, "layers:", 7) == 0;
         const char *text = o->text + (o->per_layer ? 7 : 0);
         NEED(read_list(o, text, &b->memory));
         if (!o->array.data)
             NEED(open_input(&o->file, text) && read_npy(&o->array, &o->file));
-        else if (o->array.rank > 0 && !o->per_layer && (which <= IN_F || which >= IN_LENGTH))
+        else if (o->array.rank > 0 && !o->per_layer && (which <= IN_CAPACITY || which >= IN_LENGTH))
             return complain("%s is the list '%s': write a decimal with a point%s", o->option, text,
-                            which <= IN_F ? ", or put layers: before values for each layer" : "");
+                            which <= IN_CAPACITY ? ", or put layers: before values for each layer"
+                                                 : "");
     }
     return true;
 }
 
 bool all_single_precision(const batch *b) {
     int single = 0, other = 0;
-    for (const operand *o = b->in; o <= b->in + IN_F; o++)
+    for (const operand *o = b->in; o <= b->in + IN_CAPACITY; o++)
         if (o->file.size > 0)
             ++*(o->array.kind == 'f' && o->array.bytes <= 4 ? &single : &other);
     return single > 0 && other == 0;
@@ -179,7 +182,7 @@ static bool fill_from(const batch *b, chunk *c, int which) {
             put_real(values, b->model.precision, line * entries + j,
                      npy_value(&o->array, start + j * o->stride));
     }
-    seam_array *array = input_array(&c->problem, which);
+    seam_array *array = input_array(c, which);
     *array = (o->per_layer ? seam_layers : seam_strided)(values, entries > 1, entries);
     return true;
 }

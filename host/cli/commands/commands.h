@@ -5,6 +5,7 @@
 #include "../common/cli.h"
 
 int solve_command(int argc, char **argv);
+int evolve_command(int argc, char **argv);
 int verify_command(int argc, char **argv);
 int demo_command(int argc, char **argv);
 

@@ -50,6 +50,7 @@ static const struct {
     int (*run)(int, char **);
 } commands[] = {
     {"solve", "solve a layer table or .npy arrays", solve_command},
+    {"evolve", "run them in time", evolve_command},
     {"demo", "solve a built-in batch of layered columns", demo_command},
     {"verify", "print the paper's tables with ours beside them", verify_command},
     {"bench", "measure throughput on this machine", bench_command},
@@ -65,6 +66,8 @@ static void print_usage(FILE *to) {
     (void)fputs("\nExamples:\n"
                 "  seamline solve --layers wall.csv --left dirichlet:20 --right robin:25,-5\n"
                 "  seamline solve --gamma gamma.npy --f f.npy --interfaces alpha.npy -o u.npy\n"
+                "  seamline evolve --layers soil.csv --start 5 --dt 1h --left dirichlet:air.csv "
+                "--plot u.svg\n"
                 "  seamline solve --help\n\n"
                 "Exit codes: 0 solved, 1 some line failed, 2 bad usage or input.\n",
                 to);

@@ -4,13 +4,7 @@
 #include <strings.h>
 
 enum { DEFAULT_NODES = 101, MAX_NODES = 2000000000 };
-
-/* The options' texts, before they are read. */
-typedef struct words {
-    const char *layers, *decimal, *nodes, *axis, *precision, *end[2], *periodic;
-    const char *scheme, *method, *smoother, *cycle, *backend, *device, *threads, *isa;
-    const char *tolerance, *max_cycles, *sweeps[2], *mu_d, *mu_n, *coarsest;
-} words;
+#define MOST_VALUES 0x1p48
 
 static bool read_end(batch *b, int side, const char *text) {
     const char *name = side ? "--right" : "--left";
@@ -64,26 +58,61 @@ static bool read_solver(seam_options *o, const words *w) {
     return true;
 }
 
-static bool read_layers(request *r, const words *w) {
+static bool read_layers(request *r, const words *w, int mark) {
     batch *b = &r->batch;
-    int32_t mark = 0;
+    table_choices asked = {w->map, mark, 0, r->evolves || w->period};
     for (int which = 0; which <= IN_LENGTH; which++)
-        if (b->in[which].text && which != IN_GUESS)
+        if (b->in[which].text && which != IN_GUESS && which != IN_START)
             return complain("%s cannot go with --layers, which describes the whole line",
                             b->in[which].option);
-    NEED(read_choice("--decimal", w->decimal, "auto|point|comma", &mark));
-    NEED(open_input(&r->table_file, w->layers));
-    NEED(read_table(&r->table, &r->table_file, mark, &b->memory));
+    NEED(read_choice("--totals", w->totals, "refuse|skip|layer", &asked.totals));
+    NEED(open_text(&r->table_file, w->layers) &&
+         read_table(&r->table, &r->table_file, asked, &b->memory));
     adopt_table(b, &r->table);
     return true;
+}
+
+static bool read_geometry(batch *b, const words *w) {
+    double *radius = &b->model.origin.value;
+    bool is_sound = true;
+    NEED(read_choice("--geometry", w->geometry, GEOMETRIES, &b->model.geometry));
+    if (!w->inner_radius)
+        return true;
+    if (!b->model.geometry || b->in[IN_X].text)
+        return complain("--inner-radius needs --geometry cylindrical or spherical, and no --x");
+    is_sound = read_quantity(cell_from(w->inner_radius), METRE, radius, &is_sound);
+    return (is_sound && *radius >= 0) || complain("--inner-radius is '%s': it must be a length "
+                                                  "that is not negative, such as 0.05 or 50mm",
+                                                  w->inner_radius);
+}
+
+static bool read_times(request *r, const words *w, int mark) {
+    batch *b = &r->batch;
+    bool has_unit = false;
+    if (!w->layers && !b->in[IN_CAPACITY].text && (r->evolves || w->period))
+        return complain("%s needs --capacity, or a layer table that gives one",
+                        r->evolves ? "evolve" : "--period");
+    if (!r->evolves)
+        return read_time_span("--period", w->period, &r->period, &has_unit);
+    if (!b->in[IN_START].text)
+        return complain("give u at the start: --start VALUE, --start FILE.npy or --start steady");
+    r->time.from_steady = strcmp(b->in[IN_START].text, "steady") == 0;
+    b->in[IN_START].text = r->time.from_steady ? "0" : b->in[IN_START].text;
+    b->model.left.kind = b->model.left.kind ? b->model.left.kind : SEAM_END_NEUMANN;
+    b->model.right.kind = b->model.right.kind ? b->model.right.kind : SEAM_END_NEUMANN;
+    return open_series(r, 0, mark) && open_series(r, 1, mark) && read_timeline(&r->time, &w->time);
 }
 
 static bool read_batch(request *r, const words *w) {
     batch *b = &r->batch;
     int64_t axis = -1;
+    int32_t mark = 0;
     b->model = (seam_problem){.size = sizeof b->model, .periodic = w->periodic != NULL};
     if (!w->layers && !b->in[IN_GAMMA].text)
-        return complain("give --layers FILE or --gamma FILE: see seamline solve --help");
+        return complain("give --layers FILE or --gamma FILE: see seamline %s --help",
+                        r->evolves ? "evolve" : "solve");
+    if (!w->layers && (w->map || w->totals))
+        return complain("%s is for a layer table", w->map ? "--map" : "--totals");
     if (b->in[IN_X].text && b->in[IN_LENGTH].text)
         return complain("--x and --length both describe the grid: give one");
     NEED(read_count("--nodes", w->nodes, 2, MAX_NODES, &b->model.nodes));
@@ -91,7 +120,8 @@ static bool read_batch(request *r, const words *w) {
     if (w->layers && w->axis)
         return complain("--axis is for arrays: a layer table gives (lines, nodes)");
     NEED(read_end(b, 0, w->end[0]) && read_end(b, 1, w->end[1]));
-    NEED(!w->layers || read_layers(r, w));
+    NEED(read_choice("--decimal", w->decimal, "auto|point|comma", &mark));
+    NEED(read_geometry(b, w) && read_times(r, w, mark) && (!w->layers || read_layers(r, w, mark)));
     NEED(open_operands(b) && broadcast_operands(b, axis));
     for (int which = 0; which <= IN_GUESS; which++)
         if (b->model.nodes == 0 && b->in[which].array.rank > 0 && !b->in[which].per_layer)
@@ -99,83 +129,39 @@ static bool read_batch(request *r, const words *w) {
     b->model.nodes = b->model.nodes ? b->model.nodes : DEFAULT_NODES;
     if (b->model.nodes > MAX_NODES)
         return complain("the lines have more than the limit of %d nodes", MAX_NODES);
+    if ((double)b->lines * (double)(b->model.nodes + b->model.max_interfaces) > MOST_VALUES ||
+        b->model.max_interfaces >= MOST_LAYERS)
+        return complain("the inputs broadcast to %lld lines of %lld nodes and %lld interfaces: the "
+                        "limits are 2^48 values, and %d interfaces in a line",
+                        (long long)b->lines, (long long)b->model.nodes,
+                        (long long)b->model.max_interfaces, MOST_LAYERS - 1);
     b->model.precision = all_single_precision(b) ? SEAM_F32 : SEAM_F64;
     return read_choice("--precision", w->precision, PRECISIONS, &b->model.precision);
 }
 
+static bool check_outputs(const request *r) {
+    const char *ending = r->plot ? strrchr(r->plot, '.') : NULL;
+    if (r->plot && (!ending || strcasecmp(ending, ".svg") != 0))
+        return complain("%s: a plot's name must end in .svg", r->plot);
+    for (int what = 0; what < OUTPUTS && r->json; what++)
+        if (r->out[what] && strcmp(r->out[what], "-") == 0)
+            return complain("--json and the output - would both go to standard output");
+    return true;
+}
+
 int read_request(request *r, int argc, char **argv) {
     words w = {0};
-    operand *in = r->batch.in;
-#define ARRAY(which, name, help) \
-    { in[which].option = (name), "ARRAY", help, &in[which].text }
-    const option options[] = {
-        {"--layers", "FILE", "a layer table; - for standard input", &w.layers},
-        {"--decimal", "MARK", "its decimal mark, if in doubt: point or comma", &w.decimal},
-        ARRAY(IN_GAMMA, "--gamma", "on the nodes, or layers:ARRAY for each layer"),
-        ARRAY(IN_SIGMA, "--sigma", "likewise; default 0"),
-        ARRAY(IN_F, "--f", "likewise; default 0"),
-        ARRAY(IN_INTERFACES, "--interfaces", "positions, on the last axis; NaN pads"),
-        ARRAY(IN_JUMP, "--jump", "in u at each interface"),
-        ARRAY(IN_FLUX_JUMP, "--flux-jump", "in gamma u' at each interface"),
-        ARRAY(IN_RESISTANCE, "--resistance", "contact resistance of each interface"),
-        ARRAY(IN_X, "--x", "the nodes; default uniform"),
-        ARRAY(IN_LENGTH, "--length", "of a uniform grid from 0; default 1"),
-        {"--axis", "N", "the arrays' axis of nodes; default -1", &w.axis},
-        {"--nodes", "N", "where no array gives them; default 101", &w.nodes},
-        {"--left", "END", "dirichlet:VALUE, neumann:INFLOW or robin:H,AMBIENT", w.end},
-        {"--right", "END", "likewise; both default to dirichlet:0", w.end + 1},
-        {"--periodic", NULL, "the last node is the first one again", &w.periodic},
-        {"--output", "FILE", "or -o: u as .npy or .csv; - for CSV on standard output",
-         r->out + OUT_U},
-        {"--derivatives", NULL, "add the columns du and flux to that CSV", &r->derivatives},
-        {"--du", "FILE", "u' at the nodes", r->out + OUT_DU},
-        {"--flux", "FILE", "gamma u' at the nodes", r->out + OUT_FLUX},
-        {"--interface-u", "FILE", "u on both sides of each interface", r->out + OUT_SIDE_U},
-        {"--interface-flux", "FILE", "the flux likewise", r->out + OUT_SIDE_FLUX},
-        {"--status", "FILE", "each line's status", r->out + OUT_STATUS},
-        {"--plot", "FILE.svg", "the first 10 profiles, with their layers", &r->plot},
-        {"--precision", "P", PRECISIONS "; default f64, or f32 for float32 arrays", &w.precision},
-        {"--scheme", "S", SCHEMES, &w.scheme},
-        {"--method", "M", METHODS, &w.method},
-        {"--smoother", "S", SMOOTHERS, &w.smoother},
-        {"--cycle", "C", CYCLES, &w.cycle},
-        {"--pre-sweeps", "N", "default 1", w.sweeps},
-        {"--post-sweeps", "N", "default 1", w.sweeps + 1},
-        {"--coarsest", "N", "cells of the coarsest grid; default 16", &w.coarsest},
-        {"--mu-d", "X", "step of the jump relaxation; default 0.9", &w.mu_d},
-        {"--mu-n", "X", "step of the flux relaxation; default 0.9", &w.mu_n},
-        {"--tol", "X", "relative error; default 1e-10, or 1e-4 in f32", &w.tolerance},
-        {"--max-cycles", "N", "default 50", &w.max_cycles},
-        ARRAY(IN_GUESS, "--guess", "starting values"),
-        {"--backend", "B", BACKENDS, &w.backend},
-        {"--device", "N", "as `seamline devices` numbers them", &w.device},
-        {"--threads", "N", "default: as OpenMP chooses", &w.threads},
-        {"--isa", "I", ISAS, &w.isa},
-    };
-#undef ARRAY
-    const command c = {
-        "Usage: seamline solve (--layers FILE | --gamma ARRAY) [OPTIONS]\n\n"
-        "Solves -(gamma u')' + sigma u = f on each line. Without -o it prints a summary.\n"
-        "A layer table has the columns thickness and gamma, and may have line, name, f, sigma\n"
-        "and resistance. An ARRAY is a .npy file, a number or a list such as 0.3,0.6.",
-        "  seamline solve --layers wall.csv --nodes 101 --left dirichlet:20 --right robin:25,-5\n"
-        "  seamline solve --layers wall.csv --left dirichlet:20 -o u.csv --plot wall.svg\n"
-        "  seamline solve --gamma gamma.npy --f f.npy --interfaces alpha.npy --axis 0 -o u.npy\n"
-        "  seamline solve --gamma layers:1,1000 --interfaces 0.3 --right dirichlet:1\n",
-        options, COUNT(options)};
-    const int code = parse_options(&c, argc, argv);
+    const int code = read_words(r, &w, argc, argv);
     if (code >= 0)
         return code;
-    const char *ending = r->plot ? strrchr(r->plot, '.') : NULL;
-    if (r->plot && (!ending || strcasecmp(ending, ".svg") != 0)) {
-        print_error("%s: a plot's name must end in .svg", r->plot);
-        return EXIT_BAD_INPUT;
-    }
-    return read_solver(&r->options, &w) && read_batch(r, &w) ? -1 : EXIT_BAD_INPUT;
+    return check_outputs(r) && read_solver(&r->options, &w) && read_batch(r, &w) ? -1
+                                                                                 : EXIT_BAD_INPUT;
 }
 
 void close_request(request *r) {
     close_input(&r->table_file);
+    close_input(r->time.files);
+    close_input(r->time.files + 1);
     for (int which = 0; which < INPUTS; which++)
         close_input(&r->batch.in[which].file);
     drain(&r->batch.memory);

@@ -91,8 +91,8 @@ static void measure_errors(bench *b, const example *e, int cells, double *errors
     }
 }
 
-static bool verdict(bool holds) {
-    printf(": %s\n\n", holds ? "ok" : "MISS");
+static bool verdict(const char *rule, bool holds) {
+    printf("\nRule: %s: %s\n\n", rule, holds ? "ok" : "MISS");
     return holds;
 }
 
@@ -116,7 +116,7 @@ static bool error_tables(bench *b) {
     }
     printf("\n%d of %d are within 1 %% of the paper's, the farthest by %.2f %%", close,
            2 * EXAMPLES * GRIDS, 100 * worst);
-    return verdict(close == 2 * EXAMPLES * GRIDS);
+    return verdict("every error is within 1 % of the paper's", close == 2 * EXAMPLES * GRIDS);
 }
 
 /* As in the paper, with no sources. The start is random, and the factor the mean of many cycles. */
@@ -154,7 +154,9 @@ static bool factor_tables(bench *b) {
     const double middle = median(ours, count), their_middle = median(theirs, count);
     printf("\n\nThe median is %.3f, the paper's %.3f; the largest is %.3f", middle, their_middle,
            ours[count - 1]);
-    return verdict(fabs(middle - their_middle) <= 0.03 && ours[count - 1] <= 0.30);
+    return verdict("the medians are within 0.03, and no factor is above 0.30. Single entries "
+                   "differ, since the start is random",
+                   fabs(middle - their_middle) <= 0.03 && ours[count - 1] <= 0.30);
 }
 
 static bool contrast_table(bench *b) {
@@ -166,8 +168,7 @@ static bool contrast_table(bench *b) {
         printf("     1e%d  %.2f   %.2f\n", power, factor, paper_contrast_factors[power]);
         holds &= factor > 0 && factor < 0.2;
     }
-    printf("\nAll must be below 0.2");
-    return verdict(holds);
+    return verdict("every factor is below 0.2, whatever the contrast", holds);
 }
 
 /* What one round makes of an error of 1 at the interface: the left side is solved with that value,
@@ -197,8 +198,9 @@ static bool comparison_table(bench *b) {
                cycle_factor(b, e, 256, 16));
         holds &= row < EXAMPLES || fabs(factor - (1 - e->alpha) / e->alpha) < 1e-9;
     }
-    printf("\nWith one gamma its factor must be (1 - alpha) / alpha");
-    return verdict(holds);
+    return verdict("with one gamma, the Dirichlet-Neumann factor is (1 - alpha) / alpha within "
+                   "1e-9. The other rows are only shown",
+                   holds);
 }
 
 int verify_command(int argc, char **argv) {

@@ -23,6 +23,10 @@ PRINTF(1) void print_error(const char *format, ...);
 PRINTF(1) void warning(const char *format, ...);
 #define complain(...) (print_error(__VA_ARGS__), false)
 
+/* Puts a space for each character that a terminal might obey. All text from a file goes through it.
+ */
+void make_printable(char *text);
+
 /* Shows the share done, if standard error is a terminal and the run is not a short one. */
 void show_progress(const char *activity, double share);
 void clear_progress(void);
@@ -60,6 +64,7 @@ bool read_choice(const char *name, const char *text, const char *choices, int32_
 bool is_number(const char *text, double *value);
 
 #define SCHEMES "auto|ghost|conservative|exact"
+#define GEOMETRIES "planar|cylindrical|spherical"
 #define METHODS "auto|direct|multigrid|jacobi"
 #define SMOOTHERS "red-black|gauss-seidel"
 #define CYCLES "V|W|F|two-grid|full"

@@ -40,14 +40,21 @@ static bool convert(const input *in, const char *encoding, char *text, size_t *l
     return left == 0;
 }
 
-/* Drops byte-order marks and the end-of-file mark of DOS, and unifies line ends. */
+static bool is_drawn_bar(const char *text) {
+    return !strncmp(text, "│", 3) || !strncmp(text, "┃", 3) || !strncmp(text, "║", 3);
+}
+
+/* Drops byte-order marks and the end-of-file mark of DOS, and unifies line ends and borders. */
 static size_t tidy(char *text, size_t length, int64_t *rows) {
     size_t kept = 0;
     length -= length > 0 && text[length - 1] == '\x1A';
     text[length] = '\0';
     *rows = 1;
     for (size_t at = 0; at < length && text[at]; at++) {
-        if (strncmp(text + at, "\xEF\xBB\xBF", 3) == 0) {
+        if (text[at] == '\xEF' && strncmp(text + at, "\xEF\xBB\xBF", 3) == 0) {
+            at += 2;
+        } else if (text[at] == '\xE2' && is_drawn_bar(text + at)) {
+            text[kept++] = '|';
             at += 2;
         } else if (text[at] != '\r' || text[at + 1] != '\n') {
             text[kept] = (char)(text[at] == '\r' ? '\n' : text[at]);

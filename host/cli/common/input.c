@@ -9,12 +9,13 @@
 
 #include "claims.h"
 
-bool copy_file(int from, int to) {
+bool copy_file(int from, int to, int64_t most) {
     char buffer[1 << 16];
     for (;;) {
         const ssize_t count = read(from, buffer, sizeof buffer);
-        if (count <= 0)
-            return count == 0;
+        if (count <= 0 || most < 0)
+            return count >= 0;
+        most -= count;
         for (ssize_t done = 0, more = 0; done < count; done += more)
             if ((more = write(to, buffer + done, (size_t)(count - done))) < 0)
                 return false;
@@ -33,12 +34,13 @@ static bool map_whole(input *in, int file) {
     return true;
 }
 
-static bool map_or_spool(input *in, int file) {
+static bool map_or_spool(input *in, int file, int64_t most) {
     struct stat about;
     if (fstat(file, &about) == 0 && S_ISREG(about.st_mode) && lseek(file, 0, SEEK_CUR) == 0)
         return map_whole(in, file);
     FILE *spool = tmpfile();
-    const bool mapped = spool && copy_file(file, fileno(spool)) && map_whole(in, fileno(spool));
+    const bool mapped =
+        spool && copy_file(file, fileno(spool), most) && map_whole(in, fileno(spool));
     const int cause = errno;
     if (spool)
         (void)fclose(spool);
@@ -46,11 +48,11 @@ static bool map_or_spool(input *in, int file) {
     return mapped;
 }
 
-bool open_input(input *in, const char *path) {
+static bool open_up_to(input *in, const char *path, int64_t most) {
     const bool piped = strcmp(path, "-") == 0;
     *in = (input){piped ? "standard input" : path, (const unsigned char *)"", 0};
     const int file = piped ? STDIN_FILENO : open(path, O_RDONLY);
-    const bool opened = file >= 0 && map_or_spool(in, file);
+    const bool opened = file >= 0 && map_or_spool(in, file, most);
     if (opened)
         claim_input(in->name, file);
     else
@@ -58,6 +60,17 @@ bool open_input(input *in, const char *path) {
     if (file >= 0 && !piped)
         close(file);
     return opened;
+}
+
+bool open_input(input *in, const char *path) {
+    return open_up_to(in, path, INT64_MAX);
+}
+
+bool open_text(input *in, const char *path) {
+    enum { MOST_BYTES = 1 << 30 };
+    NEED(open_up_to(in, path, MOST_BYTES));
+    return in->size <= MOST_BYTES ||
+           complain("%s is larger than the limit of 1 GiB for a table", in->name);
 }
 
 void close_input(input *in) {

@@ -101,7 +101,7 @@ static bool settle(const output *out) {
         return fsync(file) == 0;
     const bool piped = strcmp(out->path, "-") == 0;
     const int to = piped ? STDOUT_FILENO : open(out->path, O_WRONLY);
-    NEED(to >= 0 && lseek(file, 0, SEEK_SET) == 0 && copy_file(file, to));
+    NEED(to >= 0 && lseek(file, 0, SEEK_SET) == 0 && copy_file(file, to, INT64_MAX));
     return piped || close(to) == 0;
 }
 

@@ -15,9 +15,10 @@ static size_t element_size(const writer *w, const batch *b) {
     return w->what == OUT_STATUS ? sizeof(int32_t) : real_size(b->model.precision);
 }
 
-/* Nodes go where the inputs have them; interfaces and their sides go last. */
+/* Times go first, nodes where the inputs have them, and interfaces and their sides last. */
 static bool open_npy(writer *w, const batch *b) {
-    int64_t shape[MAX_RANK + 2], strides[MAX_RANK + 2] = {0}, count = 1, bytes = 0;
+    int64_t room[MAX_RANK + 3] = {w->frames}, *shape = room + 1, strides[MAX_RANK + 2] = {0},
+                            count = 1, bytes = 0;
     const int inserted = has_sides(w->what) ? 2 : w->what != OUT_STATUS, rank = b->rank + inserted;
     const int place = inserted == 1 ? b->axis : b->rank;
     shape[place] = inserted == 2 ? b->model.max_interfaces : b->model.nodes;
@@ -29,6 +30,7 @@ static bool open_npy(writer *w, const batch *b) {
         strides[a] = count;
         overflows |= __builtin_mul_overflow(count, shape[a], &count);
     }
+    overflows |= w->frames && __builtin_mul_overflow(count, w->frames, &count);
     if (overflows || __builtin_mul_overflow(count, element_size(w, b), &bytes) ||
         bytes > INT64_MAX / 2)
         return complain("%s would be too large: its size overflows", w->file->path);
@@ -36,14 +38,15 @@ static bool open_npy(writer *w, const batch *b) {
         w->line_stride[a] = strides[a < place ? a : a + inserted];
     w->stride = inserted == 1 ? strides[place] : 1;
     char preamble[NPY_HEADER_ROOM];
-    const size_t length = write_npy_header(preamble, w->what == OUT_STATUS ? 'i' : 'f',
-                                           (int)element_size(w, b), rank, shape);
+    const size_t length =
+        write_npy_header(preamble, w->what == OUT_STATUS ? 'i' : 'f', (int)element_size(w, b),
+                         rank + !!w->frames, shape - !!w->frames);
     NEED(map_output(w->file, (int64_t)length + bytes));
     w->data = (char *)memcpy(w->file->map, preamble, length) + length;
     return true;
 }
 
-bool open_writer(writer *w, const batch *b, const char *path, int what, bool derivatives) {
+bool open_writer(writer *w, const batch *b, const char *path) {
     static const char *const headings[OUTPUTS] = {"node,x,u",
                                                   "node,x,du",
                                                   "node,x,flux",
@@ -55,15 +58,15 @@ bool open_writer(writer *w, const batch *b, const char *path, int what, bool der
     const bool binary = strcasecmp(ending, ".npy") == 0;
     if (!binary && !stream && strcasecmp(ending, ".csv") != 0)
         return complain("%s: an output's name must end in .npy or .csv", path);
-    if (binary && derivatives)
+    if (binary && w->derivatives)
         return complain(
             "--derivatives adds columns to CSV: for .npy, use --du FILE and --flux FILE");
-    *w = (writer){
-        .file = open_output(path), .what = what, .csv = !binary, .derivatives = derivatives};
-    NEED(w->file);
+    w->csv = !binary;
+    NEED(w->file = open_output(path));
     if (binary)
         return open_npy(w, b);
-    (void)fprintf(w->file->file, "line,%s%s\n", headings[what], derivatives ? ",du,flux" : "");
+    (void)fprintf(w->file->file, "line,%s%s%s\n", w->frames ? "time," : "", headings[w->what],
+                  w->derivatives ? ",du,flux" : "");
     return true;
 }
 
@@ -74,7 +77,9 @@ static void write_binary(const writer *w, const batch *b, const chunk *c) {
                             : w->what == OUT_STATUS ? 1
                                                     : b->model.nodes;
     for (int64_t line = 0; line < c->lines; line++) {
-        char *to = w->data + offset_of_line(b, w->line_stride, c->first + line) * size;
+        char *to = w->data + (w->frame * b->lines * entries +
+                              offset_of_line(b, w->line_stride, c->first + line)) *
+                                 size;
         const char *from = (const char *)c->out[w->what] + line * entries * size;
         if (w->stride == 1)
             memcpy(to, from, (size_t)(entries * size));
@@ -110,6 +115,8 @@ static void write_rows(const writer *w, const chunk *c, int64_t line, const char
         if (sides && isnan(x))
             continue;
         write_label(file, label);
+        if (w->frames)
+            (void)fprintf(file, ",%.15g", w->time);
         (void)fprintf(file, ",%" PRId64 ",%.*g", j, digits - 2, x);
         for (int part = 0; part < (sides ? 2 : w->derivatives ? 3 : 1); part++) {
             const int64_t at = line * entries + j;
@@ -129,7 +136,7 @@ bool write_chunk(const writer *w, const batch *b, chunk *c) {
     for (int64_t line = 0; line < c->lines; line++) {
         char room[NAME_ROOM];
         const char *label = line_name(b, c->first + line, room);
-        const int32_t status = ((const int32_t *)c->out[OUT_STATUS])[line];
+        const int32_t status = status_of(c, line);
         if (w->what == OUT_STATUS) {
             write_label(w->file->file, label);
             (void)fprintf(w->file->file, ",%d,%s\n", status, seam_line_status_text(status));

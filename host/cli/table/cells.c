@@ -1,6 +1,7 @@
 #include "cells.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { MAX_ROW_BYTES = 1 << 20 };
 
@@ -25,6 +26,51 @@ cell trimmed(cell c) {
     return c;
 }
 
+cell cell_from(const char *text) {
+    return trimmed((cell){.text = text, .length = (int)strnlen(text, MAX_ROW_BYTES)});
+}
+
+bool is_one_of(cell c, const char *words) {
+    for (const char *end; (end = strchr(words, '|')); words = end + 1)
+        if (end - words == c.length && strncasecmp(words, c.text, (size_t)c.length) == 0)
+            return true;
+    return false;
+}
+
+bool is_empty_mark(cell c) {
+    return c.length == 0 || ((*c.text < '0' || *c.text > '9') &&
+                             is_one_of(c, "-|--|---|–|—|−|.|…|...|na|n/a|n.a.|n.a|n/"
+                                          "d|n.d.|<na>|nan|null|none|nil|missing|\\n|k.a.|"));
+}
+
+bool is_rule(const char *text) {
+    int strokes = 0;
+    text += strspn(text, " ");
+    if (*text == '\\') /* a command of LaTeX, such as \hline */
+        return !memchr(text, '&', strcspn(text, "\n"));
+    for (; *text && *text != '\n'; text++) {
+        const bool drawn =
+            *text == '\xE2' &&
+            (text[1] == '\x94' || text[1] == '\x95' || (text[1] == '\x80' && text[2] == '\x94')) &&
+            text[2];
+        if (!drawn && !strchr("-=_~*+:|,; \t", *text))
+            return false;
+        strokes += drawn || strchr("-=_~*", *text);
+        text += drawn ? 2 : 0;
+    }
+    return strokes > 0;
+}
+
+/* Takes off Markdown's bold type, and the end of a row of LaTeX. */
+static cell without_markup(cell c, char separator) {
+    if (separator == '&' && c.length > 1 && memmem(c.text, (size_t)c.length, "\\\\", 2))
+        c.length = (int)((const char *)memmem(c.text, (size_t)c.length, "\\\\", 2) - c.text);
+    for (; separator == '|' && c.length > 2 && *c.text == '*' && c.text[c.length - 1] == '*';
+         c.length -= 2)
+        c.text++;
+    return trimmed(c);
+}
+
 static bool is_aligned(char separator) {
     return separator == BY_BLANKS || separator == BY_GAPS;
 }
@@ -38,7 +84,7 @@ static bool ends_cell(const char *at, char separator) {
         return *at == '\t';
     const char *after = at + 1 + (at[1] == ' ' ? strspn(at + 1, " ") : 0);
     /* A unit in brackets belongs to the name before it. */
-    if (after == at + 1 && (*after == '(' || *after == '['))
+    if (after == at + 1 && (*after == '(' || *after == '[' || *after == '{'))
         return false;
     return separator == BY_BLANKS || after > at + 1 || *after == '\t';
 }
@@ -73,7 +119,8 @@ static const char *read_plain(const char *at, char separator, cell *c) {
     for (int depth = 0; at - c->text < MAX_ROW_BYTES; at++) {
         if (ends_cell(at, separator) && !(depth > 0 && *at == ' ' && at[1] != ' '))
             break;
-        depth += (*at == '(' || *at == '[') - (*at == ')' || *at == ']');
+        depth +=
+            (*at == '(' || *at == '[' || *at == '{') - (*at == ')' || *at == ']' || *at == '}');
     }
     c->length = (int)(at - c->text);
     return at;
@@ -101,7 +148,7 @@ void split_row(const char *text, char separator, bool multiline, cells *row) {
             row->defect = "the row is longer than the limit of 1 MiB";
         if (row->defect)
             break;
-        c = trimmed(c);
+        c = without_markup(trimmed(c), separator);
         c.from = from;
         c.to = place = from + characters(start, at);
         if (index < MAX_CELLS)

@@ -29,6 +29,13 @@ void split_row(const char *text, char separator, bool multiline, cells *row);
 
 cell trimmed(cell c);
 
+cell cell_from(const char *text);
+/* Whether a cell is one of some words, with a bar after each. Case does not matter. */
+bool is_one_of(cell c, const char *words);
+/* Whether a cell is empty, or has NA, a dash or the like. */
+bool is_empty_mark(cell c);
+/* Whether the row at `text` is only a rule or a border. */
+bool is_rule(const char *text);
 /* The length in bytes of the blank at `text`, which may be a no-break or thin space; or 0. */
 int blank_length(const char *text);
 

@@ -4,18 +4,90 @@
 #include <string.h>
 #include <strings.h>
 
-/* A space stands for a space, an underscore, a hyphen or nothing. */
-static const char *const names[KINDS] = {
-    [THICKNESS] = "thickness|layer thickness|thick|width|dx|dz|d|",
-    [GAMMA] = ("gamma|conductivity|thermal conductivity|hydraulic conductivity|diffusivity|k|kappa|"
-               "lambda|γ|Γ|λ|Λ|κ|"),
-    [SOURCE] = "f|source|heat source|source term|",
-    [SIGMA] = "sigma|σ|Σ|absorption|reaction|",
-    [RESISTANCE] = "resistance|contact resistance|",
-    [JUMP] = "jump|",
-    [FLUX_JUMP] = "flux jump|",
-    [LINE_LABEL] = "line|line id|line label|column|profile|",
-    [LAYER_NAME] = "name|layer|layer name|material|",
+#define CONDUCTIVITIES                                                               \
+    {WATT - METRE - KELVIN, 2 * METRE - SECOND, METRE - SECOND, SIEMENS - METRE}, 4, \
+        "W/(m K), m2/s or m/s"
+#define RESISTANCES {2 * METRE + KELVIN - WATT, SECOND - METRE, SECOND}, 3, "m2 K/W"
+#define CAPACITIES \
+    {JOULE - 3 * METRE - KELVIN, JOULE - KILOGRAM - KELVIN, -METRE}, 3, "J/(m3 K) or J/(kg K)"
+#define LENGTHS {METRE}, 1, "m, mm, in or the like"
+
+/* In the names, a space stands for a space, an underscore, a hyphen or nothing. */
+static const struct {
+    const char *name, *names;
+    dimension dimensions[4];
+    int count;
+    const char *usual;
+} kinds[KINDS] = {
+    [THICKNESS] = {"thickness", "thickness|layer thickness|thick|width|dx|dz|d|", LENGTHS},
+    [GAMMA] = {"gamma",
+               "gamma|conductivity|thermal conductivity|hydraulic conductivity|electrical "
+               "conductivity|k value|k|ksat|kappa|lambda|γ|Γ|λ|Λ|κ|",
+               CONDUCTIVITIES},
+    [SOURCE] = {"f",
+                "f|source|heat source|source term|heat production|heat generation|",
+                {WATT - 3 * METRE, -SECOND, MOLE - 3 * METRE - SECOND,
+                 KILOGRAM - 3 * METRE - SECOND},
+                4,
+                "W/m3"},
+    [SIGMA] = {"sigma",
+               "sigma|σ|Σ|absorption|reaction|",
+               {WATT - 3 * METRE - KELVIN, -SECOND},
+               2,
+               "W/(m3 K) or 1/s"},
+    [CONTACT] = {"contact_resistance",
+                 "contact resistance|thermal contact resistance|interface resistance|contact|",
+                 RESISTANCES},
+    [JUMP] = {"jump", "jump|", {KELVIN, METRE}, 2, "K"},
+    [FLUX_JUMP] = {"flux_jump", "flux jump|", {WATT - 2 * METRE}, 1, "W/m2"},
+    [RATIO] = {"ratio", "ratio|partition ratio|", {0}, 1, "no unit"},
+    [CAPACITY] = {"capacity",
+                  "capacity|volumetric heat capacity|volumetric capacity|specific storage|rho "
+                  "c|rho cp|ρc|ρcp|",
+                  CAPACITIES},
+    [LATENT] = {"latent_heat",
+                "latent heat|latent|volumetric latent heat|latent heat of fusion|heat of fusion|",
+                {JOULE - 3 * METRE, JOULE - KILOGRAM},
+                2,
+                "J/m3 or J/kg"},
+    [FROZEN_GAMMA] =
+        {"frozen_gamma",
+         "frozen gamma|frozen conductivity|frozen k|gamma frozen|conductivity frozen|k frozen|",
+         CONDUCTIVITIES},
+    [FROZEN_CAPACITY] = {"frozen_capacity", "frozen capacity|capacity frozen|", CAPACITIES},
+    [MELTING] = {"melting",
+                 "melting|melting point|freezing point|melting temperature|",
+                 {KELVIN},
+                 1,
+                 "°C or K"},
+    [HEAT_CAPACITY] = {"heat_capacity", "heat capacity|thermal capacity|c|cv|", CAPACITIES},
+    [SPECIFIC_HEAT] = {"specific_heat",
+                       "specific heat|specific heat capacity|cp|c p|",
+                       {JOULE - KILOGRAM - KELVIN},
+                       1,
+                       "J/(kg K)"},
+    [DIFFUSIVITY] = {"diffusivity", "diffusivity|thermal diffusivity|diffusion coefficient|",
+                     CONDUCTIVITIES},
+    [DENSITY] = {"density", "density|bulk density|rho|ρ|", {KILOGRAM - 3 * METRE}, 1, "kg/m3"},
+    [TOP] = {"top", "top|top depth|depth top|depth to top|depth from|from|upper depth|z top|",
+             LENGTHS},
+    [BOTTOM] = {"bottom",
+                "bottom|bottom depth|depth bottom|depth to bottom|base|base depth|depth to "
+                "base|depth to|to|lower depth|z bottom|",
+                LENGTHS},
+    [OWN_RESISTANCE] = {"layer_resistance", "layer resistance|thermal resistance|r value|rsi|r|",
+                        RESISTANCES},
+    [RESISTANCE] = {"resistance", "resistance|", RESISTANCES},
+    [LINE_LABEL] = {"line", "line|line id|line label|column|profile|", {0}, 0, ""},
+    [LAYER_NAME] = {"name", "name|layer|layer name|material|", {0}, 0, ""},
+    [GROUP] =
+        {"line",
+         "wall|wall type|wall id|roof|construction|assembly|build "
+         "up|element|building|pipe|stack|site|site "
+         "id|station|borehole|well|core|pit|case|scenario|variant|option|sample|specimen|model|",
+         {0},
+         0,
+         ""},
 };
 
 /* The bytes of `heading` that `name`, which ends at a bar, accounts for; or 0. */
@@ -37,113 +109,96 @@ static cell after(cell c, int bytes) {
     return trimmed(c);
 }
 
+cell bracketed_unit(cell heading) {
+    for (int at = heading.length - 1, depth = 0; at >= 0; at--) {
+        depth += !!strchr(")]}", heading.text[at]) - !!strchr("([{", heading.text[at]);
+        if (depth == 0 && at < heading.length - 1) {
+            heading.length--;
+            return after(heading, at + 1);
+        }
+        if (depth <= 0)
+            break;
+    }
+    return (cell){.text = ""};
+}
+
 /* Whether what follows a name is nothing or a unit: "(mm)", "[mm]", "_mm", "/mm" or "in mm". */
-static bool read_unit(int kind, cell heading, int used, cell *unit) {
+static bool find_unit(int kind, cell heading, int used, cell *text) {
     const bool apart = used < heading.length && blank_length(heading.text + used) > 0;
-    *unit = after(heading, used);
-    if (unit->length == 0)
+    *text = after(heading, used);
+    if (text->length == 0)
         return true;
-    const bool joined = strchr("_/,:\n", *unit->text) != NULL, per = *unit->text == '/';
-    *unit = after(*unit, joined);
-    if (unit->length > 0 && (*unit->text == '(' || *unit->text == '[')) {
-        *unit = after(*unit, 1);
-        unit->length -= unit->length > 0 && strchr(")]", unit->text[unit->length - 1]);
+    const bool joined = strchr("_/,:\n", *text->text) != NULL, per = *text->text == '/';
+    *text = after(*text, joined);
+    if (text->length > 0 && strchr("([{", *text->text)) {
+        *text = after(*text, 1);
+        text->length -= text->length > 0 && strchr(")]}", text->text[text->length - 1]);
         return true;
     }
-    const bool worded = unit->length > 3 && strncasecmp(unit->text, "in ", 3) == 0;
-    *unit = after(*unit, worded ? 3 : 0);
-    const bool compound = memchr(unit->text, '/', (size_t)unit->length) != NULL;
+    const bool worded = text->length > 3 && strncasecmp(text->text, "in ", 3) == 0;
+    const bool compound = memchr(text->text, '/', (size_t)text->length) != NULL;
+    unit size;
+    *text = after(*text, worded ? 3 : 0);
     return (joined || apart) && kind < NUMERIC &&
-           (per || worded || compound || unit_scale(kind, *unit).times > 0);
+           (per || worded || compound || read_column_unit(kind, *text, &size) == UNIT_READ);
+}
+
+bool has_name(cell heading, cell name, int kind, cell *unit_text) {
+    NEED(name.length > 0 && name.length <= heading.length &&
+         strncasecmp(heading.text, name.text, (size_t)name.length) == 0);
+    *unit_text = bracketed_unit(heading);
+    return name.length == heading.length || find_unit(kind, heading, name.length, unit_text);
+}
+
+/* The bytes of a symbol after a name, as in "conductivity λ" or "thickness, d"; or 0. */
+static int symbol_length(cell heading, int used, int kind) {
+    const int start = used + (used < heading.length && heading.text[used] == ',');
+    const cell rest = after(heading, start);
+    for (const char *name = kinds[kind].names; *name && used > 3 && rest.text > heading.text + used;
+         name = strchr(name, '|') + 1) {
+        const int length = strcspn(name, "|") <= 2 ? match(rest, name) : 0;
+        if (length > 0 && (length == rest.length || strchr(" ,([{", rest.text[length])))
+            return (int)(rest.text - heading.text) + length - used;
+    }
+    return 0;
 }
 
 column identify_column(cell heading) {
-    column best = {UNKNOWN, {0}};
+    column best = {UNKNOWN, {.text = ""}};
     int longest = 0;
     for (int kind = 0; kind < KINDS; kind++) {
-        for (const char *name = names[kind]; *name; name = strchr(name, '|') + 1) {
+        for (const char *name = kinds[kind].names; *name; name = strchr(name, '|') + 1) {
             const int used = match(heading, name);
-            cell unit;
-            if (used > longest && read_unit(kind, heading, used, &unit)) {
-                best = (column){kind, unit};
+            cell text;
+            if (used > longest &&
+                (find_unit(kind, heading, used + symbol_length(heading, used, kind), &text) ||
+                 find_unit(kind, heading, used, &text))) {
+                best = (column){kind, text};
                 longest = used;
             }
         }
     }
+    /* D, kappa and alpha stand for many things, and their unit tells which. */
+    const bool is_symbol = match(heading, "kappa|") || match(heading, "κ|") ||
+                           match(heading, "alpha|") || match(heading, "α|") ||
+                           (best.kind == THICKNESS && longest == 1);
+    unit size;
+    if (is_symbol &&
+        read_unit(bracketed_unit(heading), (const dimension[]){2 * METRE - SECOND}, 1, &size) ==
+            UNIT_READ &&
+        size.is_given)
+        return (column){DIFFUSIVITY, bracketed_unit(heading)};
     return best;
 }
 
-static const struct {
-    int kind;
-    const char *spellings; /* as spell() leaves them */
-    scale size;
-} units[] = {
-    {THICKNESS, "|m|metre|metres|meter|meters|", {1, 1}},
-    {THICKNESS, "|km|", {1e3, 1}},
-    {THICKNESS, "|dm|", {1, 10}},
-    {THICKNESS, "|cm|", {1, 100}},
-    {THICKNESS, "|mm|", {1, 1e3}},
-    {THICKNESS, "|um|micron|microns|", {1, 1e6}},
-    {THICKNESS, "|nm|", {1, 1e9}},
-    {THICKNESS, "|in|inch|inches|", {254, 1e4}},
-    {THICKNESS, "|ft|foot|feet|", {3048, 1e4}},
-    {GAMMA, "|w/mk|w/m/k|w/m-k|wmk|wm-1k-1|m2/s|m2s-1|m/s|ms-1|s/m|", {1, 1}},
-    {GAMMA, "|milliw/mk|milliw/m/k|", {1, 1e3}},
-    {GAMMA, "|w/cmk|w/cm/k|", {100, 1}},
-    {GAMMA, "|kw/mk|kw/m/k|w/mmk|", {1e3, 1}},
-    {SOURCE, "|w/m3|wm-3|wm3|", {1, 1}},
-    {SOURCE, "|kw/m3|kwm-3|", {1e3, 1}},
-    {SOURCE, "|milliw/m3|", {1, 1e3}},
-    {SOURCE, "|uw/m3|uwm-3|", {1, 1e6}},
-    {SIGMA, "|w/m3k|w/m3/k|wm-3k-1|1/s|s-1|", {1, 1}},
-    {RESISTANCE, "|m2k/w|km2/w|m2kw-1|m2kw|s/m|s|", {1, 1}},
-    {JUMP, "|k|", {1, 1}},
-    {FLUX_JUMP, "|w/m2|wm-2|", {1, 1}},
-};
-
-/* Writes a unit between bars, in lower case and with no punctuation that does not matter. */
-static void spell(cell unit, char *out, size_t room) {
-    /* "MW" is not "mW", and in a heading of capitals it could be either. */
-    static const char *const changes[][2] = {{"mW", "milliw"}, {"µ", "u"}, {"μ", "u"}, {"¹", "1"},
-                                             {"²", "2"},       {"³", "3"}, {"⁻", "-"}, {"°C", "k"},
-                                             {"°c", "k"},      {"°", ""},  {"·", ""},  {"⋅", ""},
-                                             {"\xC2\xA0", ""}};
-    size_t used = 0;
-    out[used++] = '|';
-    for (int at = 0; at < unit.length && used + 10 < room; at++) {
-        int c = 0;
-        while (c < COUNT(changes) &&
-               strncmp(unit.text + at, changes[c][0], strlen(changes[c][0])) != 0)
-            c++;
-        if (c < COUNT(changes)) {
-            used = (size_t)(stpcpy(out + used, changes[c][1]) - out);
-            at += (int)strlen(changes[c][0]) - 1;
-        } else if (!strchr(" ()*.^_", unit.text[at])) {
-            out[used++] =
-                (char)(unit.text[at] == '|' ? '?' : tolower((unsigned char)unit.text[at]));
-        }
-    }
-    memcpy(out + used, "|", 2);
-}
-
-scale unit_scale(int kind, cell unit) {
-    char spelt[64];
-    spell(unit, spelt, sizeof spelt);
-    if (strcmp(spelt, "||") == 0 || strcmp(spelt, "|-|") == 0)
-        return (scale){1, 1};
-    for (int u = 0; u < COUNT(units); u++)
-        if (units[u].kind == kind && strstr(units[u].spellings, spelt))
-            return units[u].size;
-    return (scale){0, 1};
+unit_reading read_column_unit(int kind, cell text, unit *found) {
+    return read_unit(text, kinds[kind].dimensions, kinds[kind].count, found);
 }
 
 const char *usual_units(int kind) {
-    static const char *const texts[NUMERIC] = {"m, cm, mm, um, km, in or ft",
-                                               "W/(m K), m2/s or m/s",
-                                               "W/m3",
-                                               "W/(m3 K) or 1/s",
-                                               "m2 K/W",
-                                               "K",
-                                               "W/m2"};
-    return texts[kind];
+    return kinds[kind].usual;
+}
+
+const char *kind_name(int kind) {
+    return kinds[kind].name;
 }

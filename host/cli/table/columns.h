@@ -2,11 +2,40 @@
 #ifndef SEAM_CLI_COLUMNS_H
 #define SEAM_CLI_COLUMNS_H
 
-#include "cells.h"
+#include "units.h"
 
-/* The numeric columns come first. */
-enum { THICKNESS, GAMMA, SOURCE, SIGMA, RESISTANCE, JUMP, FLUX_JUMP, NUMERIC };
-enum { LINE_LABEL = NUMERIC, LAYER_NAME, KINDS, UNKNOWN = KINDS };
+enum {
+    /* What a layer keeps. */
+    THICKNESS,
+    GAMMA,
+    SOURCE,
+    SIGMA,
+    CONTACT,
+    JUMP,
+    FLUX_JUMP,
+    RATIO,
+    CAPACITY, /* from here to DENSITY, only a run in time or a periodic load needs them */
+    LATENT,
+    FROZEN_GAMMA,
+    FROZEN_CAPACITY,
+    MELTING,
+    PROPERTIES,
+    /* Other ways to give those. */
+    HEAT_CAPACITY = PROPERTIES, /* for a volume or for a mass */
+    SPECIFIC_HEAT,
+    DIFFUSIVITY,
+    DENSITY,
+    TOP,
+    BOTTOM,
+    OWN_RESISTANCE,
+    RESISTANCE, /* a contact's or the layer's own */
+    NUMERIC,
+    LINE_LABEL = NUMERIC,
+    LAYER_NAME,
+    GROUP, /* a word that may label lines, such as "wall" */
+    KINDS,
+    UNKNOWN = KINDS
+};
 
 typedef struct column {
     int kind;
@@ -14,14 +43,13 @@ typedef struct column {
 } column;
 
 column identify_column(cell heading);
-
-/* A unit's size in SI units, as `times` / `over`, so that 50 mm is the same double as 0.05.
- * `times` is 0 if the unit is not known for this kind of column. */
-typedef struct scale {
-    double times, over;
-} scale;
-
-scale unit_scale(int kind, cell unit);
+/* Whether a heading is this name, with or without a unit. */
+bool has_name(cell heading, cell name, int kind, cell *unit_text);
+/* A unit in brackets at the end of a heading; or an empty cell. */
+cell bracketed_unit(cell heading);
+unit_reading read_column_unit(int kind, cell text, unit *found);
 const char *usual_units(int kind);
+/* Its name for --map. */
+const char *kind_name(int kind);
 
 #endif

@@ -22,51 +22,59 @@ void blame(const header *h, int64_t row, int kind, const char *format, ...) {
                 h->place[kind] + 1, CELL_TEXT(h->headings.at[h->place[kind]]), cause);
 }
 
-bool set_unit(header *h, int kind, cell unit, int64_t row) {
-    const scale size = unit_scale(kind, unit);
-    if (size.times > 0) {
-        h->scales[kind] = size;
-        return true;
-    }
-    blame(h, row, kind,
-          "the unit '" CELL_FORMAT "' is not known: use %s, or convert the values and "
-          "leave the unit out",
-          CELL_TEXT(unit), usual_units(kind));
-    return false;
+static bool has_widths(const header *h) {
+    return h->place[THICKNESS] >= 0 || h->place[BOTTOM] >= 0;
 }
 
-/* Reads a row as a header. Returns whether it has the two columns that every table needs. */
-static bool try_header(header *h, const char *text, char separator) {
+static bool has_gamma(const header *h) {
+    return h->place[GAMMA] >= 0 || h->place[DIFFUSIVITY] >= 0 || h->place[OWN_RESISTANCE] >= 0 || h->is_mapped[RESISTANCE];
+}
+
+bool try_header(header *h, const char *text, char separator) {
     const int mark = comment_mark(text);
     split_row(text + mark, separator, true, &h->headings);
     h->separator = separator;
-    h->known = 0;
+    h->headings.count = h->headings.defect ? 0 : h->headings.count;
     memset(h->place, -1, sizeof h->place);
-    for (int c = 0; c < h->headings.count && !h->headings.defect; c++) {
+    memset(h->is_mapped, 0, sizeof h->is_mapped);
+    memset(h->has_unit_from_map, 0, sizeof h->has_unit_from_map);
+    for (int c = 0; c < h->headings.count; c++) {
         h->headings.at[c].from += mark;
         h->headings.at[c].to += mark;
-        const int kind = identify_column(h->headings.at[c]).kind;
-        if (kind != UNKNOWN && h->place[kind] < 0) {
-            h->place[kind] = c;
-            h->known++;
+        h->is_dropped[c] = false;
+        const column found = identify_column(h->headings.at[c]);
+        if (found.kind != UNKNOWN && h->place[found.kind] < 0) {
+            h->place[found.kind] = c;
+            if (found.kind < NUMERIC)
+                h->unit_texts[found.kind] = found.unit;
         }
     }
-    return h->place[THICKNESS] >= 0 && h->place[GAMMA] >= 0;
+    h->known = apply_map(h, false);
+    for (int kind = 0; kind < KINDS; kind++)
+        h->known += h->place[kind] >= 0;
+    return has_widths(h) && has_gamma(h);
+}
+
+bool is_ignored(const header *h, int place) {
+    for (int kind = 0; kind < GROUP; kind++)
+        if (h->place[kind] == place)
+            return false;
+    return h->headings.at[place].length > 0;
 }
 
 /* The separator that makes the most sense of a row as a header, or 0. */
 static char best_separator(header *h, const char *text, bool *has_one) {
     char best = 0;
     int most = 0;
-    for (const char *s = (const char[]){';', '\t', ',', '|', BY_GAPS, BY_BLANKS, 0}; *s; s++) {
+    for (const char *s = SEPARATORS "\1 "; *s; s++) {
         const bool aligned = *s == BY_GAPS || *s == BY_BLANKS;
         const bool delimited = best && best != BY_GAPS;
         if (try_header(h, text, *s) && h->known > most && !(aligned && delimited)) {
             best = *s;
             most = h->known;
         }
-        for (int kind = THICKNESS; kind <= GAMMA; kind++)
-            has_one[kind] |= h->place[kind] >= 0;
+        has_one[THICKNESS] |= has_widths(h);
+        has_one[GAMMA] |= h->place[GAMMA] >= 0 || h->place[DIFFUSIVITY] >= 0;
     }
     return best;
 }
@@ -108,20 +116,21 @@ void split_under(const header *h, const char *text, cells *row) {
             "the headings: fill the empty cells, or separate the cells by commas";
 }
 
+/* Of the columns that a steady solve needs, two of a kind cannot be told apart. */
 static bool check_headings(header *h) {
+    NEED(apply_map(h, true) >= 0);
     for (int c = 0; c < h->headings.count; c++) {
-        const column found = identify_column(h->headings.at[c]);
-        const int first = found.kind == UNKNOWN ? -1 : h->place[found.kind];
-        if (first >= 0 && first != c && found.kind != LAYER_NAME) {
-            blame(h, h->row, found.kind, "column %d (" CELL_FORMAT ") means the same: keep one",
-                  c + 1, CELL_TEXT(h->headings.at[c]));
+        const int kind = identify_column(h->headings.at[c]).kind;
+        const bool matters = kind <= FLUX_JUMP || kind == RESISTANCE || kind == LINE_LABEL ||
+                             (kind == DIFFUSIVITY && h->place[GAMMA] < 0) ||
+                             (h->asked.in_time && kind <= DENSITY);
+        if (matters && h->place[kind] >= 0 && !h->is_mapped[kind] && !h->is_dropped[c] &&
+            is_ignored(h, c)) {
+            blame(h, h->row, kind,
+                  "column %d (" CELL_FORMAT ") means the same: choose one with --map %s=HEADING",
+                  c + 1, CELL_TEXT(h->headings.at[c]), kind_name(kind));
             return false;
         }
-        if (first != c && h->headings.at[c].length > 0)
-            warning("%s, row %lld, column %d: the unknown column '" CELL_FORMAT "' is ignored",
-                    h->file, (long long)h->row, c + 1, CELL_TEXT(h->headings.at[c]));
-        if (found.kind < NUMERIC)
-            NEED(set_unit(h, found.kind, found.unit, h->row));
     }
     return true;
 }
@@ -143,7 +152,9 @@ bool find_header(header *h, const char *file, const char *text) {
         } else if (chosen && !comment_mark(text)) {
             try_header(h, chosen, separator);
             split_under(h, text, &below);
-            if (read_number(cell_of(h, &below, THICKNESS)).marks && !below.defect)
+            if (read_number(cell_of(h, &below, h->place[THICKNESS] >= 0 ? THICKNESS : BOTTOM))
+                    .marks &&
+                !below.defect)
                 break;
         }
         text += strcspn(text, "\n");
@@ -152,7 +163,9 @@ bool find_header(header *h, const char *file, const char *text) {
     if (chosen)
         return try_header(h, chosen, separator) && check_headings(h);
     return complain(
-        "%s: %s: a layer table needs a header row with the columns 'thickness' and 'gamma'", file,
+        "%s: %s: a layer table needs a header row with the columns 'thickness' and 'gamma'. If "
+        "they have other headings, name those: --map thickness=HEADING,gamma=HEADING",
+        file,
         has_one[THICKNESS] == has_one[GAMMA] ? "there is no header"
         : has_one[GAMMA]                     ? "there is no column for thickness"
                                              : "there is no column for gamma");
