@@ -4,7 +4,7 @@ if(NOT LAPACK_FOUND OR NOT SEAMLINE_CLI)
   return()
 endif()
 
-add_executable(seamline-bench bare_loop.c columns.c main.c measure.c peers.c resident.c sweeps.c tables.c
+add_executable(seamline-bench bare_loop.c columns.c main.c measure.c peers.c physics.c resident.c sweeps.c tables.c
                               workload.c zebra.c)
 # A model builds its own loops for the machine that it runs on.
 include(CheckCCompilerFlag)
@@ -33,6 +33,9 @@ find_path(HYPRE_INCLUDE_DIR HYPRE_struct_ls.h PATH_SUFFIXES hypre)
 find_library(HYPRE_LIBRARY HYPRE)
 if(MPI_C_FOUND AND HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
   add_executable(seamline-bench-hypre hypre.c)
-  target_include_directories(seamline-bench-hypre SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
-  target_link_libraries(seamline-bench-hypre PRIVATE seamline seamline_terminal MPI::MPI_C ${HYPRE_LIBRARY})
+  add_executable(seamline-bench-hypre-grids hypre_grids.c)
+  foreach(program IN ITEMS seamline-bench-hypre seamline-bench-hypre-grids)
+    target_include_directories(${program} SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
+    target_link_libraries(${program} PRIVATE seamline seamline_terminal MPI::MPI_C ${HYPRE_LIBRARY})
+  endforeach()
 endif()

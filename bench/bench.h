@@ -57,6 +57,8 @@ seam_status open_resident(resident **r, const workload *w, const seam_options *o
                           seam_plan **plan, seam_problem *problem, seam_result *result,
                           seam_report *report);
 void fetch_resident(resident *r, const workload *w);
+/* Seconds for the device to copy gamma to u, which is two thirds of the bytes of a solve. */
+double time_device_copy(resident *r, const workload *w);
 void close_resident(resident *r);
 
 /* measure.c */
@@ -71,6 +73,7 @@ typedef struct measurement {
     figure rate;          /* unknowns per second */
     figure versus[PEERS]; /* our rate over each peer's, round by round; 0 if it did not run */
     figure versus_fresh;  /* the same for stored factors over a fresh solve */
+    figure of_copy;       /* on a device: our bytes a second, over those of its own copy */
     double flops;
     double error, peer_error[PEERS];
 } measurement;
@@ -98,8 +101,8 @@ void print_row(int format, const measurement *m, bool first);
 void end_output(int format);
 
 /* sweeps.c */
-#define SWEEPS "quick|targets|lengths|full|columns|zebra"
-enum { QUICK, TARGETS, LENGTHS, FULL, COLUMNS, ZEBRA };
+#define SWEEPS "quick|targets|lengths|full|columns|zebra|physics"
+enum { QUICK, TARGETS, LENGTHS, FULL, COLUMNS, ZEBRA, PHYSICS };
 enum { MAX_ROWS = 4096 };
 extern const setting standard;
 int list_sweep(int sweep, setting *rows);
@@ -114,5 +117,6 @@ typedef struct sweep_request {
 PRINTF(2) bool is_wanted(const sweep_request *asked, const char *label, ...);
 int run_columns(const sweep_request *asked);
 int run_zebra(const sweep_request *asked);
+int run_physics(const sweep_request *asked);
 
 #endif

@@ -64,8 +64,8 @@ static figure summarise(double *values, int count) {
 }
 
 static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_peers) {
-    double rates[MAX_REPEATS], flops[MAX_REPEATS], gains[MAX_REPEATS] = {0},
-                                                   ratios[PEERS][MAX_REPEATS] = {{0}};
+    double rates[MAX_REPEATS], flops[MAX_REPEATS],
+        gains[MAX_REPEATS] = {0}, copies[MAX_REPEATS] = {0}, ratios[PEERS][MAX_REPEATS] = {{0}};
     for (int round = 0; round < repeats; round++) {
         const double ours = time_call(t, PEERS, &m->report);
         NEED(m->report.status == SEAM_OK);
@@ -74,6 +74,8 @@ static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_pe
             fetch_resident(t->device, &t->w);
         m->error = fmax(m->error, check_and_spoil(&t->w));
         rates[round] = (double)(t->w.lines * t->w.nodes) / ours;
+        if (t->device)
+            copies[round] = 1.5 * time_device_copy(t->device, &t->w) / ours;
         if (t->factored) {
             trial fresh = *t;
             fresh.factored = false;
@@ -93,6 +95,7 @@ static bool run_rounds(measurement *m, const trial *t, int repeats, bool with_pe
     }
     m->rate = summarise(rates, repeats);
     m->versus_fresh = summarise(gains, repeats);
+    m->of_copy = summarise(copies, repeats);
     m->flops = median(flops, repeats);
     for (int peer = 0; peer < PEERS; peer++)
         m->versus[peer] = summarise(ratios[peer], repeats);

@@ -1,20 +1,19 @@
-"""The standard batch from Python, beside the bare C call, SciPy and JAX, where installed."""
+"""The standard batch from Python, beside SciPy, JAX and PyTorch where installed, and a call's cost."""
 
 from __future__ import annotations
 
 import argparse
-import ctypes
 import importlib.util
 import os
 import time
+import timeit
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable
 
 import numpy as np
 
 import seamline
-from seamline import _abi
-from seamline._arrays import Array, as_lines
+from seamline._arrays import Array
 
 Solver = Callable[[], Any]
 
@@ -25,21 +24,6 @@ def assemble(xp: Any, gamma: Array, f: Array, alpha: Array) -> tuple[Array, Arra
     left = xp.clip(alpha * cells - xp.arange(cells), 0, 1)
     k = 1 / (left / gamma[:, :-1] + (1 - left) / gamma[:, 1:])
     return k, f[:, 1:-1] / cells**2
-
-
-def with_c(gamma: Array, f: Array, alpha: Array, out: Array) -> Solver:
-    """seam_solve() on structs that are filled in beforehand."""
-    problem = _abi.sized(
-        _abi.Problem,
-        nodes=f.shape[1],
-        lines=f.shape[:1],
-        max_interfaces=1,
-        gamma=as_lines(gamma),
-        f=as_lines(f),
-        interfaces=as_lines(alpha),
-    )
-    arguments = (ctypes.byref(problem), ctypes.byref(_abi.sized(_abi.Result, u=as_lines(out))))
-    return lambda: None if _abi.library.seam_solve(*arguments, None, None) else out
 
 
 def with_scipy(gamma: Array, f: Array, alpha: Array, out: Array) -> Solver:
@@ -80,6 +64,45 @@ def with_jax(gamma: Array, f: Array, alpha: Array, out: Array) -> Solver:
     return lambda: compiled(*held).block_until_ready()
 
 
+def through_jax(gamma: Array, f: Array, alpha: Array, out: Array) -> Solver:
+    jax = importlib.import_module("jax")
+    compiled = jax.jit(lambda *arrays: seamline.jax.solve(*arrays[:2], interfaces=arrays[2]))
+    held = jax.device_put((gamma, f, alpha))
+    return lambda: compiled(*held).block_until_ready()
+
+
+def through_torch(gamma: Array, f: Array, alpha: Array, out: Array) -> Solver:
+    held = [importlib.import_module("torch").from_numpy(array) for array in (gamma, f, alpha)]
+    return lambda: seamline.torch.solve(*held[:2], interfaces=held[2])
+
+
+def show_calls(repeats: int) -> None:
+    """One line of 40 nodes."""
+    from scipy.linalg.lapack import dgtsv
+
+    below, above, d, b, k = -np.ones(39), -np.ones(39), np.full(40, 3.0), np.ones(40), np.ones(39)
+    alpha, u = np.array([0.4]), np.ones(40)
+    plan = seamline.Plan(seamline.step, k, d, u, left=seamline.Dirichlet(0.0), out=u)
+    calls: dict[str, Solver] = {
+        "solve_tridiagonal": lambda: seamline.solve_tridiagonal(below, d, above, b),
+        "step": lambda: seamline.step(k, d, b),
+        "solve": lambda: seamline.solve(d, b, interfaces=alpha),
+        "a plan's solve": plan.solve,
+        "the same, a new end": lambda: plan.solve(left=2.0),
+    }
+    print("# One line of 40 nodes: a call's time, and that over SciPy's dgtsv")
+    for name, call in calls.items():
+        rounds = np.array(
+            [
+                [timeit.timeit(c, number=2000) for c in (call, lambda: dgtsv(below, d, above, b))]
+                for _ in range(repeats)
+            ]
+        )
+        print(
+            f"{name:22}{500 * np.median(rounds[:, 0]):8.2f} µs   ratio {np.median(rounds[:, 0] / rounds[:, 1]):6.2f}"
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, default=100_000)
@@ -105,11 +128,16 @@ def main() -> None:
         return seconds
 
     peers = {
-        "C seam_solve": with_c(gamma, f, alpha, out),
         "Seamline, new output": lambda: seamline.solve(gamma, f, interfaces=alpha).u,
     }
-    for name, make in (("SciPy", with_scipy), ("JAX", with_jax)):
-        if importlib.util.find_spec(name.lower()):
+    makers = {
+        "SciPy": with_scipy,
+        "JAX": with_jax,
+        "seamline.jax": through_jax,
+        "seamline.torch": through_torch,
+    }
+    for name, make in makers.items():
+        if importlib.util.find_spec(name.lower().split(".")[-1]):
             peers[name] = make(gamma, f, alpha, out)
     print(f"# {asked.lines} lines of {asked.nodes} nodes, f64, {os.cpu_count()} cores")
     print("# ratio: the rate of seamline.solve(out=...) over the row's; median and quartiles")
@@ -122,6 +150,7 @@ def main() -> None:
         low, ratio, high = np.percentile(theirs / rounds[:, ::3].mean(axis=1), [25, 50, 75])
         rate = f.size / np.median(theirs) / 1e6
         print(f"{name:22}{rate:8.1f} Munknowns/s   ratio {ratio:6.3f} ({low:.3f} to {high:.3f})")
+    show_calls(asked.repeats)
 
 
 if __name__ == "__main__":

@@ -62,6 +62,14 @@ void fetch_resident(resident *r, const workload *w) {
                         NULL);
 }
 
+double time_device_copy(resident *r, const workload *w) {
+    const double start = seconds_now();
+    clEnqueueCopyBuffer(r->queue, r->buffers[1], r->buffers[0], 0, 0, bytes_of(w, w->nodes), 0,
+                        NULL, NULL);
+    clFinish(r->queue);
+    return seconds_now() - start;
+}
+
 void close_resident(resident *r) {
     if (r && r->context) {
         for (int a = 0; a < ARRAYS && r->buffers[a]; a++)
@@ -83,6 +91,11 @@ seam_status open_resident(resident **made, const workload *w, const seam_options
 
 void fetch_resident(resident *r, const workload *w) {
     (void)r, (void)w;
+}
+
+double time_device_copy(resident *r, const workload *w) {
+    (void)r, (void)w;
+    return 0;
 }
 
 void close_resident(resident *r) {

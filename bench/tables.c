@@ -73,6 +73,8 @@ static int list_fields(const measurement *m, field *fields) {
             next = add_number(next, peer_names[peer], "_error", m->peer_error[peer] + absent);
     }
     next = add_number(next, "fresh_ratio", "", m->of.is[FACTORED] ? m->versus_fresh.median : NAN);
+    next = add_number(next, "device_copy_ratio", "",
+                      m->of.is[BACKEND] == RESIDENT ? m->of_copy.median : NAN);
     next = add_number(next, "core_gflops", "", 1e-9 * m->flops);
     next = add_number(next, "first_call_seconds", "", m->first_seconds);
     next = add_number(next, "workspace_bytes", "", (double)m->report.workspace_bytes);
@@ -136,6 +138,9 @@ static void print_table_row(const measurement *m, const field *f) {
     if (m->of.is[FACTORED])
         printf("#%17s %.2f ±%.0f times the rate of a fresh solve in the same rounds\n", "",
                m->versus_fresh.median, 100 * m->versus_fresh.spread);
+    if (m->of.is[BACKEND] == RESIDENT)
+        printf("#%17s %.0f %% of the bytes a second at which this device copies a buffer\n", "",
+               100 * m->of_copy.median);
     if (m->report.host_seconds > 0)
         printf(
             "#%17s the host's coarse solves took %.1f ms, %.0f %% of it while the device worked\n",

@@ -1,4 +1,4 @@
-"""CG with line relaxation, beside Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
+"""CG with multigrid and with line relaxation, beside Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
 
 import sys
 from typing import Any
@@ -32,14 +32,19 @@ def run(preconditioner: Any) -> tuple[np.ndarray, list[float]]:
 black = np.indices(op.shape).sum(axis=0) % 2 == 0
 diagonal = np.where(black, op.apply(black), op.apply(~black))
 u, lines = run(op.preconditioner())
+_, cycles = run(op.preconditioner(multigrid=True))
 _, jacobi = run(diags(1 / diagonal.ravel()))
-print(f"steps to 1e-8: {len(lines) - 1} with line relaxation, {len(jacobi) - 1} with Jacobi")
-assert 5 * len(lines) < len(jacobi)
+print(
+    f"steps: {len(cycles) - 1} by multigrid, {len(lines) - 1} by lines, {len(jacobi) - 1} by Jacobi"
+)
+assert 10 * len(cycles) < 5 * len(lines) < len(jacobi)
+assert np.allclose(op.solve(b).u, u, atol=1e-7)
 
 figure, (field, convergence) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 figure.colorbar(field.pcolormesh(x[1:-1, 1:-1], z[1:-1, 1:-1], u), label="u")
 field.contour(x, z, phi, [0], colors="white")
 field.set(xlabel="x", ylabel="z")
+convergence.semilogy(cycles, label="multigrid")
 convergence.semilogy(lines, label="line relaxation")
 convergence.semilogy(jacobi, label="Jacobi")
 convergence.set(xlabel="step", ylabel="relative residual")

@@ -1,7 +1,4 @@
-"""A cold front reaches a layered wall. Usage: transient_wall.py [PLOT.png]
-
-Each backward Euler step is an interface problem, with sigma = capacity / dt and f = sigma * u.
-"""
+"""A layered wall through a day's weather. Usage: transient_wall.py [PLOT.png]"""
 
 import sys
 
@@ -9,43 +6,53 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import seamline
+from seamline import Layers, Robin, Series
 
-# Plaster, block, mineral wool and brick, with an air gap before the brick. SI units.
+# From the room outward: plaster, block, mineral wool, an air gap and brick. SI units.
 thickness = np.array([0.015, 0.1, 0.09, 0.1025])
 conductivity = np.array([0.57, 1.13, 0.035, 0.77])
 capacity = np.array([1.3e6, 2.0e6, 0.03e6, 1.4e6])
 gaps = np.array([0.0, 0.0, 0.18])
-inside, outside = seamline.Robin(7.7, 20.0), seamline.Robin(25.0, -10.0)
-dt = 600.0
-
 edges = np.cumsum(thickness)
-x = np.linspace(0, edges[-1], 201)
-sigma = capacity[np.searchsorted(edges[:-1], x)] / dt
-u = np.full_like(x, 20.0)
-plan = seamline.Plan(
-    seamline.solve,
-    seamline.Layers(conductivity),
-    sigma * u,
+x = np.linspace(0, edges[-1], 124)
+
+# The same day ten times over, so that the wall forgets how it started.
+hours = np.linspace(0, 240, 1441)
+air = 5 - 8 * np.cos(2 * np.pi * (hours - 4) / 24)
+run = seamline.evolve(
+    Layers(conductivity),
+    Layers(capacity),
+    12.0,
     x=x,
-    sigma=sigma,
     interfaces=edges[:-1],
     resistance=gaps,
-    left=inside,
-    right=outside,
-    derivatives=True,
+    dt=600.0,
+    steps=1440,
+    left=Robin(7.7, 20.0),
+    right=Robin(25.0, Series(air)),
+    every=1,
 )
+assert run.history is not None
+day, loss = hours[-144:] - 216, 7.7 * (20 - run.history[-144:, 0])
 
-figure, ax = plt.subplots(layout="constrained")
-for step in range(1, 1441):
-    solution = plan.solve(f=sigma * u)
-    u = solution.u
-    if step in (6, 36, 144, 1440):
-        solution.plot(ax=ax).lines[-1].set_label(f"after {step * dt / 3600:.0f} h")
-ax.set(xlabel="depth (m)", ylabel="temperature (°C)")
-ax.legend()
+# The check: transfer matrices give the wall's answer to a wave of one day.
+matrix = np.array([[1, 1 / 7.7], [0, 1]], complex)
+for width, gamma, c, after in zip(thickness, conductivity, capacity, [*gaps, 1 / 25]):
+    k = np.sqrt(2j * np.pi / 86400 * c / gamma)
+    cosh, sinh = np.cosh(k * width), np.sinh(k * width)
+    matrix = matrix @ [[cosh, sinh / (gamma * k)], [gamma * k * sinh, cosh]] @ [[1, after], [0, 1]]
+u_value = 1 / (1 / 7.7 + np.sum(thickness / conductivity) + gaps.sum() + 1 / 25)
+exact = 15 * u_value + (8 * np.exp(2j * np.pi * (day - 4) / 24) / matrix[0, 1]).real
+print(
+    f"the heat loss peaks at {day[loss.argmax()]:.1f} h, within {abs(loss - exact).max():.0e} W/m2"
+)
+assert abs(loss - exact).max() < 2e-3
+
+figure, (field, flow) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+figure.colorbar(field.contourf(day, x, run.history[-144:].T, 20, cmap="coolwarm"), label="°C")
+field.hlines(edges[:-1], day[0], 24, "k", "dashed")
+field.set(xlabel="hour", ylabel="distance from the room (m)")
+flow.plot(day, loss, day[::6], exact[::6], "k.")
+flow.legend(["evolve", "transfer matrices"])
+flow.set(xlabel="hour", ylabel="heat loss (W/m²)")
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "transient_wall.png")
-
-assert solution.flux is not None
-steady = 30 / (1 / 7.7 + np.sum(thickness / conductivity) + gaps.sum() + 1 / 25)
-print(f"heat loss after ten days {-solution.flux[0]:.4f} W/m2; steady {steady:.4f} W/m2")
-assert abs(solution.flux[0] + steady) < 1e-4 * steady

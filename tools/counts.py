@@ -113,7 +113,7 @@ def main() -> bool:
         (name, maker)
         for name in ("solve_lines",)
         for maker in kernels.row_makers()
-        if maker != "GIVEN_CELLS"
+        if maker not in ("GIVEN_CELLS", "FLOWS", "SHAPED")  # those take the careful path
     ]
     built += [(f"{step}_segments", "SAMPLES") for step in ("reduce", "join", "solve")] + [
         ("run_v_cycle", "")
@@ -126,15 +126,18 @@ def main() -> bool:
     good = True
     print(f"{'A direct solve':46}launches  bytes an unknown  least  over the least")
     for (name, _, unknowns, least, limit), (launches, moved) in zip(all_direct_cases(), direct):
-        row = f"{name:46}{launches:8}{moved / unknowns:18.1f}{least / unknowns:7.1f}{moved / least:16.2f}"
+        row = f"{name:46}{launches:8}{moved / unknowns:18.1f}"
+        row += f"{least / unknowns:7.1f}{moved / least:16.2f}"
         good &= show(row, 0 < launches <= MOST_LAUNCHES and 0.9 * least <= moved <= limit * least)
     launches, moved = (more - fewer for fewer, more in zip(*cycles))
     good &= show(
-        f"\nOne more V(1,1) cycle on {CYCLED_NODES} nodes: {launches} launches, {moved / CYCLED_NODES:.0f} bytes an unknown",
+        f"\nOne more V(1,1) cycle on {CYCLED_NODES} nodes: {launches} launches, "
+        f"{moved / CYCLED_NODES:.0f} bytes an unknown",
         0 < launches <= MOST_CYCLE_LAUNCHES and 0 < moved <= MOST_CYCLE_BYTES * CYCLED_NODES,
     )
     print(
-        f"A whole solve of two cycles: {cycles[0][0]} launches, {cycles[0][1] / CYCLED_NODES:.0f} bytes an unknown\n"
+        f"A whole solve of two cycles: {cycles[0][0]} launches, "
+        f"{cycles[0][1] / CYCLED_NODES:.0f} bytes an unknown\n"
     )
     if missing:
         print(f"The register check is skipped, for want of {', '.join(missing)}")

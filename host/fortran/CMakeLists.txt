@@ -1,4 +1,4 @@
-add_library(seamline_fortran SHARED binding.f90 views.f90 batches.f90 fields.f90 kinds.f90 seamline.f90
+add_library(seamline_fortran SHARED binding.f90 views.f90 batches.f90 fields.f90 kinds.F90 seamline.f90
             text.c)
 add_library(Seamline::seamline_fortran ALIAS seamline_fortran)
 set_target_properties(seamline_fortran PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0

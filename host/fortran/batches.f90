@@ -5,7 +5,7 @@ module seamline_batches
   implicit none
   private
   public :: batch, seam_plan, open_batch, along, each_line, material, set_grid, set_end, set_range
-  public :: run_batch, destroy_plan
+  public :: set_series, set_history, run_batch, destroy_plan
 
   !> Working memory and factors that last from call to call, on batches of one shape.
   type :: seam_plan
@@ -139,6 +139,42 @@ contains
       boundary%h = each_line(b, side, h)
     end if
   end function
+
+  !> Makes an end one whose value, or whose flux, is given for each time.
+  recursive function set_series(b, side, boundary, values, fluxes, steps) result(array)
+    type(batch), intent(inout) :: b
+    character(*), intent(in) :: side
+    type(seam_end), intent(inout) :: boundary
+    type(array_view), intent(in) :: values, fluxes
+    integer(c_int64_t), intent(in) :: steps
+    type(seam_array) :: array
+    if (fluxes%rank >= 0 .and. (values%rank >= 0 .or. boundary%kind /= SEAM_END_DEFAULT)) &
+      call refuse(b%report, side//"_flux_series cannot be given with another condition at that end")
+    if (values%rank >= 0 .and. boundary%kind == SEAM_END_DEFAULT) boundary%kind = SEAM_END_DIRICHLET
+    if (fluxes%rank >= 0) boundary%kind = SEAM_END_NEUMANN
+    array = along(b, side//"_series", merge(fluxes, values, fluxes%rank >= 0), steps + 1)
+  end function
+
+  !> An array like u, with one more dimension for the frames.
+  recursive subroutine set_history(b, run, history)
+    type(batch), intent(inout) :: b
+    type(seam_evolution), intent(inout) :: run
+    type(array_view), intent(in) :: history
+    type(array_view) :: frame
+    if (history%rank < 0) return
+    if (history%rank /= b%rank + 1 .or. history%rank > MOST_RANK .or. run%every < 1) then
+      call refuse(b%report, "history needs every, and one dimension more than u, of at most 4")
+      return
+    end if
+    if (history%extent(history%rank) /= run%steps / run%every) &
+      call refuse_shape(b%report, "history", history, [b%extent(:b%rank), run%steps / run%every])
+    frame = history
+    frame%rank = b%rank
+    frame%extent(history%rank) = 1
+    frame%stride(history%rank) = 0
+    run%history = along(b, "history", frame, b%problem%nodes)
+    run%history_stride = history%stride(history%rank)
+  end subroutine
 
   !> Copies each line's limit, as the 64-bit integer that the library takes.
   recursive function widened(b, name, v, shift, room) result(array)

@@ -8,12 +8,14 @@ module seamline_binding
     SEAM_LINE_AXES = 6, SEAM_MESSAGE_SIZE = 512, SEAM_NO_SWEEPS = -1, &
     SEAM_OK = 0, SEAM_LINES_FAILED = 1, SEAM_BAD_ARGUMENT = 2, SEAM_NO_MEMORY = 3, &
     SEAM_UNSUPPORTED = 4, SEAM_NO_DEVICE = 5, SEAM_DEVICE_ERROR = 6, SEAM_MPI_ERROR = 7, &
+    SEAM_INTERRUPTED = 8, SEAM_NOT_CONVERGED = 9, &
     SEAM_LINE_OK = 0, SEAM_LINE_NOT_FINITE = 1, SEAM_LINE_BAD_SIGN = 2, SEAM_LINE_BAD_GRID = 3, &
     SEAM_LINE_UNSORTED = 4, SEAM_LINE_OUTSIDE = 5, SEAM_LINE_EMPTY_LAYER = 6, &
     SEAM_LINE_BAD_RANGE = 7, SEAM_LINE_UNBALANCED = 8, SEAM_LINE_SINGULAR = 9, &
     SEAM_LINE_OVERFLOW = 10, SEAM_LINE_STALLED = 11, SEAM_LINE_DIVERGED = 12, &
     SEAM_LINE_NOT_CONVERGED = 13, SEAM_LINE_NEEDS_PIVOTING = 14, SEAM_LINE_ONE_INTERFACE = 15, &
-    SEAM_F64 = 0, SEAM_F32 = 1, &
+    SEAM_LINE_BAD_CENTRE = 16, SEAM_F64 = 0, SEAM_F32 = 1, SEAM_C128 = 2, SEAM_C64 = 3, &
+    SEAM_GEOMETRY_PLANAR = 0, SEAM_GEOMETRY_CYLINDRICAL = 1, SEAM_GEOMETRY_SPHERICAL = 2, &
     SEAM_FORM_INTERFACE = 0, SEAM_FORM_CONDUCTANCE = 1, SEAM_FORM_TRIDIAGONAL = 2, &
     SEAM_FORM_STEP = 3, &
     SEAM_END_DEFAULT = 0, SEAM_END_DIRICHLET = 1, SEAM_END_NEUMANN = 2, SEAM_END_ROBIN = 3, &
@@ -44,7 +46,7 @@ module seamline_binding
 
   ! Each `size` starts as that of its struct on a 64-bit machine.
   type, bind(C) :: seam_problem
-    integer(c_size_t) :: size = 2224
+    integer(c_size_t) :: size = 2488
     integer(c_int32_t) :: form = 0, precision = 0
     integer(c_int64_t) :: nodes = 0, lines(SEAM_LINE_AXES) = 0
     integer(c_int32_t) :: line_axes = 0, periodic = 0
@@ -52,7 +54,8 @@ module seamline_binding
     type(seam_array) :: start, stop, gamma, sigma, f, x, origin, length
     integer(c_int64_t) :: max_interfaces = 0
     type(seam_array) :: interfaces, jump, flux_jump, resistance, k, s, previous, dl, d, du, b, guess
-    integer(c_int32_t) :: f64_geometry = 0, reserved = 0
+    integer(c_int32_t) :: f64_geometry = 0, geometry = 0
+    type(seam_array) :: ratio, velocity, flow
   end type
 
   type, bind(C) :: seam_result
@@ -82,6 +85,26 @@ module seamline_binding
     real(c_double) :: device_seconds = 0, host_seconds = 0, overlap_seconds = 0
     character(kind=c_char) :: message(SEAM_MESSAGE_SIZE) = c_null_char
     integer(c_int32_t) :: scheme = 0, reserved = 0
+  end type
+
+  type, bind(C) :: seam_evolution
+    integer(c_size_t) :: size = 1208
+    real(c_double) :: dt = 0
+    integer(c_int64_t) :: steps = 0
+    integer(c_int32_t) :: time_order = 0, freezing = 0
+    type(seam_array) :: capacity, initial, left_series, right_series
+    type(seam_array) :: latent, frozen_gamma, frozen_capacity, melting, initial_frozen
+    type(seam_array) :: frozen, inflow, content, history
+    integer(c_int64_t) :: every = 0, history_stride = 0
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr
+  end type
+
+  type, bind(C) :: seam_convergence
+    integer(c_size_t) :: size = 40
+    real(c_double) :: tolerance = 0
+    integer(c_int32_t) :: max_steps = 0, from_guess = 0, steps = 0, reserved = 0
+    real(c_double) :: residual = 0
   end type
 
   type, bind(C) :: seam_field
@@ -141,6 +164,7 @@ module seamline_binding
   procedure(seam_plan_call), bind(C, name="seam_plan_solve_factored") :: seam_c_plan_solve_factored
   procedure(seam_destructor), bind(C, name="seam_plan_destroy") :: seam_c_plan_destroy
   procedure(seam_destructor), bind(C, name="seam_relaxer_destroy") :: seam_c_relaxer_destroy
+  procedure(seam_destructor), bind(C, name="seam_multigrid_destroy") :: seam_c_multigrid_destroy
 
   interface
     integer(c_int) function seam_c_plan_create(plan, problem, result, options, report) &
@@ -157,6 +181,52 @@ module seamline_binding
       import
       type(c_ptr), value :: plan
       type(seam_problem), intent(in) :: problem
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_evolve(problem, evolution, result, options, report) &
+      bind(C, name="seam_evolve")
+      import
+      type(seam_problem), intent(in) :: problem
+      type(seam_evolution), intent(in) :: evolution
+      type(seam_result), intent(in) :: result
+      type(seam_options), intent(in), optional :: options
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_gradient(problem, seed, gradient, status, options, report) &
+      bind(C, name="seam_gradient")
+      import
+      type(seam_problem), intent(in) :: problem, gradient
+      type(seam_array), intent(in) :: seed
+      type(seam_array), intent(in), optional :: status
+      type(seam_options), intent(in), optional :: options
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_multigrid_create(multigrid, stencil, options, report) &
+      bind(C, name="seam_multigrid_create")
+      import
+      type(c_ptr), intent(out) :: multigrid
+      type(seam_stencil), intent(in) :: stencil
+      type(seam_options), intent(in), optional :: options
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_multigrid_solve(multigrid, u, b, convergence, report) &
+      bind(C, name="seam_multigrid_solve")
+      import
+      type(c_ptr), value :: multigrid
+      type(seam_field), intent(in) :: u, b
+      type(seam_convergence), intent(inout), optional :: convergence
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_multigrid_cycle(multigrid, u, b, report) &
+      bind(C, name="seam_multigrid_cycle")
+      import
+      type(c_ptr), value :: multigrid
+      type(seam_field), intent(in) :: u, b
       type(seam_report), intent(inout), optional :: report
     end function
 

@@ -6,14 +6,28 @@ recursive subroutine solve(u, gamma, f, sigma, x, origin, length, interfaces, ju
     u_left, u_right, flux_left, flux_right, cycles, &
     dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
     options, plan, same_matrix, line_status, stat, errmsg)
-  include "shared_arguments.inc"
-  include "interface_arguments.inc"
+#include "parts/solver_arguments.inc"
+#include "parts/medium_arguments.inc"
+#include "parts/flux_arguments.inc"
+  NUMBER, intent(in), optional, target :: jump(..), flux_jump(..), guess(..)
+  integer(c_int32_t), intent(inout), optional, target :: cycles(..)
 
   call solve_lines(u, gamma, f, sigma, x, origin, length, interfaces, jump, flux_jump, &
                    resistance, gamma_per_layer, f_per_layer, sigma_per_layer, guess, du, flux, &
                    u_left, u_right, flux_left, flux_right, cycles, &
                    dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
                    options, plan, same_matrix, line_status, stat, errmsg)
+end subroutine
+
+recursive subroutine step(u, k, mass, source, &
+    dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
+    options, plan, same_matrix, line_status, stat, errmsg)
+#include "parts/solver_arguments.inc"
+  real(wp), intent(in), target :: k(..), mass(..)
+  real(wp), intent(in), optional, target :: source(..)
+
+  call step_lines(u, k, mass, source, dim, left, left_h, left_flux, right, right_h, right_flux, periodic, &
+                  first, last, options, plan, same_matrix, line_status, stat, errmsg)
 end subroutine
 
 recursive subroutine set_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &

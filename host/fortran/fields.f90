@@ -1,4 +1,5 @@
-!> Fits views of 2D and 3D arrays into the grid structs, and keeps relaxers. This knows no kind of real.
+!> Fits views of 2D and 3D arrays into the grid structs, and keeps relaxers and multigrids.
+!> This knows no kind of real.
 module seamline_fields
   use seamline_binding
   use seamline_views
@@ -6,9 +7,17 @@ module seamline_fields
   private
   public :: seam_relaxer, grid_shape, on_grid, set_faces, fill_stencil
   public :: seam_relaxer_create, relax_views, destroy_relaxer
+  public :: seam_multigrid, seam_multigrid_create, multigrid_views, destroy_multigrid
 
   !> The factored lines of a stencil.
   type :: seam_relaxer
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    type(seam_stencil) :: stencil
+  end type
+
+  !> The coarse grids of a stencil.
+  type :: seam_multigrid
     private
     type(c_ptr) :: handle = c_null_ptr
     type(seam_stencil) :: stencil
@@ -133,5 +142,46 @@ contains
     type(seam_relaxer), intent(inout) :: relaxer
     call seam_c_relaxer_destroy(relaxer%handle)
     relaxer%handle = c_null_ptr
+  end subroutine
+
+  recursive subroutine seam_multigrid_create(multigrid, stencil, options, stat, errmsg)
+    type(seam_multigrid), intent(inout) :: multigrid
+    type(seam_stencil), intent(in) :: stencil
+    type(seam_options), intent(in), optional :: options
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(seam_report) :: report
+    integer :: status
+    call destroy_multigrid(multigrid)
+    multigrid%stencil = stencil
+    status = seam_c_multigrid_create(multigrid%handle, stencil, options, report)
+    call deliver(report, stat, errmsg)
+  end subroutine
+
+  !> Solves, or without `convergence` runs the fixed cycle.
+  recursive subroutine multigrid_views(report, multigrid, precision, u, b, convergence)
+    type(seam_report), intent(inout) :: report
+    type(seam_multigrid), intent(inout) :: multigrid
+    integer(c_int32_t), intent(in) :: precision
+    type(array_view), intent(in) :: u, b
+    type(seam_convergence), intent(inout), optional :: convergence
+    type(seam_field) :: unknowns, sources
+    integer :: status
+    if (.not. c_associated(multigrid%handle)) call refuse(report, "the multigrid has not been created")
+    if (precision /= multigrid%stencil%precision) call refuse(report, "u is not of the stencil's kind")
+    unknowns = on_grid(report, "u", u, multigrid%stencil%shape(:multigrid%stencil%dimensions))
+    sources = on_grid(report, "b", b, multigrid%stencil%shape(:multigrid%stencil%dimensions))
+    if (report%status /= SEAM_OK) return
+    if (present(convergence)) then
+      status = seam_c_multigrid_solve(multigrid%handle, unknowns, sources, convergence, report)
+    else
+      status = seam_c_multigrid_cycle(multigrid%handle, unknowns, sources, report)
+    end if
+  end subroutine
+
+  recursive subroutine destroy_multigrid(multigrid)
+    type(seam_multigrid), intent(inout) :: multigrid
+    call seam_c_multigrid_destroy(multigrid%handle)
+    multigrid%handle = c_null_ptr
   end subroutine
 end module

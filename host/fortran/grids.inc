@@ -48,6 +48,41 @@ recursive subroutine relax(relaxer, u, b, dims, sweeps, order, stat, errmsg)
   call deliver(report, stat, errmsg)
 end subroutine
 
+recursive subroutine multigrid_solve(multigrid, u, b, tolerance, max_steps, from_guess, steps, residual, &
+    stat, errmsg)
+  type(seam_multigrid), intent(inout) :: multigrid
+  real(wp), intent(inout), target :: u(..)
+  real(wp), intent(in), target :: b(..)
+  real(wp), intent(in), optional :: tolerance
+  integer, intent(in), optional :: max_steps
+  logical, intent(in), optional :: from_guess
+  integer, intent(out), optional :: steps, stat
+  real(wp), intent(out), optional :: residual
+  character(*), intent(inout), optional :: errmsg
+  type(seam_report) :: report
+  type(seam_convergence) :: convergence
+
+  if (present(tolerance)) convergence%tolerance = tolerance
+  if (present(max_steps)) convergence%max_steps = max_steps
+  convergence%from_guess = merge(1, 0, is_set(from_guess))
+  call multigrid_views(report, multigrid, precision_code, view(u), view(b), convergence)
+  if (present(steps)) steps = convergence%steps
+  if (present(residual)) residual = real(convergence%residual, wp)
+  call deliver(report, stat, errmsg)
+end subroutine
+
+recursive subroutine multigrid_cycle(multigrid, u, b, stat, errmsg)
+  type(seam_multigrid), intent(inout) :: multigrid
+  real(wp), intent(inout), target :: u(..)
+  real(wp), intent(in), target :: b(..)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(seam_report) :: report
+
+  call multigrid_views(report, multigrid, precision_code, view(u), view(b))
+  call deliver(report, stat, errmsg)
+end subroutine
+
 recursive type(seam_level_set) function level_set(report, phi, spacing) result(grid)
   type(seam_report), intent(inout) :: report
   type(array_view), intent(in) :: phi

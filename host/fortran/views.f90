@@ -3,7 +3,7 @@ module seamline_views
   use seamline_binding
   implicit none
   private
-  public :: array_view, view_real32, view_real64, view_integer, MOST_RANK
+  public :: array_view, view_real32, view_real64, view_complex32, view_complex64, view_integer, MOST_RANK
   public :: refuse, refuse_shape, deliver, is_set, assign_text
 
   integer, parameter :: MOST_RANK = 4
@@ -35,6 +35,16 @@ contains
 
   recursive function view_real64(a) result(v)
     real(c_double), intent(in), optional, target :: a(..)
+    include "strides.inc"
+  end function
+
+  recursive function view_complex32(a) result(v)
+    complex(c_float), intent(in), optional, target :: a(..)
+    include "strides.inc"
+  end function
+
+  recursive function view_complex64(a) result(v)
+    complex(c_double), intent(in), optional, target :: a(..)
     include "strides.inc"
   end function
 

@@ -16,6 +16,9 @@ program test_module
   call grids()
   call geometry_in_double_precision()
   call stencil_of_components()
+  call shells_flow_and_waves()
+  call runs_in_time()
+  call gradients()
 
 contains
 
@@ -28,6 +31,64 @@ contains
   subroutine check_refused(words)
     character(*), intent(in) :: words
     call check(stat == SEAM_BAD_ARGUMENT .and. index(message, words) > 0, trim(message))
+  end subroutine
+
+  subroutine shells_flow_and_waves()
+    real(dp) :: u(11), two(2)
+    complex(dp) :: z(5), root
+    complex(real32) :: pair(2)
+    call seam_solve(u, [1.0_dp, 10.0_dp], f=[1.0_dp, 0.0_dp], gamma_per_layer=.true., f_per_layer=.true., &
+                    interfaces=[0.4137_dp], geometry=SEAM_GEOMETRY_SPHERICAL)
+    call check(abs(u(1) - 0.0318694_dp) < 1e-7_dp, "a heated core")
+    call seam_solve(u, 0.02_dp, velocity=1.0_dp, right=1.0_dp)
+    call check(abs(u(10) - 0.006737947_dp) < 1e-9_dp, "a velocity")
+    call seam_solve(u, [2.0_dp, 3.0_dp], gamma_per_layer=.true., interfaces=[0.37_dp], ratio=5.0_dp, left=1.0_dp, &
+                    u_left=two(:1))
+    call check(abs(two(1) - 0.1850220_dp) < 1e-7_dp, "a ratio")
+    two = [1, 0]
+    call seam_step(two, 0.0_dp, 1.0_dp, flow=3.0_dp)
+    call check(all(abs(two - [0.25_dp, 0.75_dp]) < 1e-15_dp), "a flow")
+    call seam_solve(z, (1.0_dp, 0.0_dp), sigma=(0.0_dp, 8.0_dp), right=(1.0_dp, 0.0_dp))
+    root = (2, 2)
+    call check(abs(z(3) - sinh(root / 2) / sinh(root)) < 1e-15_dp, "a wave")
+    pair = [(0, 2), (3, 0)]
+    call seam_solve_tridiagonal(pair, (1.0, 0.0), (0.0, 0.0), (0.0, 1.0))
+    call check(all(abs(pair - [3, 2]) < 1e-6), "complex pivoting")
+  end subroutine
+
+  subroutine runs_in_time()
+    real(dp) :: u(2, 41), frozen(2, 41), history(2, 41, 4), inflow(2, 2), content(2, 2)
+    integer :: step
+    u = 0
+    call seam_evolve(u, 1.0_dp, [1.0_dp, 100.0_dp, 1.0_dp], 0.0125_dp, 40, capacity_per_layer=.true., &
+                     interfaces=[0.504_dp, 0.516_dp], left=1.0_dp, history=history, every=10)
+    call check(all(abs(u(:, 41) - 0.308806_dp) < 2e-3_dp) .and. maxval(abs(history(:, :, 4) - u)) <= 0, "a thin store")
+    call seam_evolve(u, 1.0_dp, 1.0_dp, 0.5_dp, 4, right_flux_series=[(1.0_dp * step, step=0, 4)], inflow=inflow, &
+                     content=content)
+    call check(all(abs(inflow(:, 2) - 4) < 1e-13_dp .and. abs(content(:, 2) - content(:, 1) - 4) < 1e-13_dp), "a series")
+    u = 0
+    frozen = 0
+    call seam_evolve(u, 1.0_dp, 1.0_dp, 0.025_dp, 40, left=-10.0_dp, latent=100.0_dp, frozen_gamma=2.0_dp, &
+                     frozen_capacity=1.8_dp, frozen=frozen)
+    call check(abs((sum(frozen(2, :)) - 0.5_dp) / 40 - 0.6146864_dp) < 1e-3_dp, "freezing")
+    call seam_evolve(u, 1.0_dp, 1.0_dp, 1.0_dp, 4, left_series=[1.0_dp, 2.0_dp], stat=stat, errmsg=message)
+    call check_refused("left_series has shape (2)")
+  end subroutine
+
+  subroutine gradients()
+    real(dp) :: by(2), total
+    call seam_solve_gradient([0.0_dp, 1.0_dp], [1.0_dp, 0.05_dp, 4.0_dp], [1.0_dp, -3.0_dp, 2.0_dp], &
+                             [2.0_dp, 30.0_dp, 0.5_dp], gamma_per_layer=.true., f_per_layer=.true., &
+                             sigma_per_layer=.true., interfaces=[0.3_dp, 0.55_dp], left=1.0_dp, left_h=5.0_dp, &
+                             right_h=2.0_dp, by_interfaces=by)
+    call check(abs(by(1) - 0.0222171_dp) < 1e-7_dp, "a depth")
+    call seam_solve_conductance_gradient([1.0_dp, 1.0_dp, 1.0_dp], [1.0_dp, 1.0_dp], 1.0_dp, left=0.0_dp, by_k=by, &
+                                         by_left=total)
+    call check(all(abs([by, total] - [-4, -1, 3]) < 1e-14_dp), "conductances")
+    call seam_solve_tridiagonal_gradient([1.0_dp, 1.0_dp], 0.0_dp, [1.0_dp, 2.0_dp], 0.0_dp, 1.0_dp, by_d=by)
+    call check(all(abs(by - [-1.0_dp, -0.25_dp]) < 1e-14_dp), "diagonals")
+    call seam_step_gradient([1.0_dp, 0.0_dp], [3.0_dp, 0.0_dp], 1.0_dp, 1.0_dp, by_u=by)
+    call check(all(abs(3 * by - [2, 1]) < 1e-14_dp), "a step")
   end subroutine
 
   subroutine geometry_in_double_precision()
@@ -161,6 +222,7 @@ contains
     real(dp), target :: minus(9, 4), alpha(1, 6)
     type(seam_stencil) :: stencil
     type(seam_relaxer) :: relaxer
+    type(seam_multigrid) :: multigrid
     integer :: i, most
     phi = spread([(0.1_dp * i - 0.43_dp, i=0, 10)], 2, 6)
     exact = merge(phi / 5, phi + 1, phi < 0)
@@ -172,6 +234,12 @@ contains
     u = 0
     call seam_relax(relaxer, u, b, sweeps=60, order=SEAM_SWEEP_SYMMETRIC)
     call check(all(abs(u - exact(2:10, 2:5)) < 1e-12_dp), "relaxation")
+    call seam_multigrid_create(multigrid, stencil)
+    call seam_multigrid_solve(multigrid, u, b, tolerance=1e-13_dp, steps=i)
+    call check(all(abs(u - exact(2:10, 2:5)) < 1e-11_dp) .and. i > 1, "multigrid")
+    call seam_multigrid_cycle(multigrid, r, b)
+    call check(sum(r * b) > 0, "a cycle")
+    call seam_destroy(multigrid)
 
     minus = -1
     s = 5

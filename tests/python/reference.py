@@ -1,4 +1,4 @@
-"""Layered lines by transfer matrices, in as many digits as they need. It shares nothing with the library."""
+"""Layered lines by transfer matrices, in as many digits as they need. No library code is used."""
 
 import mpmath as mp
 import numpy as np

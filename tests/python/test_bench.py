@@ -57,3 +57,22 @@ def test_scaling(build, root):
         text=True,
     )
     assert printed.count("times the time") == 2
+
+
+def test_the_sweeps_with_workloads_of_their_own(cli):
+    """Each fails if Seamline and its peer disagree."""
+    for sweep, lines, only, count in (
+        ("columns", 1024, "10", 24),
+        ("zebra", 9, "3D", 3),
+        ("physics", 130, "", 4),
+    ):
+        printed = cli(
+            "bench", "--sweep", sweep, "--lines", lines, "--only", only, "--repeats", 1, "--json"
+        )
+        assert len(json.loads(printed.stdout)["rows"]) == count
+
+
+def test_grid_peers(build, root):
+    command = [sys.executable, root / "bench/grid_peers.py", "--unknowns=3000", "--repeats=1"]
+    env = os.environ | {"PATH": f"{build}/bin:{os.environ['PATH']}"}
+    assert subprocess.check_output(command, env=env, text=True).count(" steps\n") == 4

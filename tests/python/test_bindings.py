@@ -1,6 +1,5 @@
 """Both bindings' struct layouts and constants, against what a C compiler makes of the header."""
 
-import ctypes
 import re
 
 import pytest
@@ -8,13 +7,13 @@ import pytest
 import kernels
 import seamline
 from layouts import exported, layout_in, names_in, output_of
-from seamline import _abi
+from seamline import _options
 
 
 @pytest.fixture(scope="module")
 def names(root):
     structs, constants = names_in(root / "include")
-    assert len(structs) == 10
+    assert len(structs) == 12
     return structs, constants
 
 
@@ -24,21 +23,15 @@ def header(root, tmp_path_factory):
 
 
 def test_python(header):
-    ours = {f"SEAM_{n}": (v,) for n, v in vars(_abi).items() if n.isupper() and isinstance(v, int)}
-    ours |= {f"SEAM_LINE_{status.name}": (status.value,) for status in seamline.Status}
-    for option, choices in _abi.CHOICES.items():
+    ours = {f"SEAM_LINE_{status.name}": (status.value,) for status in seamline.Status}
+    for option, choices in _options.CHOICES.items():
         ours |= {
             f"SEAM_{option}_{c}".upper().replace("-", "_"): (n,) for n, c in enumerate(choices)
         }
-    for s in vars(_abi).values():
-        if isinstance(s, type) and issubclass(s, ctypes.Structure):
-            ours[s.__name__] = (ctypes.sizeof(s),)
-            ours |= {
-                f"{s.__name__}.{f}": (getattr(s, f).offset, getattr(s, f).size)
-                for f, _ in s._fields_
-            }
     assert ours.items() <= header.items()
-    assert {name for name in header if name.startswith(("seam_", "SEAM_LINE_"))} <= ours.keys()
+    assert {name for name in header if name.startswith("SEAM_LINE_")} - ours.keys() == {
+        "SEAM_LINE_AXES"
+    }
 
 
 def test_fortran(header, names, build, tmp_path):

@@ -27,7 +27,8 @@ static bool has_widths(const header *h) {
 }
 
 static bool has_gamma(const header *h) {
-    return h->place[GAMMA] >= 0 || h->place[DIFFUSIVITY] >= 0 || h->place[OWN_RESISTANCE] >= 0 || h->is_mapped[RESISTANCE];
+    return h->place[GAMMA] >= 0 || h->place[DIFFUSIVITY] >= 0 || h->place[OWN_RESISTANCE] >= 0 ||
+           h->is_mapped[RESISTANCE];
 }
 
 bool try_header(header *h, const char *text, char separator) {

@@ -141,7 +141,11 @@ class Stencil:
         return spread(name, readable(numeric(name, values), self.dtype), shape)
 
     def apply(self, u: ArrayLike) -> Array:
-        """Returns A u. `u` has the grid's shape, or is that flattened."""
+        """Returns A u. `u` has the grid's shape, or is that flattened.
+
+        >>> seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=2.0).apply(np.ones(4))
+        array([2., 2., 2., 2.])
+        """
         given = numeric("u", u)
         if given.shape not in (self.shape, (math.prod(self.shape),)):
             raise ValueError(f"u has shape {given.shape}, but the grid has {self.shape}")
