@@ -31,7 +31,7 @@ extern "C" {
 #endif
 
 #define SEAM_VERSION_MAJOR 0
-#define SEAM_VERSION_MINOR 1
+#define SEAM_VERSION_MINOR 2
 #define SEAM_VERSION_PATCH 0
 
 /* ---- Statuses ------------------------------------------------------------------------------ */

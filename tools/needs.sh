@@ -47,6 +47,15 @@ need() {
         apt-get install --yes --no-install-recommends "${missing[@]}"
 }
 
+# need_packages VENV FILE: an environment in build/VENV, with the Python packages that the file lists.
+need_packages() {
+    cmp --silent "$2" "build/$1/requirements.txt" && return
+    echo "Installing the Python packages of $2 in build/$1" >&2
+    quietly python3 -m venv "build/$1"
+    quietly "build/$1/bin/pip" install --no-compile --requirement "$2"
+    cp "$2" "build/$1/requirements.txt"
+}
+
 need_to_build() {
     need gcc "program cc" libc6-dev "header stdio.h" make "program make" cmake "program cmake"
 }
@@ -57,12 +66,21 @@ need_to_test() {
         ocl-icd-opencl-dev "library OpenCL" pocl-opencl-icd "platform pocl" \
         oclgrind "program oclgrind" clang "program clang" gfortran "program gfortran" g++ "program c++" \
         libopenmpi-dev "program mpicc" openmpi-bin "program mpiexec" \
-        pkg-config "program pkg-config" git "program git" python3-venv "module ensurepip"
-    if ! cmp --silent tests/requirements.txt build/venv/requirements.txt; then
-        echo "Installing the Python packages of tests/requirements.txt in build/venv" >&2
-        quietly python3 -m venv build/venv
-        quietly build/venv/bin/pip install --requirement tests/requirements.txt
-        cp tests/requirements.txt build/venv/
+        pkg-config "program pkg-config" git "program git" python3-venv "module ensurepip" \
+        python3-dev "file $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h"
+    need_packages venv tests/requirements.txt
+}
+
+need_frameworks() {
+    need_to_test
+    need_packages frameworks tests/frameworks.txt
+}
+
+# ptxas comes with NVIDIA's toolkit, which is left to the user. libclc must be that of clang.
+need_to_count() {
+    need_to_test
+    if has program ptxas; then
+        need "libclc-$(clang -dumpversion | cut -d. -f1)" "file /usr/lib/clc/nvptx64--nvidiacl.bc"
     fi
 }
 

@@ -8,8 +8,12 @@ import sys
 
 import pytest
 
-CLEAN = {k: v for k, v in os.environ.items() if k not in ("SEAMLINE_LIBRARY", "PYTHONPATH")}
+CLEAN = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
 CLEAN["CMAKE_BUILD_PARALLEL_LEVEL"] = str(os.cpu_count())
+# These builds try the packaging, and need not be fast.
+CLEAN["SKBUILD_CMAKE_BUILD_TYPE"] = "None"
+CLEAN["CFLAGS"] = "-DNO_INLINING"
+CLEAN["PIP_NO_COMPILE"] = "0"  # pip reads this as the value of --compile
 ANSWER = "0.8000, 0.3636, 0.2500"
 
 
@@ -55,8 +59,12 @@ def install_and_solve(what, folder):
 
 def test_wheel_from_the_source_distribution(source, tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, source, cwd=tmp_path)
-    (wheel,) = tmp_path.glob("seamline-*-py3-none-*.whl")
+    (wheel,) = tmp_path.glob("seamline-*-cp39-abi3-*.whl")
     install_and_solve(wheel, tmp_path)
+    run(sys.executable, "-m", "abi3audit", "--strict", wheel)
+    with_patchelf = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    run(sys.executable, "-m", "auditwheel", "repair", wheel, cwd=tmp_path, PATH=with_patchelf)
+    assert list(tmp_path.glob("wheelhouse/seamline-*-cp39-abi3-manylinux*.whl"))
 
 
 def test_pip_install_from_git(source, tmp_path):

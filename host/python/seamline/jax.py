@@ -33,7 +33,7 @@ Arrays = dict[str, Any]
 
 def _as_array(value: Any) -> Any:
     is_traced = any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(value))
-    return jax.numpy.asarray(value if is_traced else unmasked(value))
+    return jax.numpy.asarray(value if is_traced or is_number(value) else unmasked(value))
 
 
 def _with_all_axes(shape: Shape, name: str, value: Any, array: Any) -> Any:
