@@ -1,6 +1,7 @@
 """A stencil's solve to 1e-8, set-up included, beside PyAMG and hypre under CG.
 
-The peers run on one core, so the ratios are to Seamline on one thread. Building their matrices is not timed.
+The peers run on one core, so the ratios are to Seamline on one thread. Building their matrices is
+not timed.
 """
 
 from __future__ import annotations
@@ -114,11 +115,9 @@ def main() -> None:
     parser.add_argument("--unknowns", type=float, default=5e5)
     parser.add_argument("--repeats", type=int, default=3)
     asked = parser.parse_args()
+    print(f"# {asked.unknowns:g} unknowns, {os.cpu_count()} cores; medians, with steps in brackets")
     print(
-        f"# {asked.unknowns:g} unknowns, {os.cpu_count()} cores; medians, with the steps in brackets"
-    )
-    print(
-        "# Seamline: seconds. A peer: its time over that on one thread; - if absent or not converged"
+        "# Seamline: seconds. A peer: its time over that on one thread; - if absent or unconverged"
     )
     print(f"{'':18}  all threads   one thread        PyAMG         PFMG          SMG    BoomerAMG")
     for name, gamma, weights in cases(asked.unknowns):

@@ -1,4 +1,4 @@
-"""The standard batch from Python, beside SciPy, JAX and PyTorch where installed, and a call's cost."""
+"""The standard batch from Python, beside SciPy, JAX and PyTorch, and the cost of a call."""
 
 from __future__ import annotations
 
@@ -98,9 +98,8 @@ def show_calls(repeats: int) -> None:
                 for _ in range(repeats)
             ]
         )
-        print(
-            f"{name:22}{500 * np.median(rounds[:, 0]):8.2f} µs   ratio {np.median(rounds[:, 0] / rounds[:, 1]):6.2f}"
-        )
+        ratio = np.median(rounds[:, 0] / rounds[:, 1])
+        print(f"{name:22}{500 * np.median(rounds[:, 0]):8.2f} µs   ratio {ratio:6.2f}")
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import seamline
 from seamline import Dirichlet, Layers
 
-# Lengths in millimetres and times in hours. The coat takes up a fifth as much as the core beside it.
+# Lengths in millimetres and times in hours. The coat holds a fifth as much as the core beside it.
 CORE, COAT_DIFFUSIVITY, PARTITION = 0.5, 0.002, 0.2
 coats = np.array([0.02, 0.05, 0.1])
 r = np.linspace(0, CORE + coats, 301, axis=1)
@@ -29,7 +29,7 @@ for _ in range(96):
     u = run.u
 hours, released = np.arange(97), 1 - np.array(left_inside) / left_inside[0]
 
-# The check: in the end it leaves at the slowest mode's rate, which makes the two layers' fluxes agree.
+# The check: in the end it leaves at the slowest mode's rate, at which the layers' fluxes agree.
 rate = np.log(left_inside[-2] / left_inside[-1])
 inner, outer = np.sqrt(rate), np.sqrt(rate / COAT_DIFFUSIVITY)
 from_core = inner / np.tan(inner * CORE) - 1 / CORE

@@ -1,6 +1,7 @@
-"""Recovers the layers of 3,000 columns from noisy temperatures. Usage: find_the_layers.py [PLOT.png]
+"""Recovers the layers of 3,000 columns from noisy readings. Usage: find_the_layers.py [PLOT.png]
 
-Each column has a cover, a middle layer and a bed of known conductivity. The heat flow from below is known.
+Each column has a cover, a middle layer and a bed of known conductivity. The heat flow from below is
+known, and the readings are temperatures.
 """
 
 import sys
@@ -46,7 +47,8 @@ for turn, rate in enumerate(np.geomspace(0.02, 1e-3, 600), start=1):
 
 errors = np.median(abs(guess - truth), axis=0)
 print(
-    f"median errors: depths {errors[0]:.4f} and {errors[1]:.4f}; conductivities {errors[2]:.1%} and {errors[3]:.1%}"
+    f"median errors: depths {errors[0]:.4f} and {errors[1]:.4f}; "
+    f"conductivities {errors[2]:.1%} and {errors[3]:.1%}"
 )
 assert misfit.std() < NOISE
 assert errors.max() < 0.015

@@ -36,12 +36,10 @@ for month in range(12):  # from September
         every=1,
         **ground,
     )
-    assert (
-        run.frozen is not None
-        and run.history is not None
-        and run.content is not None
-        and run.inflow is not None
-    )
+    assert run.frozen is not None
+    assert run.history is not None
+    assert run.content is not None
+    assert run.inflow is not None
     assert np.allclose(np.diff(run.content)[:, 0], run.inflow.sum(axis=1), rtol=0, atol=1e-3)
     u, frozen = run.u, run.frozen
     year.append(run.history)

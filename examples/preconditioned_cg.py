@@ -1,4 +1,4 @@
-"""CG with multigrid and with line relaxation, beside Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
+"""CG with multigrid, line relaxation and Jacobi. Usage: preconditioned_cg.py [PLOT.png]"""
 
 import sys
 from typing import Any

@@ -19,7 +19,7 @@ TEST(bad_shapes) {
     BAD("lines[0] is -1", p.lines[0] = -1);
     BAD("line_axes", p.line_axes = 7);
     BAD("form is 9", p.form = 9);
-    BAD("precision is 2", p.precision = 2);
+    BAD("precision is 4", p.precision = 4);
     BAD("max_interfaces", p.max_interfaces = -1);
     BAD("interfaces is not set", p.interfaces.data = NULL);
     BAD("k is set", p.k = p.gamma);

@@ -71,7 +71,9 @@ void lay_out_line(batch *b, int lanes, int bytes) {
     const i64 rows = LINE_ROWS(b), k = b->interfaces, vector = (i64)lanes * bytes;
     floor_plan *room = &b->room;
     i64 used = 0;
-    room->columns = take(&used, LINE_COLUMNS * COLUMN_ROWS(rows));
+    /* Without its last column, a line of 64 nodes fits on the stack at any width. */
+    const int lacks_shape = b->task == SOLVE && b->maker != SHAPED && b->maker != FLOWS;
+    room->columns = take(&used, (LINE_COLUMNS - lacks_shape) * COLUMN_ROWS(rows));
     room->line_cuts = take(&used, k * CUT_SIZE);
     room->details = take(&used, k * DETAIL_SIZE);
     room->line_heads = take(&used, ceiling(rows * (i64)sizeof(i32), vector));

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-SOIL = "name,thickness (m),conductivity (W/mK),capacity (MJ/m3K)\nsand,0.4,1.5,2\nmore sand,1.6,1.5,2\n"
+SOIL = "name,thickness (m),conductivity (W/mK),capacity (MJ/m3K)\n"
+SOIL += "sand,0.4,1.5,2\nmore sand,1.6,1.5,2\n"
 HOURS = np.arange(0, 24 * 12 + 0.1, 0.25)
 AIR = 5 + 10 * np.sin(HOURS * np.pi / 12)
 DATES = np.datetime64("2024-02-25T00:00") + (60 * HOURS).astype("timedelta64[m]")

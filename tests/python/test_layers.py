@@ -130,10 +130,13 @@ def test_what_could_be_misread_is_refused(solve, text, words):
         ),
         *(WALL.replace("0.04", number) for number in ("4 x 10^-2", "4·10−2", "4E–2")),
         WALL.replace("thickness,conductivity", "Thickness d (m),Thermal conductivity λ [W/mK]"),
-        "+---+---+\n| thickness | k |\n+===+===+\n| 0.013 | 0.5 |\n+---+---+\n| 0.1 | 0.04 |\n| **0.1** | 0.8 |\n+---+---+\n",
-        "┌──┬──┐\n│ thickness │ k │\n├──┼──┤\n│ 0.013 │ 0.5 │\n│ 0.1 │ 0.04 │\n│ 0.1 │ 0.8 │\n└──┴──┘\n",
+        "+---+---+\n| thickness | k |\n+===+===+\n| 0.013 | 0.5 |\n"
+        "+---+---+\n| 0.1 | 0.04 |\n| **0.1** | 0.8 |\n+---+---+\n",
+        "┌──┬──┐\n│ thickness │ k │\n├──┼──┤\n│ 0.013 │ 0.5 │\n"
+        "│ 0.1 │ 0.04 │\n│ 0.1 │ 0.8 │\n└──┴──┘\n",
         "thickness  k\n---------  ----\n0.013      0.5\n0.1        0.04\n0.1        0.8\n",
-        "\\toprule\nthickness & k \\\\\n\\midrule\n0.013 & 0.5 \\\\\n0.1 & 0.04 \\\\\n0.1 & 0.8 \\\\ \\hline\n",
+        "\\toprule\nthickness & k \\\\\n\\midrule\n"
+        "0.013 & 0.5 \\\\\n0.1 & 0.04 \\\\\n0.1 & 0.8 \\\\ \\hline\n",
         "from (mm),to (mm),k\n213,200,0.5\n200,100,0.04\n100,0,0.8\n",
         "thickness,R\n0.013,0.026\n0.1,2.5\n0.1,0.125\n",
     ],

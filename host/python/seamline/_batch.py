@@ -138,7 +138,7 @@ class Batch:
         )
 
     def add_extras(self, inputs: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Array]]:
-        """The inputs with the arrays for the rarer results, and those by their names in a Solution."""
+        """The inputs with arrays for the rarer results, and those by their names in a Solution."""
         arrays, extras, shape = dict(inputs), {}, self.shape
         if self.iterates:
             extras["levels"] = np.zeros(shape.lines, np.int32)

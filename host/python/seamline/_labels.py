@@ -84,7 +84,8 @@ def solve_labelled(request: Request) -> Solution:
     for name, value in request.inputs.items():
         if name not in labelled and np.ndim(held(value)) > (_kind(name, value) != "line"):
             raise TypeError(
-                f"{argument_name(settings.form, name)} varies between the lines, so with dim it must be a DataArray"
+                f"{argument_name(settings.form, name)} varies between the lines, "
+                "so with dim it must be a DataArray"
             )
     along = _own_dims(labelled, dim)
     on_nodes = [held(v) for n, v in labelled.items() if along[n] == dim and n not in _BETWEEN_NODES]

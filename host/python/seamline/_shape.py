@@ -84,7 +84,8 @@ class Shape:
             return True
         called, column = self.name_of(name), ", ".join([":", *["None"] * self.from_end])
         self.doubts[name] = (
-            f"{called} fits both the nodes and the last axis, and runs along the last, as in NumPy. "
+            f"{called} fits both the nodes and the last axis, and runs along the last, "
+            "as in NumPy. "
             f"Pass {called}[{column}] for the nodes, or {called}[None, :] to say that you mean this"
         )
         return False
@@ -125,7 +126,8 @@ class Shape:
         padded = (1,) * (len(self.lines) - len(lines)) + lines
         if any(1 not in pair and pair[0] != pair[1] for pair in zip(self.lines, padded)):
             raise ValueError(
-                f"{self.name_of(name)} has lines of shape {lines}, but the other inputs have {self.lines}"
+                f"{self.name_of(name)} has lines of shape {lines}, "
+                f"but the other inputs have {self.lines}"
             )
         self.lines: tuple[int, ...] = tuple(a if b == 1 else b for a, b in zip(self.lines, padded))
 

@@ -215,9 +215,9 @@ class Stencil:
         """Solves A u = b by multigrid under conjugate gradients, until |b - A u| <= tol |b|.
 
         `b` and `guess` broadcast to the grid's shape. A must be symmetric. The first solve sets up
-        the coarse grids, and they are kept. A cell with no faces and no own term is left out, and is
-        NaN in u. A domain that nothing anchors gets the solution of zero mean. `tol` is 1e-8 by default, or
-        1e-4 in float32. Where rounding u leaves more than that, the solve stops at that floor.
+        the coarse grids, and they are kept. A cell with no faces and no own term is left out, and
+        is NaN in u. A domain that nothing anchors gets the solution of zero mean. `tol` is 1e-8 by
+        default, or 1e-4 in float32. Where rounding u leaves more than that, it stops at that floor.
 
         Raises:
             SolveError: it has not converged. The error's `solution` has the last iterate.
