@@ -8,14 +8,8 @@
 enum { MOST_FILES = 128 };
 
 /* The texts of kernels/opencl, which the build embeds. */
-extern const char *const seam_source_tiles[],
-    *const seam_source_careful[], *const seam_source_cycles[],
-                                      *const seam_source_v_cycle[],
-                                          *const seam_source_partition[],
-                                              *const seam_source_joints[],
-                                                  *const seam_source_packing[],
-                                                      *const seam_source_loops[],
-                                                          *const seam_source_grids[];
+#define KERNEL_TEXT(name, file, by_maker, flags) extern const char *const seam_source_##file[];
+EACH_KERNEL(KERNEL_TEXT) /* NOLINT(readability-redundant-declaration) */
 
 #define KERNEL_ROW(name, file, by_maker, flags) {#name, seam_source_##file, by_maker, flags},
 static const struct {
