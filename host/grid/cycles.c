@@ -11,11 +11,6 @@ enum {
     BUNDLE_OF_COLUMNS = 256
 };
 
-/* Constant interpolation corrects half of a smooth error, so each cycle stretches its correction.
- * Below 2, that keeps the fixed one positive definite. */
-#define STRETCH 1.8
-#define BEST_SUM_STRETCH 1.45
-
 typedef struct shared_step {
     grid_kernel *kernel;
     const grid_step *step;

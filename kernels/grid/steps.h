@@ -8,6 +8,11 @@
 
 #include "../batch.h"
 
+/* Constant interpolation corrects half of a smooth error, so each cycle stretches its correction.
+ * Below 2, that keeps the fixed one positive definite. */
+#define STRETCH 1.8
+#define BEST_SUM_STRETCH 1.45
+
 typedef struct grid_level {
     i64 size[3], stride[3];
     i64 own, face[3];

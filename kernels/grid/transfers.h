@@ -26,19 +26,30 @@ INLINE real drawn_from(const grid_level *g, GLOBAL const real *all, GLOBAL const
     for (i64 child = TABLE(all, (g)->children[axis])[parent]; \
          child < TABLE(all, (g)->children[axis])[(parent) + 1]; child++)
 
+INLINE int axis_waits(const grid_step *s, int axis) {
+    return s->fine.size[axis] > 1 && s->coarse.size[axis] == s->fine.size[axis];
+}
+
+INLINE int some_axis_waits(const grid_step *s) {
+    return axis_waits(s, 0) || axis_waits(s, 1) || axis_waits(s, 2);
+}
+
+/* Along an axis that is not coarsened the correction needs no stretch, so its faces and the own
+ * terms are made stiffer by as much. */
 INLINE void coarsen_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row) {
     const grid_level *g = &s->fine, *c = &s->coarse;
+    const real stiffer = some_axis_waits(s) ? (real)BEST_SUM_STRETCH : 1;
     EACH_CHILD(p, all, g, 0, plane) {
         EACH_CHILD(r, all, g, 1, row) {
             for (i64 j = 0; j < g->size[2]; j++) {
                 const i64 index[3] = {p, r, j},
                           parent[3] = {plane, row, TABLE(all, g->parents[2])[j]};
                 const i64 i = row_start(g, p, r) + j, into = row_start(c, plane, row) + parent[2];
-                all[c->own + into] += all[g->own + i];
+                all[c->own + into] += stiffer * all[g->own + i];
                 for (int axis = 0; axis < 3; axis++)
                     if (c->size[axis] > 1 &&
                         index[axis] + 1 == TABLE(all, g->children[axis])[parent[axis] + 1])
-                        all[c->face[axis] + into] += all[g->face[axis] + i];
+                        all[c->face[axis] + into] += (axis_waits(s, axis) ? stiffer : 1) * all[g->face[axis] + i];
             }
         }
     }
