@@ -16,28 +16,32 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_COMPILER_VERSION VERSION_GREATER
   set(whole_vectors --param=sra-max-scalarization-size-Ospeed=4096 -fno-tree-loop-distribute-patterns)
 endif()
 
+# Masks are combined with & and |, also where one lane makes them booleans. A loop that is marked for
+# vectorising may stay as it is.
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  set(quiet_clang -Wno-bitwise-instead-of-logical -Wno-pass-failed)
+endif()
+
 macro(seamline_kernels isa vector_bits)
   foreach(bits IN ITEMS 64 32)
     math(EXPR lanes "(${vector_bits} + ${bits} - 1) / ${bits}")
     set(name seam_kernels_${isa}_${bits})
+    set(grids seam_grids_${isa}_${bits})
+    set(common REAL_BITS=${bits} GRID_KERNEL=${grids})
+    if(lanes GREATER 1)
+      seamline_objects(${grids} kernels/cpu/grids.c)
+      target_compile_definitions(${grids} PRIVATE ${common} LANES=1)
+      target_compile_options(${grids} PRIVATE ${ARGN} ${quiet_clang})
+    endif()
     seamline_objects(${name} kernels/cpu/entry.c)
-    target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=${lanes} KERNEL_NAME=${name})
-    # Masks are combined with & and |, also where one lane makes them booleans.
-    target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
+    target_compile_definitions(${name} PRIVATE ${common} LANES=${lanes} KERNEL_NAME=${name})
     # The kernels unroll by hand what pays; -O3 only makes them larger.
-    target_compile_options(${name} PRIVATE ${ARGN} $<$<CONFIG:Release>:-O2> ${whole_vectors})
+    target_compile_options(${name} PRIVATE ${ARGN} ${quiet_clang} $<$<CONFIG:Release>:-O2> ${whole_vectors})
     if(whole_vectors AND ${vector_bits} GREATER 128)
       target_compile_options(${name} PRIVATE -mmove-max=${vector_bits} -mstore-max=${vector_bits})
     endif()
   endforeach()
 endmacro()
-
-foreach(bits IN ITEMS 64 32)
-  set(name seam_grid_kernel_${bits})
-  seamline_objects(${name} kernels/cpu/grids.c)
-  target_compile_definitions(${name} PRIVATE REAL_BITS=${bits} LANES=1 KERNEL_NAME=${name})
-  target_compile_options(${name} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-bitwise-instead-of-logical>)
-endforeach()
 
 set(x86 0)
 seamline_kernels(scalar 1)

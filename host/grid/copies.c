@@ -6,17 +6,22 @@
 
 #include "multigrid.h"
 
-static node node_of(const seam_multigrid *m, i64 i) {
-    const grid_level *g = &m->levels->g;
-    node n;
-    n.at[m->axis_of[0]] = i / g->stride[0];
-    n.at[m->axis_of[1]] = i % g->stride[0] / g->stride[1];
-    n.at[m->axis_of[2]] = i % g->stride[1];
-    return n;
+/* A field with its strides in the order of the grid's own axes. */
+static seam_field turned(const seam_multigrid *m, const seam_field *f) {
+    seam_field own = *f;
+    for (int at = 0; at < AXES; at++)
+        own.stride[at] = f->stride[m->axis_of[at]];
+    return own;
 }
 
 cell_name name_cell(const seam_multigrid *m, i64 i) {
-    const node n = node_of(m, i);
+    const grid_level *g = &m->levels->g;
+    const i64 place = i % g->stride[1], odd = place >= g->stride[2];
+    const i64 index[AXES] = {i / g->stride[0], i % g->stride[0] / g->stride[1],
+                             2 * (place - odd * g->stride[2]) + odd};
+    node n;
+    for (int at = 0; at < AXES; at++)
+        n.at[m->axis_of[at]] = index[at];
     cell_name name;
     const int used =
         snprintf(name.text, sizeof name.text, "[%" PRId64 ", %" PRId64 "]", n.at[0], n.at[1]);
@@ -40,9 +45,9 @@ static seam_status read_faces(const seam_multigrid *m, const seam_stencil *s, no
     set_cell(m, g->own + i, own);
     for (int at = 0; at < AXES; at++) {
         const int axis = m->axis_of[at];
-        if (n.at[axis] + 1 == g->size[at])
+        if (n.at[at] + 1 == g->size[at])
             continue;
-        const double k = field_at(s->upper + axis, s->precision, n);
+        const double k = field_at(s->upper + at, s->precision, n);
         if (!is_conductance(k))
             return REFUSE("cell %s: k along axis %d is %g, and must be finite and not negative",
                           name_cell(m, i).text, axis, k);
@@ -60,11 +65,11 @@ static seam_status read_diagonals(const seam_multigrid *m, const seam_stencil *s
     double sum = center;
     for (int at = 0; at < AXES; at++) {
         const int axis = m->axis_of[at];
-        sum += n.at[axis] > 0 ? field_at(s->lower + axis, s->precision, n) : 0;
-        if (n.at[axis] + 1 == g->size[at])
+        sum += n.at[at] > 0 ? field_at(s->lower + at, s->precision, n) : 0;
+        if (n.at[at] + 1 == g->size[at])
             continue;
-        const double up = field_at(s->upper + axis, s->precision, n),
-                     back = field_at(s->lower + axis, s->precision, moved(n, axis, 1));
+        const double up = field_at(s->upper + at, s->precision, n),
+                     back = field_at(s->lower + at, s->precision, moved(n, at, 1));
         if (isfinite(up) && !(fabs(up - back) <= rounding * fabs(up)))
             return fail(report, SEAM_UNSUPPORTED,
                         "multigrid needs a symmetric stencil, and this one is not symmetric: along "
@@ -86,38 +91,36 @@ static seam_status read_diagonals(const seam_multigrid *m, const seam_stencil *s
     return SEAM_OK;
 }
 
-/* With `n`, the caller's node, beside each cell. */
-#define EACH_GRID_NODE(i, n, m)                                                      \
-    for (i64 row = 0; row < (m)->levels->g.size[0] * (m)->levels->g.size[1]; row++)  \
-        for (i64 i = ((n) = node_of(m, first_in_row(m, row)), first_in_row(m, row)), \
-                 stop = i + (m)->levels->g.size[2];                                  \
-             i < stop; i++, (n).at[(m)->axis_of[2]]++)
-
 seam_status read_conductances(seam_multigrid *m, const seam_stencil *stencil, seam_report *report) {
-    node n;
-    EACH_GRID_NODE(i, n, m)
-    TRY((stencil->form == SEAM_FORM_CONDUCTANCE ? read_faces : read_diagonals)(m, stencil, n, i,
-                                                                               report));
+    seam_stencil s = *stencil;
+    s.center = turned(m, &stencil->center);
+    for (int at = 0; at < AXES; at++) {
+        s.upper[at] = turned(m, stencil->upper + m->axis_of[at]);
+        s.lower[at] = turned(m, stencil->lower + m->axis_of[at]);
+    }
+    EACH_CELL (c, m)
+        TRY(s.form == SEAM_FORM_CONDUCTANCE ? read_faces(m, &s, c.n, c.i, report)
+                                            : read_diagonals(m, &s, c.n, c.i, report));
     return SEAM_OK;
 }
 
 seam_status read_vector(const seam_multigrid *m, const seam_field *f, const char *name,
                         double scale, i64 vector, seam_report *report) {
-    node n;
-    EACH_GRID_NODE(i, n, m) {
-        const double value = label_of(m, i) == DEAD ? 0 : field_at(f, m->grid.precision, n);
+    const seam_field own = turned(m, f);
+    EACH_CELL (c, m) {
+        const double value = label_of(m, c.i) == DEAD ? 0 : field_at(&own, m->grid.precision, c.n);
         if (!isfinite(value))
-            return REFUSE("cell %s: %s is %g, and must be finite", name_cell(m, i).text, name,
+            return REFUSE("cell %s: %s is %g, and must be finite", name_cell(m, c.i).text, name,
                           value);
-        set_cell(m, vector + i, scale * value);
+        set_cell(m, vector + c.i, scale * value);
     }
     return SEAM_OK;
 }
 
 void write_vector(const seam_multigrid *m, const seam_field *f, double scale, i64 vector,
                   double where_dead) {
-    node n;
-    EACH_GRID_NODE(i, n, m)
-    set_field(f, m->grid.precision, n,
-              label_of(m, i) == DEAD ? where_dead : scale * cell_value(m, vector + i));
+    const seam_field own = turned(m, f);
+    EACH_CELL (c, m)
+        set_field(&own, m->grid.precision, c.n,
+                  label_of(m, c.i) == DEAD ? where_dead : scale * cell_value(m, vector + c.i));
 }

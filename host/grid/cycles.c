@@ -1,5 +1,4 @@
 /* The multigrid's cycles, and the running of their steps on the CPU's threads or on a device. */
-#include "../../kernels/cpu/grids.h"
 #include "../base/team.h"
 #include "multigrid.h"
 
@@ -7,8 +6,7 @@ enum {
     THREAD_CELLS = 8192,
     SHARES =
         64, /* of a step. Their sums are added in order, so the count of threads changes no bit */
-    BUNDLE_OF_ROWS = 4,
-    BUNDLE_OF_COLUMNS = 256
+    BUNDLE_CELLS = 1024 /* side by side, in lines along a slow axis */
 };
 
 typedef struct shared_step {
@@ -30,6 +28,17 @@ static void run_shares(void *argument, int member, int members) {
     }
 }
 
+/* Memory is fast on long runs: a part of each row, or some whole rows of a plane. */
+static void choose_bundle(grid_step *step, i64 threads) {
+    const i64 *size = step->fine.size, pairs = ceiling(size[2], 2);
+    const i64 across = size[OUTER_AXIS(step->axis)],
+              fewest = across < 4 * threads && across % threads ? threads : 1;
+    const i64 in_row = ceiling(ceiling(pairs, BUNDLE_CELLS), fewest) * fewest;
+    step->bundle[0] =
+        step->axis == 0 ? (i32)most(least(BUNDLE_CELLS / pairs, across / (4 * threads)), 1) : 1;
+    step->bundle[1] = step->axis == 2 ? ROWS_ABREAST : (i32)ceiling(pairs, in_row);
+}
+
 sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
     sums total = {{0}};
     step.fine = l->g;
@@ -42,13 +51,9 @@ sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
     }
     const i64 worth = product(l->g.size, AXES) / THREAD_CELLS,
               threads = most(least(least(worth, m->threads), SHARES), 1);
-    const i64 columns = ceiling(l->g.size[2], 2),
-              in_row = ceiling(ceiling(columns, BUNDLE_OF_COLUMNS), threads) * threads;
-    step.bundle = step.axis == 2 ? BUNDLE_OF_ROWS
-                                 : (i32)(l->g.size[0] > 1 ? least(columns, BUNDLE_OF_COLUMNS)
-                                                          : ceiling(columns, in_row));
+    choose_bundle(&step, threads);
     shared_step s;
-    s.kernel = m->grid.precision == SEAM_F32 ? seam_grid_kernel_32 : seam_grid_kernel_64;
+    s.kernel = m->kernel;
     s.step = &step;
     s.all = m->all.data;
     s.pieces = grid_pieces(&step);

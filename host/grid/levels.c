@@ -16,8 +16,8 @@ static i64 take_array(seam_multigrid *m, const level *l) {
 
 static void place_level(seam_multigrid *m, level *l) {
     grid_level *g = &l->g;
-    g->stride[2] = 1;
-    g->stride[1] = g->size[2] + 1;
+    g->stride[2] = ceiling(g->size[2], 2) + 1;
+    g->stride[1] = 2 * g->stride[2] - 1;
     g->stride[0] = (g->size[1] + 1) * g->stride[1];
     /* Arrays that are walked together use other sets of the cache. */
     l->span = (ceiling(g->size[0] * g->stride[0], 16) | 1) * 16;
@@ -50,6 +50,9 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
                         &(seam_problem){.form = stencil.form, .precision = stencil.precision},
                         &options, report));
     m->threads = usable_threads(options.threads);
+    int isa = 0;
+    TRY(choose_isa(options.isa, &isa, report));
+    m->kernel = find_kernel(isa, m->grid.precision)->run_grid;
     block tables = {0};
     i64 entries = 0;
     seam_status status = plan_coarsening(m, &stencil, &tables, &entries, report);

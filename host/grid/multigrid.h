@@ -2,6 +2,7 @@
 #ifndef SEAM_GRID_MULTIGRID_H
 #define SEAM_GRID_MULTIGRID_H
 
+#include "../cpu/cpu.h"
 #include "../opencl/opencl.h"
 #include "fields.h"
 
@@ -29,6 +30,7 @@ struct seam_multigrid {
     int axis_of[AXES]; /* the caller's axis for each of the grids' own, which are in rising length
                         */
     int count, threads;
+    grid_kernel *kernel;
     level levels[MOST_LEVELS];
     i64 reals;
     block all;
@@ -54,15 +56,28 @@ static inline i64 label_of(const seam_multigrid *m, i64 i) {
     return m->labels.data ? ((const i64 *)m->labels.data)[i] : ANCHORED;
 }
 
-/* Goes through the cells of the finest grid, by their place in its arrays. */
-#define EACH_CELL(i, m)                                                                \
-    for (i64 row_ = 0; row_ < (m)->levels->g.size[0] * (m)->levels->g.size[1]; row_++) \
-        for (i64 i = first_in_row(m, row_), stop_ = i + (m)->levels->g.size[2]; i < stop_; i++)
+/* A cell of the finest grid, by its indices and by its place in the arrays. */
+typedef struct cursor {
+    node n;
+    i64 i;
+} cursor;
 
-static inline i64 first_in_row(const seam_multigrid *m, i64 row) {
-    const grid_level *g = &m->levels->g;
-    return row / g->size[1] * g->stride[0] + row % g->size[1] * g->stride[1];
+static inline void next_cell(const grid_level *g, cursor *c) {
+    if (++c->n.at[2] < g->size[2]) {
+        c->i -= step_back(g, 2, c->n.at[2]);
+        return;
+    }
+    c->n.at[2] = 0;
+    if (++c->n.at[1] == g->size[1]) {
+        c->n.at[1] = 0;
+        c->n.at[0]++;
+    }
+    c->i = cell_at(g, c->n.at[0], c->n.at[1], 0);
 }
+
+#define EACH_CELL(c, m)                                               \
+    for (cursor c = {{{0}}, 0}; (c).n.at[0] < (m)->levels->g.size[0]; \
+         next_cell(&(m)->levels->g, &(c)))
 
 /* coarsening.c: sets the count of grids, their sizes and their tables, which take `entries` i32. */
 seam_status plan_coarsening(seam_multigrid *m, const seam_stencil *stencil, block *tables,

@@ -37,7 +37,8 @@ static seam_status overflowed(seam_multigrid *m, seam_report *report) {
 /* The power of two that brings the sources to a size whose squares are in range. */
 static double choose_scale(const seam_multigrid *m) {
     double largest = 0, stiffest = 0;
-    EACH_CELL(i, m) {
+    EACH_CELL (c, m) {
+        const i64 i = c.i;
         const double source = fabs(cell_value(m, m->levels->vector[RESIDUAL] + i));
         largest = source > largest ? source : largest;
         stiffest = cell_value(m, m->levels->g.face[2] + i) > stiffest
@@ -55,7 +56,8 @@ static double choose_scale(const seam_multigrid *m) {
 static double rounding_floor(const seam_multigrid *m) {
     const grid_level *g = &m->levels->g;
     double sum = 0;
-    EACH_CELL(i, m) {
+    EACH_CELL (c, m) {
+        const i64 i = c.i;
         double faces = 0;
         for (int axis = g->size[0] > 1 ? 0 : 1; axis < AXES; axis++)
             faces += 2 * cell_value(m, g->face[axis] + i);
@@ -179,9 +181,9 @@ static seam_status precondition(seam_multigrid *m, const seam_field *u, const se
     run_cycle(m, l, v[SMOOTHED], 1);
     move_vector(m, l, v[SMOOTHED], 0);
     TRY(m->status);
-    EACH_CELL(i, m)
-    if (!isfinite(cell_value(m, v[SMOOTHED] + i)))
-        return overflowed(m, report);
+    EACH_CELL (c, m)
+        if (!isfinite(cell_value(m, v[SMOOTHED] + c.i)))
+            return overflowed(m, report);
     write_vector(m, u, 1, v[SMOOTHED], 0);
     return SEAM_OK;
 }

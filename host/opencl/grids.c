@@ -3,7 +3,7 @@
 
 #include "engine.h"
 
-enum { SUMMING_ITEMS = 8192, GPU_SPREAD = 32, CPU_BUNDLE = 8 };
+enum { SUMMING_ITEMS = 8192, GPU_SPREAD = 32, CPU_BUNDLE = 32 };
 
 struct device_grids {
     engine *base;
@@ -55,7 +55,8 @@ seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
     opencl_engine *e = (opencl_engine *)d->base;
     const i64 group = (i64)e->kernels[KERNEL_run_grid_step]->group;
     const int is_cpu = e->shared->info.is_cpu;
-    step.bundle = is_cpu ? CPU_BUNDLE : 1;
+    step.bundle[0] = 1;
+    step.bundle[1] = !is_cpu ? 1 : step.axis == 2 ? ROWS_ABREAST : CPU_BUNDLE;
     step.spread = is_cpu || step.kind == GRID_RELAX || group % GPU_SPREAD ? 1 : GPU_SPREAD;
     const i64 wanted = ceiling(grid_pieces(&step) * step.spread, group);
     const i64 groups = step.kind >= GRID_APPLY ? least(wanted, SUMMING_ITEMS / group) : wanted;

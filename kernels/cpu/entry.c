@@ -15,4 +15,9 @@ static void run(const assignment *work, failures *found) {
         run_tiles(work->b, &m, work->first, work->stop, found);
 }
 
-const cpu_kernel KERNEL_NAME = {LANES, run};
+#if LANES > 1
+grid_kernel GRID_KERNEL;
+const cpu_kernel KERNEL_NAME = {LANES, run, GRID_KERNEL};
+#else
+const cpu_kernel KERNEL_NAME = {LANES, run, NULL};
+#endif

@@ -1,7 +1,8 @@
-/* The one entry point of each build of the CPU's kernels. */
+/* The entry points of each build of the CPU's kernels. */
 #ifndef SEAM_CPU_ENTRY_H
 #define SEAM_CPU_ENTRY_H
 
+#include "../grid/steps.h"
 #include "../multigrid/program.h"
 
 /* One thread's share of a batch: tiles first <= number < stop. */
@@ -20,9 +21,13 @@ typedef struct assignment {
     char *const *pull_data;
 } assignment;
 
+/* Runs pieces first <= part < stop of a step, and adds to its GRID_SUMS sums. */
+typedef void grid_kernel(const grid_step *step, void *all, i64 first, i64 stop, double *sums);
+
 typedef struct cpu_kernel {
     int lanes;
     void (*run)(const assignment *work, failures *found);
+    grid_kernel *run_grid; /* NULL in the scalar build */
 } cpu_kernel;
 
 #endif

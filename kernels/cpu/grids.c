@@ -1,11 +1,12 @@
-/* This is compiled for each precision, with one lane, as KERNEL_NAME. */
-#include "grids.h"
-
+/* The multigrid in 2D and 3D. This is compiled for each precision and instruction set, with one
+ * lane, as GRID_KERNEL. */
 #include "../grid/transfers.h"
+#include "entry.h"
 
-void KERNEL_NAME(const grid_step *step, void *all, i64 first, i64 stop, double *sums) {
-    grid_step s = *step;
-    s.spread = 1;
+grid_kernel GRID_KERNEL;
+
+void GRID_KERNEL(const grid_step *step, void *all, i64 first, i64 stop, double *sums) {
+    const grid_step s = *step;
     for (i64 part = first; part < stop; part++) {
         real own[GRID_SUMS] = {0};
         run_grid_piece(&s, all, part, 0, own);

@@ -31,6 +31,12 @@ typedef int32_t sint;
 #define ROUTINE static __attribute__((noinline, unused))
 #define UNROLL _Pragma("GCC unroll 16")
 #define UNROLL_WIDTH _Pragma("GCC unroll 8")
+/* Before a loop of scalars whose turns depend on no other, for the compiler to vectorise. */
+#ifdef __clang__
+#define SIDE_BY_SIDE _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define SIDE_BY_SIDE _Pragma("GCC ivdep")
+#endif
 /* Left free to regroup a chain of "or", GCC keeps all its terms, and runs out of registers. */
 #if LANES > 1 && defined(__SSE2__) && (VECTOR_BYTES == 16 || defined(__AVX2__)) && \
     !defined(__clang__)

@@ -53,6 +53,7 @@ typedef VECTOR(INT_NAME) vint;
 #define NOT_UNROLLED _Pragma("nounroll")
 #define IN_THIS_ORDER(bits)
 #define UNROLL_WIDTH
+#define SIDE_BY_SIDE
 #define ASSERT_SIZE(type, vectors) \
     typedef char type##_fits[sizeof(type) <= (vectors) * sizeof(vreal)]
 
