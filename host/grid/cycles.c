@@ -1,96 +1,16 @@
-/* The multigrid's cycles, and the running of their steps on the CPU's threads or on a device. */
-#include "../base/team.h"
+/* The multigrid's cycles. */
 #include "multigrid.h"
-
-enum {
-    THREAD_CELLS = 8192,
-    SHARES =
-        64, /* of a step. Their sums are added in order, so the count of threads changes no bit */
-    BUNDLE_CELLS = 1024 /* side by side, in lines along a slow axis */
-};
-
-typedef struct shared_step {
-    grid_kernel *kernel;
-    const grid_step *step;
-    void *all;
-    i64 pieces, shares;
-    sums found[SHARES];
-} shared_step;
-
-static void run_shares(void *argument, int member, int members) {
-    shared_step *s = argument;
-    for (i64 share = s->shares * member / members; share < s->shares * (member + 1) / members;
-         share++) {
-        sums own = {{0}};
-        s->kernel(s->step, s->all, s->pieces * share / s->shares,
-                  s->pieces * (share + 1) / s->shares, own.of);
-        s->found[share] = own;
-    }
-}
-
-/* Memory is fast on long runs: a part of each row, or some whole rows of a plane. */
-static void choose_bundle(grid_step *step, i64 threads) {
-    const i64 *size = step->fine.size, pairs = ceiling(size[2], 2);
-    const i64 across = size[OUTER_AXIS(step->axis)],
-              fewest = across < 4 * threads && across % threads ? threads : 1;
-    const i64 in_row = ceiling(ceiling(pairs, BUNDLE_CELLS), fewest) * fewest;
-    step->bundle[0] =
-        step->axis == 0 ? (i32)most(least(BUNDLE_CELLS / pairs, across / (4 * threads)), 1) : 1;
-    step->bundle[1] = step->axis == 2 ? ROWS_ABREAST : (i32)ceiling(pairs, in_row);
-}
-
-sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
-    sums total = {{0}};
-    step.fine = l->g;
-    step.coarse = l[1].g;
-    if (l->on_device) {
-        if (m->status == SEAM_OK)
-            m->status = opencl_run_grid_step(m->device, step,
-                                             step.kind >= GRID_APPLY ? total.of : NULL, m->report);
-        return total;
-    }
-    const i64 worth = product(l->g.size, AXES) / THREAD_CELLS,
-              threads = most(least(least(worth, m->threads), SHARES), 1);
-    choose_bundle(&step, threads);
-    shared_step s;
-    s.kernel = m->kernel;
-    s.step = &step;
-    s.all = m->all.data;
-    s.pieces = grid_pieces(&step);
-    s.shares = worth > 1 ? least(s.pieces, SHARES) : 1;
-    run_team((int)threads, run_shares, &s);
-    for (int at = 0; at < s.shares * GRID_SUMS; at++)
-        total.of[at % GRID_SUMS] += s.found[at / GRID_SUMS].of[at % GRID_SUMS];
-    return total;
-}
-
-double combine(seam_multigrid *m, const level *l, double keep, i64 u, double add, i64 v) {
-    const int precision = m->grid.precision;
-    return run_step_on(
-               m, l,
-               (grid_step){.kind = GRID_COMBINE,
-                           .u = u,
-                           .v = v,
-                           .scale = {real_bits(precision, keep), real_bits(precision, add)}})
-        .of[0];
-}
-
-void move_vector(seam_multigrid *m, const level *l, i64 vector, int sending) {
-    if (m->status == SEAM_OK && l[-(l > m->levels)].on_device)
-        m->status = opencl_copy_grid(m->device, m->all.data, vector, l->span - l->g.stride[1],
-                                     sending, m->report);
-}
 
 /* One zebra sweep along every axis: from u = 0, or with `backward` in the reverse order. */
 static void smooth(seam_multigrid *m, const level *l, i64 u, int backward) {
     const int is_cell = product(l->g.size, AXES) == 1;
-    for (int turn = 0, done = 0; turn < 2 * AXES; turn++) {
-        const int which = backward ? 2 * AXES - 1 - turn : turn, axis = which / 2;
+    for (int turn = 0, done = 0; turn < AXES; turn++) {
+        const int axis = backward ? AXES - 1 - turn : turn;
         if (l->g.size[axis] > 1 || (is_cell && axis == 2))
             run_step_on(m, l,
                         (grid_step){.kind = GRID_RELAX,
                                     .axis = axis,
-                                    .colour = which % 2,
+                                    .colour = backward,
                                     .fresh = !backward && !done++,
                                     .u = u,
                                     .b = l->vector[SOURCES]});

@@ -102,16 +102,17 @@ seam_status find_domains(seam_multigrid *m, seam_report *report);
  * an error. */
 seam_status remove_means(const seam_multigrid *m, i64 vector, seam_report *report);
 
-/* cycles.c */
+/* steps.c */
 typedef struct sums {
     double of[GRID_SUMS];
 } sums;
-/* Fills in the step's grids, and runs it where the level lies. */
+/* Fills in the step's grids, and runs it where the level lies. A relaxation takes both colours. */
 sums run_step_on(seam_multigrid *m, const level *l, grid_step step);
 double combine(seam_multigrid *m, const level *l, double keep, i64 u, double add, i64 v);
 /* Copies a vector to the device or back, if its level or the one before is there. */
 void move_vector(seam_multigrid *m, const level *l, i64 vector, int sending);
-/* From the level's SOURCES to `u`. */
+
+/* cycles.c: from the level's SOURCES to `u`. */
 void run_cycle(seam_multigrid *m, const level *l, i64 u, int fixed);
 
 #endif

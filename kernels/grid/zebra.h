@@ -108,8 +108,24 @@ INLINE void relax_columns(const grid_step *s, GLOBAL real *all, int axis, int ot
     }
 }
 
+/* Part j of what the sweep after that of the rows from `at` will read: a part for each cell of a
+ * row. */
+INLINE void fetch_rows(const grid_step *s, GLOBAL const real *at, i64 j) {
+    const grid_level *g = &s->fine;
+    const i64 ahead = ROWS_ABREAST * g->stride[1], of_both_colours = 2 * (ahead + j * ROWS_ABREAST),
+              of_one =
+                  2 * (ahead + j % ROWS_ABREAST * g->stride[1] + j / ROWS_ABREAST * ROWS_ABREAST);
+    prefetch_at(at, (s->u + of_both_colours) * (i64)sizeof(real));
+    prefetch_at(at, (g->face[1] + of_both_colours) * (i64)sizeof(real));
+    if (j >= g->size[2] / 2 + ROWS_ABREAST)
+        return;
+    prefetch_at(at, (s->b + of_one) * (i64)sizeof(real));
+    prefetch_at(at, (g->face[2] + of_one) * (i64)sizeof(real));
+    prefetch_at(at, (g->inverse[2] + of_one) * (i64)sizeof(real));
+}
+
 /* Sweeps `count` rows, every other one from `start`, whose u holds their loads. Their recurrences
- * hide each other's latency. */
+ * hide each other's latency, and meanwhile the next such rows are fetched. */
 INLINE void sweep_abreast(const grid_step *s, GLOBAL real *all, i64 start, int count) {
     const grid_level *g = &s->fine;
     GLOBAL const real *face = all + g->face[2] + start, *inverse = all + g->inverse[2] + start;
@@ -117,6 +133,8 @@ INLINE void sweep_abreast(const grid_step *s, GLOBAL real *all, i64 start, int c
     const i64 apart = 2 * g->stride[1], size = g->size[2];
     real latest[ROWS_ABREAST] = {0}, faces[ROWS_ABREAST] = {0};
     for (i64 j = 0; j < size; j++) {
+        if (count == ROWS_ABREAST)
+            fetch_rows(s, all + start, j);
         UNROLL
         for (int row = 0; row < count; row++) {
             const i64 i = row * apart + place_in_row(g, j);
@@ -139,10 +157,6 @@ INLINE void relax_rows(const grid_step *s, GLOBAL real *all, int others, bundle 
               count = last_pair(s, &lines, plane) - lines.from[1];
     for (i64 half_row = 0; half_row < 2 * count; half_row++) {
         const run cells = run_at(g, plane, first + (half_row & -2), half_row & 1);
-        for (i64 i = cells.first; i < cells.first + cells.count; i += CACHE_LINE / sizeof(real)) {
-            prefetch_at(all + g->face[2] + i, 0);
-            prefetch_at(all + g->inverse[2] + i, 0);
-        }
         SIDE_BY_SIDE
         for (i64 i = cells.first; i < cells.first + cells.count; i++)
             all[s->u + i] = load_on(s, all, 2, others, &cells, i);

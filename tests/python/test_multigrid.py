@@ -34,7 +34,9 @@ def test_log_normal_fields_and_random_blocks(rng, shape):
     solved(stencil_of(blocks(shape, rng)), rng, 35)
 
 
-@pytest.mark.parametrize("weights", [(1, 1, 1e4), (1, 1, 1e-4), (1, 100, 1e4), (1, 1e3, 1)])
+@pytest.mark.parametrize(
+    "weights", [(1, 1, 1e4), (1, 1, 1e-4), (1, 100, 1e4), (100, 1, 1e4), (1, 1e3, 1)]
+)
 @pytest.mark.parametrize("depth", [3, 10])
 def test_thin_anisotropic_grids(rng, weights, depth):
     solved(stencil_of(log_normal((90, 75, depth), rng), weights), rng, 15)
@@ -58,7 +60,7 @@ def test_the_device_and_the_threads_do_the_same_steps(rng, real, shape):
     gamma, b = real(log_normal(shape, rng) ** 0.3), real(rng.normal(size=shape))
     one, two, device = (
         stencil_of(gamma, **options).solve(b)
-        for options in ({"threads": 1}, {"threads": 3}, {"backend": "opencl"})
+        for options in ({"threads": 1, "isa": "baseline"}, {"threads": 3}, {"backend": "opencl"})
     )
     assert one.u.dtype == real
     assert_array_equal(one.u, two.u)
