@@ -60,6 +60,7 @@ def registers(name: str, maker: str) -> tuple[int, int]:
         "nvptx64--nvidiacl",
         "-march=sm_80",
         "-O3",
+        "-fno-caret-diagnostics",
         "-Xclang",
         "-mlink-builtin-bitcode",
     ]

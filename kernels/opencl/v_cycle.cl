@@ -80,17 +80,30 @@ INLINE real held_defect(const held_rows *h, grid_row row, int r) {
 
 enum { INTERPOLATING = BLACK + 1, RESTING };
 
-/* The first work item does the cuts of the finest grid, after a colour or the interpolation. It
- * puts its rows aside meanwhile, or every item would need registers for both. */
-INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after,
-                           volatile __local real *aside) {
-    const cycle_step step = {0, 0, 0, after};
+/* The first work item puts its rows aside while it does other work, or every item would need
+ * registers for both. */
+INLINE void put_aside(const held_rows *h, volatile __local real *aside) {
     EACH_ROW (r) {
         aside[4 * r] = h->up[r];
         aside[4 * r + 1] = h->lo[r];
         aside[4 * r + 2] = h->own[r];
         aside[4 * r + 3] = h->rhs[r];
     }
+}
+
+INLINE void take_back(held_rows *h, volatile __local const real *aside) {
+    EACH_ROW (r) {
+        h->up[r] = aside[4 * r];
+        h->lo[r] = aside[4 * r + 1];
+        h->own[r] = aside[4 * r + 2];
+        h->rhs[r] = aside[4 * r + 3];
+    }
+}
+
+/* The cuts of the finest grid, after a colour or the interpolation. */
+INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after, __local real *aside) {
+    const cycle_step step = {0, 0, 0, after};
+    put_aside(h, aside);
     tile t;
     const iteration again = found_again(it, &t);
     if (after == INTERPOLATING)
@@ -99,12 +112,7 @@ INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after,
         smooth_cuts(&again, step);
     if (after == RED)
         smooth_ghosts(&again, step);
-    EACH_ROW (r) {
-        h->up[r] = aside[4 * r];
-        h->lo[r] = aside[4 * r + 1];
-        h->own[r] = aside[4 * r + 2];
-        h->rhs[r] = aside[4 * r + 3];
-    }
+    take_back(h, aside);
 }
 
 INLINE void smooth_held(const held_rows *h, int colour) {
@@ -197,15 +205,17 @@ INLINE void measure_iterate(const iteration *it, __local real *values) {
     values[LARGEST_GROUP + get_local_id(0)] = n.size;
 }
 
-INLINE void judge_measures(const iteration *it, __local const real *values) {
+INLINE void judge_measures(const iteration *it, held_rows *h, __local real *values) {
     norms n = no_norms();
     for (int item = 0; item < get_local_size(0); item++) {
         n.update = larger(n.update, values[item]);
         n.size = larger(n.size, values[LARGEST_GROUP + item]);
     }
+    put_aside(h, values);
     tile t;
     const iteration again = found_again(it, &t);
     give_verdict(&again, n);
+    take_back(h, values);
 }
 
 __kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_program *plan,
@@ -246,7 +256,7 @@ __kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_progra
             exchanged[get_local_id(0)] = pulled_at(&h, PIECE_ROWS - 1);
         WAIT_FOR_GROUP();
         if (judges && leads)
-            judge_measures(&it, exchanged);
+            judge_measures(&it, &h, exchanged);
         else if (!rising && h.count > 0)
             restrict_held(&it, &h, exchanged);
         WAIT_FOR_GROUP();
