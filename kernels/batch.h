@@ -187,7 +187,7 @@ typedef struct batch {
     i32 leaves_last; /* a segment's last node is the next one's to write */
     /* What the short path need not find out again for each tile. */
     i32 closed[2];    /* nothing crosses this end of any line */
-    i32 bare;         /* a line has nothing but its node arrays and constants */
+    i32 bare;         /* a line has nothing but its node arrays, constants and a range */
     i32 in_blocks;    /* so does it lie side by side with others, in narrow tiles */
     i32 in_place;     /* u is one of the inputs */
     i32 fetches;      /* the arrays are too large to be in a cache */
@@ -212,9 +212,12 @@ typedef struct batch {
 /* Whether a direct job goes through the short and the careful path, and not a loop of its own. */
 #define HAS_SHORT_PATH(b) ((b)->task < EVOLVE && !(b)->is_complex)
 
-#define FITS_LINE(b, start, stop)                                 \
-    ((start) >= 0 && (start) <= (stop) && (stop) <= (b)->nodes && \
-     !((stop) - (start) == 1 && HAS_GRID((b)->maker)))
+#define FITS_LINE(b, start, stop)                                    \
+    (((start) >= 0) & ((start) <= (stop)) & ((stop) <= (b)->nodes) & \
+     ((stop) - (start) != (HAS_GRID((b)->maker) ? 1 : -1)))
+
+/* A limit of a range, or -1 if no line could have it. */
+#define AS_LIMIT(value) ((value) >> 31 ? -1 : (i32)(value))
 
 /* The statuses of seam_line_status. */
 enum {

@@ -155,7 +155,7 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
         b->maker = p->form != SEAM_FORM_STEP   ? CONDUCTANCES
                    : is_zero(b->views + DRIFT) ? STEPS
                                                : FLOWS;
-    b->bare = !HAS_GRID(b->maker) && !b->ragged;
+    b->bare = !HAS_GRID(b->maker);
     for (int side = LEFT; side <= RIGHT; side++) {
         b->closed[side] = b->ends[side] != END_DIRICHLET && b->ends[side] != END_ROBIN &&
                           is_zero(b->views + END_VALUE + side);
@@ -163,7 +163,8 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
     }
     for (int at = 0; at < b->present_count; at++) {
         const int name = b->present[at];
-        b->bare &= name >= INPUT_ARRAYS || b->views[name].given == PER_NODE;
+        b->bare &= name >= INPUT_ARRAYS || name == LIMIT || name == LIMIT + RIGHT ||
+                   b->views[name].given == PER_NODE;
         b->derivatives |= name >= OUT_DU && name < OUT_HISTORY;
     }
     b->in_place = is_in_place(j);

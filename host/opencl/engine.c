@@ -53,7 +53,7 @@ static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, const parti
     if (shape->pieces == 0 || (e->lasting && room <= READY_SCRATCH_BYTES))
         TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
     TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
-    TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors * (i64)sizeof(i32), grow, report));
+    TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
     TRY(fit_device(e, &s->records, records * real_bytes(j->precision), grow, report));
     TRY(fit_mirror(e, s, &s->outcomes,
                    (j->iteration ? vectors : least(vectors, MOST_WORKERS)) * (i64)sizeof(outcome),

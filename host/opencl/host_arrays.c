@@ -52,8 +52,8 @@ static range range_of(const opencl_engine *e, const job *j, const i64 *index) {
     for (int side = LEFT; side <= RIGHT; side++) {
         const view *v = b->views + LIMIT + side;
         const i64 *data = (const i64 *)j->data[LIMIT + side];
-        limits[side] =
-            data ? data[v->offset + dot(index, v->line_stride, b->tiles.axes)] : v->literal;
+        limits[side] = AS_LIMIT(data ? data[v->offset + dot(index, v->line_stride, b->tiles.axes)]
+                                     : v->literal);
     }
     const range found = FITS_LINE(b, limits[LEFT], limits[RIGHT])
                             ? (range){limits[LEFT], limits[RIGHT]}

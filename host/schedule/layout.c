@@ -3,13 +3,15 @@
 #include <stdlib.h>
 
 enum {
-    /* The weights and values of a tile should stay in the second cache. But memory is slow on short
-     * runs, so a tile of interleaved lines gives that up for the third. */
-    SWEEP_BYTES = 256 << 10,
-    SHORTEST_RUN_BYTES = 512,
-    LARGEST_SWEEP_BYTES = 8 << 20,
-    WINDOW_BYTES = 4 << 10, /* of one array, so that all of them fit in the first cache */
+    /* What a tile's weights and values may take of each cache, and in all. */
     FIRST_CACHE_BYTES = 16 << 10,
+    SECOND_CACHE_BYTES = 256 << 10,
+    THIRD_CACHE_BYTES = 2 << 20,
+    LARGEST_SWEEP_BYTES = 8 << 20,
+    /* Of a row of interleaved lines. */
+    RUN_BYTES = 2048,
+    SHORTEST_RUN_BYTES = 256,
+    WINDOW_BYTES = 4 << 10, /* of one array, so that all of them fit in the first cache */
     /* These too are of one array. A batch beyond the first is worth prefetching: the whole next
      * tile if that is small, or one run of memory, and else a few rows ahead. */
     CACHED_BYTES = 256 << 10,
@@ -32,7 +34,8 @@ static int is_interleaved(const batch *b) {
 static int lies_side_by_side(const batch *b) {
     int all = 1;
     for (int at = 0; at < b->present_count && b->present[at] <= OUT_U; at++)
-        all &= b->views[b->present[at]].line_stride[0] == 1;
+        all &= b->views[b->present[at]].line_stride[0] == 1 ||
+               b->views[b->present[at]].given != PER_NODE;
     return all;
 }
 
@@ -41,16 +44,29 @@ static int is_compact(const batch *b, i64 lines) {
     return b->views[OUT_U].stride == 1 || b->views[OUT_U].stride == lines;
 }
 
+/* Memory is slow on short runs, so a tile of interleaved lines gives up the second cache for the
+ * third. It keeps narrower where it has cut cells, or vectors of a cache line, which measured best.
+ */
+static i64 interleaved_width(const batch *b, i64 bytes, i64 swept) {
+    if (b->neighbours)
+        return RUN_BYTES / 2 / bytes;
+    const i64 run = HAS_GRID(b->maker) || bytes > 32 ? RUN_BYTES / 2 : RUN_BYTES;
+    const i64 width = most(run / bytes, HAS_GRID(b->maker) ? 0 : SECOND_CACHE_BYTES / swept);
+    return least(width, most(THIRD_CACHE_BYTES / swept, SHORTEST_RUN_BYTES / bytes));
+}
+
 int choose_width(const job *j, i64 workers) {
     const batch *b = &j->b;
     const i64 bytes = vector_bytes(j), vectors = ceiling(j->size[0], j->lanes);
     const i64 swept = (2 * (i64)b->nodes + (i64)CUT_SIZE * b->interfaces) * bytes;
     const i64 block = BLOCK_TILE(j->lanes), others = product(j->size + 1, b->tiles.axes - 1);
-    i64 width = block * (swept * block <= FIRST_CACHE_BYTES && block > 1 ? 2 : 1);
+    /* Two blocks share the cost of a tile, which is high with a grid. */
+    const int is_short = swept * block * (HAS_GRID(b->maker) ? 1 : 3) <= FIRST_CACHE_BYTES;
+    i64 width = block * (is_short && block > 1 ? 2 : 1);
     if (!HAS_SHORT_PATH(b))
         width = b->task == DIFFERENTIATE && !is_interleaved(b) ? 1 : block;
     else if (is_interleaved(b))
-        width = most(SWEEP_BYTES / swept, SHORTEST_RUN_BYTES * (b->neighbours ? 2 : 1) / bytes);
+        width = interleaved_width(b, bytes, swept);
     width = least(least(width, WIDEST_TILE(j->lanes, bytes)), LARGEST_SWEEP_BYTES / swept);
     if (width > block)
         width -= width % block;
@@ -101,15 +117,26 @@ static i64 loop_room(const job *j) {
     return ADJOINT_COLUMNS * COLUMN_ROWS(LINE_ROWS(b)) + CUT_PULL_SIZE * ((i64)b->interfaces + 1);
 }
 
+/* Samples with no sigma have two windows, and the other makers up to four. A batch in cache keeps
+ * them small, so that its scratch fits on the stack. */
+static i32 choose_depth(const batch *b, i64 row_bytes) {
+    const i64 window = (i64)WINDOW_BYTES << (b->maker == SAMPLES && b->fetches);
+    if (b->fetches && least(b->nodes * 3 / 4, 64) * row_bytes <= window)
+        return 64;
+    return 32 * row_bytes <= window ? 32 : 16;
+}
+
 void lay_out_tiles(job *j, int width) {
     batch *b = &j->b;
     floor_plan *room = &b->room;
     const i64 bytes = vector_bytes(j), k = b->interfaces;
     const i64 column = staggered((i64)b->nodes * width, bytes);
     b->tiles.width = width;
-    b->tiles.depth = 32 * width * bytes <= WINDOW_BYTES ? 32 : 16;
     b->fetches = line_count(b) * b->nodes * real_bytes(j->precision) > CACHED_BYTES;
-    const i64 whole = is_compact(b, lines_in_tile(j)) ? COMPACT_TILE_BYTES : FETCHED_TILE_BYTES;
+    b->tiles.depth = choose_depth(b, width * bytes);
+    /* Cut cells read their rows before the sweep does. */
+    const i64 whole = is_compact(b, lines_in_tile(j)) || HAS_GRID(b->maker) ? COMPACT_TILE_BYTES
+                                                                            : FETCHED_TILE_BYTES;
     b->rows_ahead =
         (i64)b->nodes * width * bytes <= whole ? 0 : (i32)most(AHEAD_BYTES / (width * bytes), 2);
     b->careful = needs_care(b) || (j->precision == SEAM_F32 && b->nodes >= LONG_LINE);

@@ -17,6 +17,7 @@ ROUTINE void pack_by_rows(const tile *t, int name) {
     s.width = (t->lines + LANES - 1) / LANES;
     s.ragged = 0;
     s.windows = 1;
+    clear_streams(&s.ahead);
     for (i64 from = 0, to = 0; to < b->nodes; from = to) {
         GLOBAL vreal *rows = window_of(&s, AT_U) - from * s.width;
         to = window_end(&s, from, b->nodes);

@@ -3,14 +3,13 @@
 #ifndef SEAM_CPU_FORWARD_H
 #define SEAM_CPU_FORWARD_H
 
-#include "fetch.h"
 #include "row.h"
 
 /* The state of a sweep between stretches of rows. A cut cell needs the carries from before its row,
  * so the interface form has two sets, for even and odd rows. */
 typedef struct progress {
     carry carries[2][WIDEST];
-    streams ahead;
+    streams *ahead;
     columns c;
     vint doubts, growths;
 } progress;
@@ -27,7 +26,7 @@ INLINE void keep_carry(int maker, carry *into, carry value) {
 
 /* The first row has no dl. */
 INLINE row start_row(int maker, const sheet *s, i64 j) {
-    row r = {j, j * s->width, cursor_at(s->in, j), cursor_at(s->in, j), splat_int(0), splat_int(0)};
+    row r = row_at_cursor(j, s->width, cursor_at(s->in, j));
     if (IS_SIGNED(maker) && j == 0)
         r.here.at[AT_EXTRA] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
     return r;
@@ -45,30 +44,51 @@ INLINE void leave_row(row *r, int width) {
     r->at += width;
 }
 
-INLINE void end_rows(progress *so_far, const row *r) {
-    so_far->doubts |= r->doubts;
+INLINE void end_rows(int maker, progress *so_far, const row *r) {
+    so_far->doubts |= doubts_of(maker, r);
     so_far->growths |= r->growths;
 }
 
-/* A tile of BLOCK_WIDTH vectors keeps its carries in registers, up to the next special cell. */
+INLINE void block_row(job of, GLOBAL const setting *settings, const strip *in, const columns *c,
+                      streams *ahead, row *r, carry *carries) {
+    find_next(r, in);
+
+    fetch_row(ahead, r->j, 0, BLOCK_WIDTH);
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        carries[v] = inner_row(of, settings, c, r, v, carries[v]);
+}
+
+INLINE void keep_carries(int maker, carry *into, const carry *from) {
+    UNROLL
+    for (int v = 0; v < BLOCK_WIDTH; v++)
+        keep_carry(maker, into + v, from[v]);
+}
+
+/* A tile of BLOCK_WIDTH vectors keeps its carries in registers, but at a special cell. */
 INLINE void block_rows(job of, const sheet *s, const strip *in, const columns *c, progress *so_far,
                        row *r, i64 to) {
     GLOBAL const setting *settings = s->settings;
     GLOBAL const any_i32 *heads = s->index.heads;
+    streams *ahead = so_far->ahead;
+
     carry carries[BLOCK_WIDTH];
     UNROLL
     for (int v = 0; v < BLOCK_WIDTH; v++)
         carries[v] = carries_before(of.maker, so_far, r->j)[v];
-    for (; r->j < to && !(HAS_GRID(of.maker) && heads[r->j]); leave_row(r, BLOCK_WIDTH)) {
-        find_next(r, in);
-        fetch_row(&so_far->ahead, r->j, 0, BLOCK_WIDTH);
-        UNROLL
-        for (int v = 0; v < BLOCK_WIDTH; v++)
-            carries[v] = inner_row(of, settings, c, r, v, carries[v]);
+    for (; r->j < to; leave_row(r, BLOCK_WIDTH)) {
+        if (!HAS_GRID(of.maker) || !UNLIKELY(heads[r->j])) {
+            block_row(of, settings, in, c, ahead, r, carries);
+            continue;
+        }
+        keep_carries(of.maker, so_far->carries[0], carries);
+        block_row(of, settings, in, c, ahead, r, carries);
+        keep_carries(of.maker, so_far->carries[1], carries);
+        redo_cuts(s, c, r->j, 0, so_far->carries[0], so_far->carries[1]);
+        keep_carries(of.maker, carries, so_far->carries[1]);
     }
-    UNROLL
-    for (int v = 0; v < BLOCK_WIDTH; v++)
-        keep_carry(of.maker, carries_before(of.maker, so_far, r->j) + v, carries[v]);
+
+    keep_carries(of.maker, carries_before(of.maker, so_far, r->j), carries);
 }
 
 /* The kinds of row, by the function in row.h that takes them. */
@@ -81,17 +101,23 @@ INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *
     const int width = s->width;
     GLOBAL const setting *settings = s->settings;
     row r = start_row(of.maker, s, from);
+    if (by_block && width == BLOCK_WIDTH)
+        block_rows(of, s, in, &c, so_far, &r, to);
     for (; r.j < to; leave_row(&r, width)) {
-        if (by_block && width == BLOCK_WIDTH)
-            block_rows(of, s, in, &c, so_far, &r, to);
-        if (r.j == to)
-            break;
         const carry *before = carries_before(of.maker, so_far, r.j);
         carry *after = carries_before(of.maker, so_far, r.j + 1);
         find_next(&r, in);
-        for (int v = 0; v < width; v++) {
+        int v = 0;
+        for (; by_block && LANES > 1 && v + BLOCK_WIDTH <= width; v += BLOCK_WIDTH) {
+            fetch_row(so_far->ahead, r.j, v, BLOCK_WIDTH);
+            UNROLL
+            for (int k = 0; k < BLOCK_WIDTH; k++)
+                keep_carry(of.maker, after + v + k,
+                           inner_row(of, settings, &c, &r, v + k, before[v + k]));
+        }
+        for (; v < width; v++) {
             if (v % FETCHED_AT_ONCE == 0)
-                fetch_row(&so_far->ahead, r.j, v, FETCHED_AT_ONCE);
+                fetch_row(so_far->ahead, r.j, v, FETCHED_AT_ONCE);
             const carry out = kind == EDGE_ROWS     ? edge_row(of, s, &c, &r, v, before[v])
                               : kind == RAGGED_ROWS ? ragged_row(of, settings, &c, &r, v, before[v])
                                                     : inner_row(of, settings, &c, &r, v, before[v]);
@@ -104,7 +130,7 @@ INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *
                 redo_cuts(s, &c, r.j, 0, before, after);
         }
     }
-    end_rows(so_far, &r);
+    end_rows(of.maker, so_far, &r);
 }
 
 INLINE void final_row(job of, int closed, const sheet *s, progress *so_far) {
@@ -114,23 +140,24 @@ INLINE void final_row(job of, int closed, const sheet *s, progress *so_far) {
     const carry *before = carries_before(of.maker, so_far, r.j);
     if (!HAS_GRID(of.maker))
         r.here.at[AT_FACE] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
-    for (int v = 0; v < width && so_far->ahead.count; v += FETCHED_AT_ONCE)
-        fetch_row(&so_far->ahead, r.j, v, FETCHED_AT_ONCE);
+    for (int v = 0; v < width && so_far->ahead->count; v += FETCHED_AT_ONCE)
+        fetch_row(so_far->ahead, r.j, v, FETCHED_AT_ONCE);
     for (int v = 0; v < width; v++)
         last_row(of, s, &c, &r, v, closed, before[v]);
-    end_rows(so_far, &r);
+    end_rows(of.maker, so_far, &r);
 }
 
 INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
     if (kind == LAST_ROW)
-        final_row(of, 1, s, so_far);
+        final_row(of, !HAS_GRID(of.maker), s, so_far);
     else
         wide_rows(of, kind, kind == INNER_ROWS && of.task == ONCE && !IS_UNEVEN(of.maker), s,
                   so_far, from, to);
 }
 
 /* The loops that are worth a copy of their own, in which the maker, the task and the kind of row
- * are constants. A new row maker needs only its inner rows here. */
+ * are constants. A last row is closed without a grid, and has a condition with one. A new row maker
+ * needs only its inner rows here. */
 /* clang-format off */
 #define EACH_FORM_LOOP(X, maker) \
     X(maker, ONCE, INNER_ROWS) X(maker, KEEPING, INNER_ROWS) X(maker, REPLAYING, INNER_ROWS) \
@@ -138,7 +165,8 @@ INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 f
 #define EACH_LOOP(X) \
     EACH_FORM_LOOP(X, CONDUCTANCES) EACH_FORM_LOOP(X, STEPS) EACH_FORM_LOOP(X, DIAGONALS) \
     X(ROW_SUMS, ONCE, INNER_ROWS) X(SAMPLES, ONCE, INNER_ROWS) X(DAMPED_SAMPLES, ONCE, INNER_ROWS) \
-    X(UNEVEN_SAMPLES, ONCE, INNER_ROWS) X(LAYERS, ONCE, INNER_ROWS) X(UNEVEN_LAYERS, ONCE, INNER_ROWS)
+    X(UNEVEN_SAMPLES, ONCE, INNER_ROWS) X(LAYERS, ONCE, INNER_ROWS) X(UNEVEN_LAYERS, ONCE, INNER_ROWS) \
+    X(SAMPLES, ONCE, EDGE_ROWS) X(SAMPLES, ONCE, LAST_ROW)
 /* clang-format on */
 
 /* A device has those of its program's maker, and of them only the commonest. */
@@ -172,8 +200,9 @@ INLINE void take_rows(int task, int kind, const sheet *s, progress *so_far, i64 
             break;                                    \
         maker##_##task##_##kind(s, so_far, from, to); \
         return;
-    switch (kind == LAST_ROW && !s->t->b->closed[RIGHT] ? -1
-                                                        : LOOP_NUMBER(maker_of(s->t), task, kind)) {
+    switch (kind == LAST_ROW && s->t->b->closed[RIGHT] == HAS_GRID(maker_of(s->t))
+                ? -1
+                : LOOP_NUMBER(maker_of(s->t), task, kind)) {
         EACH_LOOP(LOOP_CASE)
     default:
         break;

@@ -16,27 +16,45 @@ INLINE void set_spare_node(const sheet *s, int v, nodal n) {
     spare_row(s, AT_SOURCE)[v] = n.source;
 }
 
-/* Returns the lanes with an interface on the last node, which only the careful path reports. */
-INLINE vint prepare_cuts(sheet *s, vector *v, int number) {
+/* Whether a vector's grid, or its first layer, is that of the one before it. */
+INLINE int shares_grid(const tile *t) {
+    return !has_data(t, NODE_X) && !has_data(t, ORIGIN) && !has_data(t, LENGTH);
+}
+
+INLINE int shares_layers(const tile *t) {
+    return shares_grid(t) && !has_layers(t) && !has_part(t, UNIFORM);
+}
+
+INLINE int shares_end(const tile *t, int side) {
+    return !has_data(t, END_H + side) && !has_data(t, END_VALUE + side);
+}
+
+/* Returns the lanes with an interface on the last node, which only the careful path reports. If
+ * `known`, `all` is as an earlier vector left it. */
+INLINE vint prepare_cuts(sheet *s, vector *v, int number, cutting *all, int known) {
     const int count = s->t->b->interfaces;
-    cutting all;
-    all.cuts = s->cuts + (i64)number * count;
-    all.details = 0;
-    all.taken = splat(0);
-    measure_grid(v, &all.g);
+    all->cuts = s->cuts + (i64)number * count;
+    all->details = 0;
+    all->taken = splat(0);
+    if (!known || !shares_grid(s->t))
+        measure_grid(v, &all->g);
+
     if (count > 0)
-        locate_cuts(v, &all.g, all.cuts);
-    all.first = read_layers(v, &all);
-    condense_cuts(v, &all);
-    index_cuts(&s->index, v, all.cuts, number, v->shift, s->t->b->nodes - 1);
+        locate_cuts(v, &all->g, all->cuts);
+    if (!known || !shares_layers(s->t))
+        all->first = read_layers(v, all);
+
+    condense_cuts(v, all);
+
+    index_cuts(&s->index, v, all->cuts, number, v->shift, s->t->b->nodes - 1);
     vint on_last = splat_int(0);
     for (int i = 0; i < count; i++) {
-        on_last |= all.cuts[i].on_last;
+        on_last |= all->cuts[i].on_last;
         if (s->t->b->segment_cells && has_layers(s->t))
-            all.first = layer_after(all.cuts + i, all.cuts[i].cell < v->shift, all.first);
+            all->first = layer_after(all->cuts + i, all->cuts[i].cell < v->shift, all->first);
     }
-    set_spare_node(s, number, all.first);
-    s->settings[number].uniform = halves_of(&all.g);
+    set_spare_node(s, number, all->first);
+    s->settings[number].uniform = halves_of(&all->g);
     return on_last;
 }
 
@@ -62,6 +80,8 @@ ROUTINE int prepare_vectors(sheet *s) {
     TOLD batch *b = s->t->b;
     vint doubts = splat_int(0);
     i64 last_row = 0;
+    GLOBAL const setting *earlier = 0;
+    cutting all;
     if (HAS_GRID(b->maker))
         clear_index(&s->index, b->nodes);
     for (int number = 0; number < s->width; number++) {
@@ -75,11 +95,14 @@ ROUTINE int prepare_vectors(sheet *s) {
                 b->ragged ? pick_int(v.live, v.last, splat_int(-1)) : splat_int(b->nodes - 1);
             last_row = b->ragged ? greater(last_row, highest_lane(v.last)) : b->nodes - 1;
             EACH_SIDE (side)
-                into->ends[side] = b->closed[side] ? closed_end() : read_end(&v, side);
+                into->ends[side] = b->closed[side]                     ? closed_end()
+                                   : earlier && shares_end(s->t, side) ? earlier->ends[side]
+                                                                       : read_end(&v, side);
             if (HAS_GRID(b->maker))
-                doubts |= prepare_cuts(s, &v, number);
+                doubts |= prepare_cuts(s, &v, number, &all, earlier != 0);
             else
                 prepare_uniform_arrays(s, &v, number);
+            earlier = into;
         } else {
             prepare_empty(s, number);
         }
@@ -89,18 +112,41 @@ ROUTINE int prepare_vectors(sheet *s) {
     return !any_lane(doubts);
 }
 
+/* Reads the ranges of `count` vectors, from the tile's line `at`. Returns the last row that any
+ * has, or -2 if one does not fit. */
+INLINE i64 read_extents(const tile *t, int at, int count, GLOBAL setting *into, int *ragged) {
+    vint bad = splat_int(0), lacking = bad, last = splat_int(0);
+    for (int v = 0; v < count; v++, at += LANES) {
+        extent e;
+        bad |= read_extent(t, at, &e);
+        lacking |= (e.first != 0) | (e.last != t->b->nodes - 1);
+        e.last = pick_int(lane_numbers() + at < t->lines, e.last, splat_int(-1));
+        last = pick_int(e.last > last, e.last, last);
+        into[v].active = e;
+    }
+    *ragged = any_lane(lacking);
+    return any_lane(bad) ? -2 : highest_lane(last);
+}
+
+/* Bare lines need nothing else. */
+ROUTINE int prepare_ranges(sheet *s) {
+    s->rows = read_extents(s->t, 0, s->width, s->settings, &s->ragged) + 1;
+    return s->rows >= 0;
+}
+
 /* With `replaying`, the matrix is not read. */
 INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     const int maker = maker_of(t);
     TOLD batch *b = t->b;
     s->t = t;
     s->width = (t->lines + LANES - 1) / LANES;
-    s->ragged = s->windows = 0;
+    s->ragged = s->windows = s->squared = 0;
     s->rows = b->nodes;
+
     s->settings = (GLOBAL setting *)spare_row(s, SPARE_ROWS);
     s->cuts = (NEAR cut *)(t->scratch + b->room.cuts);
     s->index = index_at(t->scratch + b->room.heads, t->scratch + b->room.links);
-    if (!b->bare && !prepare_vectors(s))
+    if (b->bare ? b->ragged && !prepare_ranges(s) : !prepare_vectors(s))
         return 0;
     fill_rows(spare_row(s, SPARE_ZEROS), s->width, splat(0));
     UNROLL

@@ -40,7 +40,7 @@ ROUTINE GLOBAL real *first_below(const sheet *s) {
     return (GLOBAL real *)spare_row(s, SPARE_FIRST);
 }
 
-INLINE vint join_rows(int maker, const sheet *s, const streams *ahead, i64 from, i64 to) {
+INLINE vint join_rows(int maker, const sheet *s, streams *ahead, i64 from, i64 to) {
     const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
     const int width = s->width, features = features_of(maker);
     GLOBAL reduction *all = reductions_of(s);
@@ -74,9 +74,9 @@ INLINE vint join_rows(int maker, const sheet *s, const streams *ahead, i64 from,
     return r.doubts;
 }
 
-#define DEFINE_JOINS(name, maker)                                               \
-    ROUTINE vint name(const sheet *s, const streams *ahead, i64 from, i64 to) { \
-        return join_rows(maker, s, ahead, from, to);                            \
+#define DEFINE_JOINS(name, maker)                                         \
+    ROUTINE vint name(const sheet *s, streams *ahead, i64 from, i64 to) { \
+        return join_rows(maker, s, ahead, from, to);                      \
     }
 DEFINE_JOINS(join_any, maker_of(s->t))
 #if !IN_OPENCL
@@ -84,7 +84,7 @@ DEFINE_JOINS(join_samples, SAMPLES)
 DEFINE_JOINS(join_conductances, CONDUCTANCES)
 #endif
 
-INLINE vint join_stretch(const sheet *s, const streams *ahead, i64 from, i64 to) {
+INLINE vint join_stretch(const sheet *s, streams *ahead, i64 from, i64 to) {
 #if !IN_OPENCL
     if (maker_of(s->t) == SAMPLES || maker_of(s->t) == CONDUCTANCES)
         return (maker_of(s->t) == SAMPLES ? join_samples : join_conductances)(s, ahead, from, to);
@@ -121,14 +121,14 @@ ROUTINE vint finish_reduction(const sheet *s, int number, int writing, failures 
 }
 
 /* Returns whether every line passed the screen, and so has its results. */
-ROUTINE int reduce_sheet(sheet *s, const streams *ahead, failures *found) {
+ROUTINE int reduce_sheet(sheet *s, failures *found) {
     vint doubts = splat_int(0);
     for (int v = 0; v < s->width; v++)
         reductions_of(s)[v].g = no_growth();
     for (i64 from = 0, to = 0; to < s->rows; from = to) {
         to = window_end(s, from, s->rows);
         move_windows(s, from, to);
-        doubts |= join_stretch(s, ahead, greater(from - 1, 0), to - 1);
+        doubts |= join_stretch(s, &s->ahead, greater(from - 1, 0), to - 1);
     }
     for (int writing = 0; writing < 2 && !any_sign(doubts); writing++)
         for (int v = 0; v < s->width; v++)

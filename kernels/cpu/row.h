@@ -23,8 +23,9 @@ typedef struct carry {
 typedef struct row {
     i64 j, at; /* its number, and its place in the columns */
     cursor here, next;
-    vint doubts;  /* a sign bit sends the tile to the careful path */
-    vint growths; /* so does the highest bit of an exponent, which says 2 or more */
+    vint doubts;    /* a sign bit sends the tile to the careful path */
+    vint growths;   /* so does the highest bit of an exponent, which says 2 or more */
+    vreal faces[2]; /* the least and the greatest: see screens_extremes() */
 } row;
 
 INLINE int fails_screen(vint doubts, vint growths) {
@@ -62,6 +63,38 @@ INLINE void screen_pivot(row *r, carry *next, vreal diagonal, pivot p) {
     next->noise = sum * p.share;
 }
 
+/* These makers screen a face for both its sign and its size, and an own term for its sign. Then the
+ * extremes of the faces can stand for them all, since a NaN reaches the last row. */
+INLINE int screens_extremes(int maker) {
+    return LANES > 1 && (maker == CONDUCTANCES || maker == SAMPLES || maker == DAMPED_SAMPLES);
+}
+
+INLINE void screen_row(int maker, row *r, nodal here) {
+    if (!screens_extremes(maker)) {
+        doubt(&r->doubts, screen_node(maker, here));
+        doubt(&r->doubts, screen_face(maker, here));
+        return;
+    }
+    r->faces[0] = smaller(here.face, r->faces[0]);
+    r->faces[1] = larger(here.face, r->faces[1]);
+    if (maker != SAMPLES)
+        doubt(&r->doubts, as_vint(here.own));
+}
+
+INLINE vint doubts_of(int maker, const row *r) {
+    vint doubts = r->doubts;
+    for (int at = 0; at < 2 && screens_extremes(maker); at++) {
+        const nodal extreme = {r->faces[at], splat(0), splat(0), splat(1)};
+        doubts |= screen_node(maker, extreme) | screen_face(maker, extreme);
+    }
+    return doubts;
+}
+
+INLINE row row_at_cursor(i64 j, int width, cursor at) {
+    const row r = {j, j * width, at, at, splat_int(0), splat_int(0), {splat(1), splat(1)}};
+    return r;
+}
+
 INLINE halves halves_if(int maker, GLOBAL const setting *settings, int v) {
     const halves none = {splat(0), splat(0)};
     return maker == SAMPLES || maker == DAMPED_SAMPLES ? settings[v].uniform : none;
@@ -77,8 +110,7 @@ INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c,
         p = kept_pivot(of, c, r->at + v);
     } else {
         p = pivot_of(of.maker, features, &made, in.behind);
-        doubt(&r->doubts, screen_node(of.maker, here));
-        doubt(&r->doubts, screen_face(of.maker, here));
+        screen_row(of.maker, r, here);
         if (of.maker == STEPS)
             doubt(&r->doubts, unless_heavy(here.own, p.total + made.up));
         keep_pivot(of, c, r->at + v, p);

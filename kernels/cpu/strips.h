@@ -7,13 +7,14 @@
 #define SEAM_CPU_STRIPS_H
 
 #include "../direct/cells.h"
+#include "squares.h"
 #include "sums.h"
 
 /* The places of the node arrays, and of u, among the windows and the spare rows. */
 enum { AT_FACE, AT_OWN, AT_SOURCE, AT_EXTRA, AT_U, AT_NEIGHBOURS };
 enum { SPARE_ZEROS = NODE_ARRAYS, SPARE_FIRST };
 
-enum { WIDEST = WIDEST_TILE(LANES, VECTOR_BYTES), BLOCK_WIDTH = BLOCK_TILE(LANES) };
+enum { WIDEST = WIDEST_TILE(LANES, VECTOR_BYTES) };
 
 /* What a vector needs beside its rows. */
 typedef struct setting {
@@ -35,11 +36,13 @@ typedef struct sheet {
     int width;   /* vectors that have lines */
     int ragged;  /* some line lacks some nodes */
     int windows; /* a bit for each node array that has one */
+    int squared; /* and for each of those that is loaded by squares */
     i64 rows;
     strip in[NODE_ARRAYS];
     GLOBAL setting *settings;
     NEAR cut *cuts;
     cut_index index;
+    streams ahead;
 } sheet;
 
 INLINE int array_at(int maker, int at) {
@@ -76,16 +79,21 @@ INLINE void open_strip(sheet *s, int at, int name) {
         in->step = array_of(t, name).stride;
     } else {
         s->windows |= 1 << at;
+        s->squared |=
+            (LANES > 1 && !summed && name != NODE_X && !s->ragged && s->width * LANES == t->lines &&
+             array_of(t, name).stride == 1 && array_of(t, name).apart != 0)
+            << at;
         in->step = (i64)s->width * LANES;
     }
 }
 
-ROUTINE void load_ragged_rows(const sheet *s, int name, const stretch *given) {
+ROUTINE void load_ragged_rows(sheet *s, int name, const stretch *given) {
     stretch part = *given;
     for (int v = 0; v < s->width; v++, part = next_vector(part)) {
         extent e = s->settings[v].active;
         e.first += LACKS(s->t->b, name, LEFT);
         e.last -= LACKS(s->t->b, name, RIGHT);
+        fetch_more(&s->ahead, (part.to - part.from) * VECTOR_BYTES / 8);
         load_ragged(part, e);
     }
 }
@@ -103,12 +111,19 @@ ROUTINE void load_tile_widths(const sheet *s, const stretch *given) {
     }
 }
 
-/* Puts entries from <= j < to of an array into `rows`, but for those that it lacks. */
-ROUTINE void load_window(const sheet *s, int name, i64 from, i64 to, GLOBAL vreal *rows) {
+/* Entries from <= j < to of an array, but for those that it lacks. */
+INLINE stretch entries_in(const sheet *s, int name, i64 from, i64 to, GLOBAL vreal *rows) {
+    TOLD batch *b = s->t->b;
+    const stretch part = {array_of(s->t, name), greater(from, LACKS(b, name, LEFT)),
+                          lesser(to, b->nodes - (name == NODE_X || LACKS(b, name, RIGHT))), rows,
+                          s->width};
+    return part;
+}
+
+ROUTINE void load_window(sheet *s, int name, i64 from, i64 to, GLOBAL vreal *rows) {
     const tile *t = s->t;
-    const i64 width = s->width, stop = t->b->nodes - (name == NODE_X || LACKS(t->b, name, RIGHT));
-    const stretch part = {array_of(t, name), greater(from, LACKS(t->b, name, LEFT)),
-                          lesser(to, stop), rows, width};
+    const i64 width = s->width;
+    const stretch part = entries_in(s, name, from, to, rows);
     if (takes_neighbours(t->b, name) && sums_in_runs(t)) {
         load_sums(t, &part, (GLOBAL real *)window_of(s, AT_NEIGHBOURS));
         return;
@@ -135,13 +150,19 @@ INLINE i64 window_end(const sheet *s, i64 from, i64 rows) {
 /* Moves the windows on to rows from <= j < to. They keep the row before those. */
 ROUTINE void move_windows(sheet *s, i64 from, i64 to) {
     const int maker = maker_of(s->t);
+    const i64 width = s->width, kept = s->t->b->tiles.depth * width;
+    UNROLL
     for (int at = 0; at < NODE_ARRAYS; at++) {
         if (!(s->windows >> at & 1))
             continue;
-        GLOBAL vreal *window = window_of(s, at), *rows = window + (1 - from) * s->width;
-        for (int v = 0; v < s->width && from > 0; v++)
-            window[v] = window[(i64)s->t->b->tiles.depth * s->width + v];
-        load_window(s, array_at(maker, at), from, to, rows);
+        GLOBAL vreal *window = window_of(s, at), *rows = window + (1 - from) * width;
+        for (int v = 0; v < width && from > 0; v++)
+            window[v] = window[kept + v];
+        const stretch part = entries_in(s, array_at(maker, at), from, to, rows);
+        if (LANES > 1 && (s->squared >> at & 1) && part.to - part.from >= LANES)
+            load_squares(&part, &s->ahead);
+        else
+            load_window(s, array_at(maker, at), from, to, rows);
         s->in[at].at = (GLOBAL real *)rows;
     }
 }

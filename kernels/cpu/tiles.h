@@ -42,18 +42,39 @@ ROUTINE void aim_streams(streams *all, const tile *t, const tile *next, int task
     }
 }
 
+/* If the lines are contiguous, and the streams are runs of the next tile, adds that of u and
+ * fetches them as such. */
+INLINE void choose_runs(streams *all, const tile *t, const tile *next, int task) {
+    TOLD batch *b = t->b;
+    const int replays_next = b->task == SOLVE_FACTORED && (task == ONCE || !b->rows_ahead);
+    int in_runs = LANES > 1 && next && all->count > 0 && b->views[OUT_U].stride == 1 &&
+                  !b->neighbours && (b->task == SOLVE || replays_next);
+    for (int at = 0; at < all->count; at++)
+        in_runs &= all->step[at] == t->lines * (i64)sizeof(real);
+    all->in_runs = in_runs;
+    /* u is written last, so it is fetched half a tile later, and takes less of the cache. */
+    if (in_runs && !b->in_place && all->count < MOST_STREAMS)
+        add_stream(all,
+                   t->first[OUT_U] +
+                       t->lines / 2 * b->views[OUT_U].line_stride[0] * (i64)sizeof(real),
+                   all->step[0]);
+}
+
 /* `next` is the tile to fetch, or NULL. Returns whether the tile is done. */
 ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures *found) {
     sheet s;
     progress so_far;
+    clear_streams(&s.ahead);
+    if (t->b->fetches) {
+        aim_streams(&s.ahead, t, next, task);
+        choose_runs(&s.ahead, t, next, task);
+    }
     if (!open_sheet(&s, t, task == REPLAYING))
         return 0;
     so_far.c = columns_of(t, task);
-    so_far.ahead.count = 0;
-    if (t->b->fetches)
-        aim_streams(&so_far.ahead, t, next, task);
+    so_far.ahead = &s.ahead;
     if (t->b->task == REDUCE)
-        return maker_of(t) != STEPS && reduce_sheet(&s, &so_far.ahead, found);
+        return maker_of(t) != STEPS && reduce_sheet(&s, found);
     if (!sweep_forward(task, &s, &so_far))
         return 0;
     if (t->b->task != FACTOR)
@@ -82,7 +103,7 @@ INLINE int try_tile(const tile *t, const tile *next, int *kept, failures *found)
 /* A device has a kernel of its own for the careful path, which most programs never build. */
 INLINE void settle_tile(const tile *t, int done, const memory *m, i64 number, failures *found) {
 #if IN_OPENCL
-    m->deferred[number] = !done; /* NEEDS_CARE */
+    m->deferred[number] = (char)!done; /* NEEDS_CARE */
     found->deferred |= !done;
 #else
     (void)m, (void)number;
@@ -99,7 +120,7 @@ INLINE int run_blocks(const tile *t, const tile *next, failures *found) {
     if (!t->b->in_blocks || t->lines % (BLOCK_WIDTH * LANES) != 0)
         return 0;
     streams ahead;
-    ahead.count = 0;
+    clear_streams(&ahead);
     if (t->b->fetches)
         aim_streams(&ahead, t, next, ONCE);
     const int done = take_blocks(t, ahead.count ? &ahead : 0, found);
@@ -132,6 +153,8 @@ ROUTINE void run_tiles(TOLD batch *b, const memory *m, i64 first, i64 stop, fail
                 next->index[axis] = t->index[axis];
             turn = advance_index(b, next->index);
             place_tile(next, m);
+            if (b->fetches && !b->bare && LANES > 1)
+                fetch_line_values(next);
         }
         if (!run_blocks(t, turn < 0 ? 0 : next, found))
             settle_tile(t, try_tile(t, turn < 0 ? 0 : next, &kept, found), m, number, found);

@@ -5,6 +5,8 @@
 
 #include "locate.h"
 
+typedef vint __attribute__((may_alias)) any_vint;
+
 /* One lane of one cut's cell, or of its lead. */
 typedef struct __attribute__((may_alias)) mark {
     i32 next; /* in the same row */
@@ -29,11 +31,12 @@ INLINE cut_index index_at(GLOBAL vreal *heads, GLOBAL vreal *marks) {
     return index;
 }
 
+/* The heads have whole vectors of room. */
 INLINE void clear_index(cut_index *index, i64 rows) {
-    GLOBAL any_i32 *heads = index->heads;
+    GLOBAL any_vint *heads = (GLOBAL any_vint *)index->heads;
     index->count = 0;
-    for (i64 j = 0; j < rows; j++)
-        heads[j] = 0;
+    for (i64 at = 0; at * VECTOR_BYTES < rows * (i64)sizeof(i32); at++)
+        heads[at] = splat_int(0);
 }
 
 INLINE void add_marks(cut_index *index, vint row, i64 rows, mark m) {

@@ -60,6 +60,12 @@ ROUTINE vreal past_node(const vector *v, const grid *g, precise alpha, vint node
     return difference(alpha, node_position(v, g, node));
 }
 
+/* The distances of alpha from both nodes of cell j, each with all its digits. */
+ROUTINE void find_reaches(const vector *v, const grid *g, precise alpha, vint j, vreal *reach) {
+    reach[LEFT] = difference(alpha, node_position(v, g, j));
+    reach[RIGHT] = -difference(alpha, node_position(v, g, j + 1));
+}
+
 /* The cell that holds alpha, or one beside it if rounding has it so. */
 INLINE vint find_cell(const vector *v, const grid *g, precise alpha) {
     if (!g->uneven && v->t->b->line_nodes < BY_PRECISION(NO_CELL, 1 << 20)) {
@@ -81,7 +87,9 @@ INLINE vint find_cell(const vector *v, const grid *g, precise alpha) {
 INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same, vreal slack,
                       NEAR cut *c) {
     vint j = find_cell(v, g, alpha);
-    vreal offset = past_node(v, g, alpha, j), rest = -past_node(v, g, alpha, j + 1);
+    vreal reach[2];
+    find_reaches(v, g, alpha, j, reach);
+    vreal offset = reach[LEFT], rest = reach[RIGHT];
     const vreal width = offset + rest;
     /* Where cells are tiny beside the line, rounding of the line would swallow them. */
     const vreal near = smaller(smaller(slack, width * REAL(0.25)),
@@ -90,8 +98,9 @@ INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same,
     const vint late = (rest <= near) & (j < v->last - 1);
     if (UNLIKELY(any_lane(early | late))) {
         j = pick_int(early, j - 1, pick_int(late, j + 1, j));
-        offset = past_node(v, g, alpha, j);
-        rest = -past_node(v, g, alpha, j + 1);
+        find_reaches(v, g, alpha, j, reach);
+        offset = reach[LEFT];
+        rest = reach[RIGHT];
     }
     const vint on_node = offset <= near, on_last = (rest <= near) & (j == v->last - 1);
     if (UNLIKELY(any_lane(on_node | on_last))) {

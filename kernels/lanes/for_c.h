@@ -119,6 +119,16 @@ typedef uint32_t unsigned_vint __attribute__((vector_size(VECTOR_BYTES)));
 #define to_vreal(v) __builtin_convertvector(v, vreal)
 #endif
 #define wrapping_add(bits, more) ((vint)((unsigned_vint)(bits) + (unsigned_vint)splat_int(more)))
+
+/* LANES 64-bit integers, with -1 for any that is negative or needs more than 31 bits. */
+INLINE vint load_indices(const int64_t *from) {
+    typedef int64_t wide_vint __attribute__((vector_size(LANES * 8)));
+    wide_vint given;
+    memcpy(&given, from, sizeof given);
+    return __builtin_convertvector(given, vint) |
+           ((__builtin_convertvector(given >> 32, vint) |
+             (__builtin_convertvector(given, vint) >> 31)) != 0);
+}
 #endif
 #define INT_LANE LANE
 

@@ -14,7 +14,7 @@
 
 #define COMMON_ARGUMENTS \
     TOLD batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, EACH_BUFFER(AS_PARAMETER)
-#define TILE_ARGUMENTS COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL i32 *deferred
+#define TILE_ARGUMENTS COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL char *deferred
 #define ALL_BUFFERS \
     { EACH_BUFFER(AS_VALUE) }
 

@@ -2,7 +2,7 @@
  * its records. */
 #include "tree.h"
 
-__kernel void join_segments(GLOBAL record *records, i64 segments, GLOBAL i32 *deferred) {
+__kernel void join_segments(GLOBAL record *records, i64 segments, GLOBAL char *deferred) {
     __local real room[LARGEST_GROUP / 2 * PORT_SIZE];
     __local i32 doubted;
     const int me = get_local_id(0), pieces = (int)lesser(get_local_size(0), segments);

@@ -43,11 +43,11 @@ INLINE void write_piece(const reader *r, int start, const piece_state *kept, int
 
 /* What a line's first work item tells the host, and the careful path. */
 INLINE void report_line(int phase, reader *r, int doubted, GLOBAL const record *mine,
-                        GLOBAL i32 *deferred, GLOBAL outcome *outcomes) {
+                        GLOBAL char *deferred, GLOBAL outcome *outcomes) {
     if (phase == WHOLE_LINES)
         deferred[r->line->number] = doubted ? NEEDS_CARE : IS_DONE;
     else if (doubted && !mine->doubts)
-        atomic_xchg(deferred + r->line->number, HAS_OVERFLOWED);
+        deferred[r->line->number] = HAS_OVERFLOWED;
     if (doubted) {
         atomic_xchg(&outcomes->found.deferred, 1);
     } else if (r->line->segment == 0) {

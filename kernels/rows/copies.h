@@ -4,7 +4,7 @@
 #define SEAM_ROWS_COPIES_H
 
 #include "../lanes/moves.h"
-#include "tile.h"
+#include "vector.h"
 
 /* Entries from <= j < to of one vector of lines, and their rows. Row j is rows[j * pitch]. */
 typedef struct stretch {
@@ -107,11 +107,6 @@ ROUTINE void store_rows(const stretch *given, int lines) {
     if (lines > 0)
         store_stretch(s, lines);
 }
-
-/* Each lane's entries first <= j <= last. */
-typedef struct extent {
-    vint first, last;
-} extent;
 
 INLINE vint holds(extent e, vint entry) {
     return (entry >= e.first) & (entry <= e.last);

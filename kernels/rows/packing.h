@@ -25,8 +25,8 @@ ROUTINE void pack_by_lines(const tile *t, int name, i64 from, i64 to) {
     TOLD batch *b = t->b;
     const int given = given_as(t, name);
     for (i64 l = 0; l < t->lines; l++) {
-        const i64 start = b->ragged ? read_limit(t, LEFT, l) : 0;
-        const i64 stop = b->ragged ? read_limit(t, RIGHT, l) : b->nodes;
+        const i64 start = b->ragged ? limit_of_line(t, LEFT, l) : 0;
+        const i64 stop = b->ragged ? limit_of_line(t, RIGHT, l) : b->nodes;
         if ((!FITS_LINE(b, start, stop) || stop == start) && name < LIMIT)
             continue;
         if (given == PER_NODE)

@@ -10,7 +10,7 @@ typedef struct memory {
     GLOBAL char *const *data; /* of each array */
     GLOBAL char *factors;
     GLOBAL vreal *scratch; /* this thread's own */
-    GLOBAL i32 *deferred;  /* on a device: for each tile, whether it is left to the careful path */
+    GLOBAL char *deferred; /* on a device: for each tile, whether it is left to the careful path */
 } memory;
 
 typedef struct tile {

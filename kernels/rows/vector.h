@@ -71,28 +71,50 @@ INLINE vreal require(vector *v, vint mask, vreal value, int sign, int name, vint
     return value;
 }
 
-INLINE i64 read_limit(const tile *t, int side, i64 line) {
-    return has_data(t, LIMIT + side) ? ELEMENT(i64, t, LIMIT + side, line, 0)
-                                     : t->b->views[LIMIT + side].literal;
+INLINE i32 limit_of_line(const tile *t, int side, i64 line) {
+    return AS_LIMIT(has_data(t, LIMIT + side) ? ELEMENT(i64, t, LIMIT + side, line, 0)
+                                              : t->b->views[LIMIT + side].literal);
+}
+
+/* Of the vector from the tile's line `at`. */
+INLINE vint read_limit(const tile *t, int side, int at) {
+    if (!has_data(t, LIMIT + side))
+        return splat_int(limit_of_line(t, side, 0));
+#if !IN_OPENCL && LANES > 1
+    if (t->b->views[LIMIT + side].line_stride[0] == 1 && at + LANES <= t->lines)
+        return load_indices(&ELEMENT(i64, t, LIMIT + side, at, 0));
+#endif
+    vint found = ZEROS;
+    EACH_LANE (l)
+        INT_LANE(found, l) = limit_of_line(t, side, lesser(at + l, t->lines - 1));
+    return found;
+}
+
+/* Each lane's entries first <= j <= last. */
+typedef struct extent {
+    vint first, last;
+} extent;
+
+/* The active nodes of the lines from `at`. Returns the lanes whose range does not fit, and gives
+ * those none. */
+INLINE vint read_extent(const tile *t, int at, extent *e) {
+    const vint start = read_limit(t, LEFT, at), stop = read_limit(t, RIGHT, at);
+    const vint fits = FITS_LINE(t->b, start, stop);
+    e->first = pick_int(fits, start, splat_int(0));
+    e->last = pick_int(fits, stop, splat_int(0)) - 1;
+    return negate(fits);
 }
 
 ROUTINE void read_ranges(vector *v) {
     TOLD batch *b = v->t->b;
-    vint bad = splat_int(0);
-    int donor = -1;
-    EACH_LANE (l) {
-        const i64 line = INT_LANE(v->line, l);
-        const i64 start = read_limit(v->t, LEFT, line), stop = read_limit(v->t, RIGHT, line);
-        const int fits = FITS_LINE(b, start, stop);
-        INT_LANE(bad, l) = !fits;
-        INT_LANE(v->first, l) = fits ? (sint)start : 0;
-        INT_LANE(v->last, l) = fits ? (sint)stop - 1 : -1;
-        donor = fits && stop > start ? l : donor;
-    }
-    flag_line(v, v->live & (bad != 0), FAULT_BAD_RANGE, BLAME_NOTHING, splat(0));
+    extent e;
+    flag_line(v, v->live & read_extent(v->t, v->at, &e), FAULT_BAD_RANGE, BLAME_NOTHING, splat(0));
+    v->first = e.first;
+    v->last = e.last;
     const vint used = v->last >= v->first;
     v->live &= used;
-    if (donor >= 0 && !all_lanes(used)) {
+    if (any_lane(used) && !all_lanes(used)) {
+        const i64 donor = highest_lane(pick_int(used, lane_numbers(), splat_int(0)));
         v->line = pick_int(used, v->line, splat_int(INT_LANE(v->line, donor)));
         v->first = pick_int(used, v->first, splat_int(INT_LANE(v->first, donor)));
         v->last = pick_int(used, v->last, splat_int(INT_LANE(v->last, donor)));
