@@ -66,12 +66,17 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
     return SEAM_OK;
 }
 
+static int tile_kernel(const batch *b) {
+    const int usual = b->task == SOLVE && !b->ragged && !b->neighbours && !b->keeps_pivots;
+    return usual ? KERNEL_usual_path : KERNEL_short_path;
+}
+
 seam_status prepare_direct(opencl_engine *e, const job *j, const partition *shape,
                            seam_report *report) {
     if (is_long(shape))
         TRY(need_kernel(e, KERNEL_join_segments, j->b.maker, NULL, report));
     if (shape->pieces == 0 && !j->b.careful)
-        TRY(need_kernel(e, KERNEL_short_path, j->b.maker, NULL, report));
+        TRY(need_kernel(e, tile_kernel(&j->b), j->b.maker, NULL, report));
     return need_kernel(e, KERNEL_careful_path, 0, NULL, report);
 }
 
@@ -195,7 +200,7 @@ seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
                          s->part.tiles * ceiling(b->nodes, PIECE_ROWS), report));
     }
     if (s->after == AFTER_SHORT_PATH)
-        TRY(launch_tiles(e, s, KERNEL_short_path, report));
+        TRY(launch_tiles(e, s, tile_kernel(b), report));
     if (s->after == AFTER_PARTITION) {
         const i32 zero = 0;
         s->part.workers = 1;

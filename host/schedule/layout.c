@@ -17,7 +17,8 @@ enum {
     CACHED_BYTES = 256 << 10,
     FETCHED_TILE_BYTES = 32 << 10,
     COMPACT_TILE_BYTES = 160 << 10,
-    AHEAD_BYTES = 2048
+    AHEAD_BYTES = 2048,
+    LARGE_BATCH_LINES = 512
 };
 
 static int is_interleaved(const batch *b) {
@@ -117,11 +118,12 @@ static i64 loop_room(const job *j) {
     return ADJOINT_COLUMNS * COLUMN_ROWS(LINE_ROWS(b)) + CUT_PULL_SIZE * ((i64)b->interfaces + 1);
 }
 
-/* Samples with no sigma have two windows, and the other makers up to four. A batch in cache keeps
+/* Samples with no sigma have two windows, and the other makers up to four. A small batch keeps
  * them small, so that its scratch fits on the stack. */
 static i32 choose_depth(const batch *b, i64 row_bytes) {
-    const i64 window = (i64)WINDOW_BYTES << (b->maker == SAMPLES && b->fetches);
-    if (b->fetches && least(b->nodes * 3 / 4, 64) * row_bytes <= window)
+    const int is_large = line_count(b) >= LARGE_BATCH_LINES;
+    const i64 window = (i64)WINDOW_BYTES << (b->maker == SAMPLES && is_large);
+    if (is_large && least(b->nodes * 3 / 4, 64) * row_bytes <= window)
         return 64;
     return 32 * row_bytes <= window ? 32 : 16;
 }

@@ -42,7 +42,7 @@ INLINE void substitute_rows(int kind, int masked, const descent *given, vreal *a
         int v = 0;
         if (kind == UNKNOWNS)
             fetch_more(d.fetched, d.pitch * VECTOR_BYTES / 8);
-        for (; LANES > 1 && v + BLOCK_WIDTH <= d.pitch; v += BLOCK_WIDTH) {
+        for (; UNROLLS && v + BLOCK_WIDTH <= d.pitch; v += BLOCK_WIDTH) {
             if (kind != UNKNOWNS && d.fetched->count)
                 fetch_row(d.fetched, j, v, BLOCK_WIDTH);
             UNROLL
@@ -85,9 +85,9 @@ ROUTINE void substitute_stretch(int kind, int masked, const descent *d, vreal *a
         substitute_block(d, ahead);
     else if (kind == UNKNOWNS)
         substitute_rows(UNKNOWNS, 0, d, ahead);
-    else if (masked)
+    else if (UNUSUAL(masked))
         substitute_rows(kind == VALUES ? VALUES : CHANGES_ADDED, 1, d, ahead);
-    else if (kind == CHANGES_ADDED)
+    else if (kind == CHANGES_ADDED && (ONLY_MAKER < 0 || ONLY_MAKER == STEPS))
         substitute_rows(CHANGES_ADDED, 0, d, ahead);
     else
         substitute_rows(VALUES, 0, d, ahead);
@@ -98,14 +98,15 @@ INLINE int ends_in_squares(const sheet *s, i64 rows) {
     const tile *t = s->t;
     const int contiguous = array_of(t, OUT_U).stride == 1 &&
                            (maker_of(t) != STEPS || array_of(t, PREVIOUS).stride == 1);
-    return LANES > 1 && contiguous && !s->ragged && s->width * LANES == t->lines && rows >= LANES;
+    return LANES > 1 && contiguous && !is_ragged(s) && s->width * LANES == t->lines &&
+           rows >= LANES;
 }
 
 ROUTINE void store_window(const sheet *s, const stretch *given) {
     stretch part = *given;
-    if (!s->ragged)
+    if (!is_ragged(s))
         store_rows(&part, s->t->lines);
-    for (int v = 0; v < s->width && s->ragged; v++, part = next_vector(part))
+    for (int v = 0; v < s->width && is_ragged(s); v++, part = next_vector(part))
         store_ragged(part, s->settings[v].active);
 }
 
@@ -171,7 +172,7 @@ INLINE void sweep_backward(sheet *s, const columns *c, const tile *next, failure
         substitute_stretch(by_squares ? UNKNOWNS
                            : is_step  ? CHANGES_ADDED
                                       : VALUES,
-                           s->ragged && (in_place || (is_step && !reloads)), &d, ahead);
+                           is_ragged(s) && (in_place || (is_step && !reloads)), &d, ahead);
         const stretch part = {array_of(t, OUT_U), d.from, d.to, (GLOBAL vreal *)d.out.at, width};
         if (by_squares)
             store_squares(t, &part, &s->ahead);

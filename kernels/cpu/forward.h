@@ -108,7 +108,7 @@ INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *
         carry *after = carries_before(of.maker, so_far, r.j + 1);
         find_next(&r, in);
         int v = 0;
-        for (; by_block && LANES > 1 && v + BLOCK_WIDTH <= width; v += BLOCK_WIDTH) {
+        for (; by_block && UNROLLS && v + BLOCK_WIDTH <= width; v += BLOCK_WIDTH) {
             fetch_row(so_far->ahead, r.j, v, BLOCK_WIDTH);
             UNROLL
             for (int k = 0; k < BLOCK_WIDTH; k++)
@@ -184,10 +184,10 @@ EACH_LOOP(DEFINE_LOOP)
 
 /* Every other case. An edge row serves for a ragged one, and gives the same bits. */
 ROUTINE void any_rows(int task, int kind, const sheet *s, progress *so_far, i64 from, i64 to) {
-    const job of = {maker_of(s->t), HAS_GRID(maker_of(s->t)) ? ONCE : task};
+    const job of = {maker_of(s->t), UNUSUAL(!HAS_GRID(maker_of(s->t))) ? task : ONCE};
     if (kind == LAST_ROW)
         final_row(of, s->t->b->closed[RIGHT], s, so_far);
-    else if (kind == INNER_ROWS)
+    else if (kind == INNER_ROWS && (ONLY_MAKER < 0 || of.task != ONCE))
         wide_rows(of, INNER_ROWS, 0, s, so_far, from, to);
     else
         wide_rows(of, EDGE_ROWS, 0, s, so_far, from, to);
@@ -219,10 +219,11 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
         so_far->carries[0][v] = nothing;
     so_far->doubts = so_far->growths = splat_int(0);
     /* Rows inner_from <= j < inner_to need no masks. A ragged tile goes one row past its last. */
-    const i64 rows = s->rows + s->ragged;
-    const i64 inner_from = s->ragged ? rows : !b->closed[LEFT];
+    const i64 rows = s->rows + is_ragged(s);
+    const i64 inner_from = is_ragged(s) ? rows : !b->closed[LEFT];
     const i64 inner_to = rows - 1 - (maker == STEPS && b->ends[RIGHT] == END_DIRICHLET);
-    const int masked = s->ragged && b->closed[LEFT] && b->closed[RIGHT] ? RAGGED_ROWS : EDGE_ROWS;
+    const int masked =
+        is_ragged(s) && b->closed[LEFT] && b->closed[RIGHT] ? RAGGED_ROWS : EDGE_ROWS;
     for (i64 j = 0, from = 0, to = 0; to < rows; from = to) {
         to = window_end(s, from, rows);
         if (s->windows)
@@ -234,9 +235,9 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
             j = stop;
         }
     }
-    if (!s->ragged)
+    if (!is_ragged(s))
         take_rows(task, LAST_ROW, s, so_far, rows - 1, rows);
-    for (int v = 0; v < s->width && s->ragged; v++) {
+    for (int v = 0; v < s->width && is_ragged(s); v++) {
         const terms behind = carries_before(maker, so_far, s->rows)[v].behind;
         so_far->doubts |= unless_finite(behind.own + behind.rhs);
     }

@@ -146,7 +146,7 @@ INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     s->settings = (GLOBAL setting *)spare_row(s, SPARE_ROWS);
     s->cuts = (NEAR cut *)(t->scratch + b->room.cuts);
     s->index = index_at(t->scratch + b->room.heads, t->scratch + b->room.links);
-    if (b->bare ? b->ragged && !prepare_ranges(s) : !prepare_vectors(s))
+    if (b->bare ? UNUSUAL(b->ragged) && !prepare_ranges(s) : !prepare_vectors(s))
         return 0;
     fill_rows(spare_row(s, SPARE_ZEROS), s->width, splat(0));
     UNROLL

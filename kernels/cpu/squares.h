@@ -9,6 +9,7 @@
 
 enum {
     BLOCK_WIDTH = BLOCK_TILE(LANES),
+    UNROLLS = LANES > 1 && !IN_OPENCL, /* a device would take too long to compile that */
     /* The rows of a vector that are moved between prefetches: eight cache lines, or one square. */
     STRIDE_ROWS = LANES * VECTOR_BYTES > 8 * CACHE_LINE ? LANES : 8 * CACHE_LINE / VECTOR_BYTES,
     STRIDE_BYTES = STRIDE_ROWS * VECTOR_BYTES
@@ -25,7 +26,7 @@ INLINE void load_square(GLOBAL const real *at, i64 apart, GLOBAL vreal *rows, i6
 }
 
 INLINE void load_squares_by(stretch s, i64 pitch, streams *ahead) {
-    const i64 count = s.to - s.from, in_strides = count / STRIDE_ROWS * STRIDE_ROWS;
+    const i64 count = s.to - s.from, in_strides = UNROLLS ? count / STRIDE_ROWS * STRIDE_ROWS : 0;
     s.a.at += s.from;
     s.rows += s.from * pitch;
     stretch rest = s;
@@ -52,7 +53,7 @@ INLINE void load_squares_by(stretch s, i64 pitch, streams *ahead) {
 ROUTINE void load_squares(const stretch *s, streams *ahead) {
     if (s->pitch == BLOCK_WIDTH)
         load_squares_by(*s, BLOCK_WIDTH, ahead);
-    else if (s->pitch == 2 * BLOCK_WIDTH)
+    else if (UNROLLS && s->pitch == 2 * BLOCK_WIDTH)
         load_squares_by(*s, 2 * BLOCK_WIDTH, ahead);
     else
         load_rows(s, (int)s->pitch, 0, (int)s->pitch * LANES);
@@ -75,7 +76,7 @@ INLINE void put_square(strided u, i64 j, const vreal *block) {
 
 /* u may be the base, so the last square is read before the others are written. */
 INLINE void store_squares_by(int is_step, stretch s, i64 pitch, strided base, streams *ahead) {
-    const int in_strides = pitch == BLOCK_WIDTH && (s.to - s.from) % STRIDE_ROWS == 0;
+    const int in_strides = UNROLLS && pitch == BLOCK_WIDTH && (s.to - s.from) % STRIDE_ROWS == 0;
 
     for (int v = 0; v < pitch; v++, s = next_vector(s), base.at += is_step * LANES * base.apart) {
         vreal block[LANES], last[LANES];
@@ -103,11 +104,11 @@ INLINE void store_squares_by(int is_step, stretch s, i64 pitch, strided base, st
 ROUTINE void store_squares(const tile *t, const stretch *s, streams *ahead) {
     const int is_step = maker_of(t) == STEPS;
     const strided base = array_of(t, is_step ? PREVIOUS : OUT_U);
-    if (is_step && s->pitch == BLOCK_WIDTH)
+    if (UNROLLS && is_step && s->pitch == BLOCK_WIDTH)
         store_squares_by(1, *s, BLOCK_WIDTH, base, ahead);
     else if (is_step)
         store_squares_by(1, *s, s->pitch, base, ahead);
-    else if (s->pitch == BLOCK_WIDTH)
+    else if (UNROLLS && s->pitch == BLOCK_WIDTH)
         store_squares_by(0, *s, BLOCK_WIDTH, base, ahead);
     else
         store_squares_by(0, *s, s->pitch, base, ahead);

@@ -45,6 +45,10 @@ typedef struct sheet {
     streams ahead;
 } sheet;
 
+INLINE int is_ragged(const sheet *s) {
+    return UNUSUAL(s->ragged);
+}
+
 INLINE int array_at(int maker, int at) {
     return at == AT_EXTRA ? extra_array(maker) : at == AT_SOURCE ? SOURCE : at;
 }
@@ -61,7 +65,7 @@ INLINE GLOBAL vreal *window_of(const sheet *s, int at) {
 
 INLINE int lies_in_place(const sheet *s, int name) {
     const int side_by_side = (LANES == 1) | (s->t->b->views[name].line_stride[0] == 1);
-    return side_by_side && (s->ragged || s->width * LANES == s->t->lines);
+    return side_by_side && (is_ragged(s) || s->width * LANES == s->t->lines);
 }
 
 /* A layer's or a line's one value has been put in the spare row already. */
@@ -79,10 +83,10 @@ INLINE void open_strip(sheet *s, int at, int name) {
         in->step = array_of(t, name).stride;
     } else {
         s->windows |= 1 << at;
-        s->squared |=
-            (LANES > 1 && !summed && name != NODE_X && !s->ragged && s->width * LANES == t->lines &&
-             array_of(t, name).stride == 1 && array_of(t, name).apart != 0)
-            << at;
+        s->squared |= (LANES > 1 && !summed && name != NODE_X && !is_ragged(s) &&
+                       s->width * LANES == t->lines && array_of(t, name).stride == 1 &&
+                       array_of(t, name).apart != 0)
+                      << at;
         in->step = (i64)s->width * LANES;
     }
 }
@@ -128,11 +132,11 @@ ROUTINE void load_window(sheet *s, int name, i64 from, i64 to, GLOBAL vreal *row
         load_sums(t, &part, (GLOBAL real *)window_of(s, AT_NEIGHBOURS));
         return;
     }
-    if (name == NODE_X)
+    if ((ONLY_MAKER < 0 || IS_UNEVEN(ONLY_MAKER)) && name == NODE_X)
         load_tile_widths(s, &part);
     else if (!has_data(t, name))
         fill_rows(rows + from * width, (to - from) * width, from_bits(t->b->views[name].literal));
-    else if (s->ragged)
+    else if (is_ragged(s))
         load_ragged_rows(s, name, &part);
     else
         load_rows(&part, s->width, 0, t->lines);

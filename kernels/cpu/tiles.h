@@ -73,7 +73,7 @@ ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures 
         return 0;
     so_far.c = columns_of(t, task);
     so_far.ahead = &s.ahead;
-    if (t->b->task == REDUCE)
+    if (UNUSUAL(t->b->task == REDUCE))
         return maker_of(t) != STEPS && reduce_sheet(&s, found);
     if (!sweep_forward(task, &s, &so_far))
         return 0;
@@ -87,11 +87,11 @@ ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures 
 INLINE int try_tile(const tile *t, const tile *next, int *kept, failures *found) {
     TOLD batch *b = t->b;
     int task = ONCE;
-    if (b->task == FACTOR)
+    if (UNUSUAL(b->task == FACTOR))
         pack_matrix(t);
-    if (b->task == SOLVE_FACTORED)
+    if (UNUSUAL(b->task == SOLVE_FACTORED))
         task = *lines_factored(t) == t->lines ? REPLAYING : ONCE;
-    else if (b->keeps_pivots)
+    else if (UNUSUAL(b->keeps_pivots))
         task = *kept && b->task == SOLVE ? REPLAYING : KEEPING;
     const int done = !b->careful && take_short_path(task, t, next, found);
     *kept = done && task != ONCE;

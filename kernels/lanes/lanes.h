@@ -37,6 +37,14 @@
 #endif
 #define HALF REAL(0.5)
 
+/* A device builds the short path by itself for the usual call, a solve of whole lines, and so has
+ * much less to compile. This marks what only other calls need. */
+#ifdef USUAL_ONLY
+#define UNUSUAL(condition) 0
+#else
+#define UNUSUAL(condition) (condition)
+#endif
+
 enum { CACHE_LINE = 64 };
 
 /* Integers that may share memory with reals. */

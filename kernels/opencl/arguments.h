@@ -8,6 +8,7 @@
  * it is built for one row maker, and the flags that its text needs. */
 /* clang-format off */
 #define EACH_KERNEL(X) \
+    X(usual_path, tiles, 1, "-DUSUAL_ONLY") \
     X(short_path, tiles, 1, "") \
     X(careful_path, careful, 0, "") \
     X(solve_complex, loops, 0, "") \

@@ -102,10 +102,12 @@ INLINE void store_stretch(stretch s, int lines) {
 
 ROUTINE void store_rows(const stretch *given, int lines) {
     stretch s = *given;
-    for (; lines >= LANES; lines -= LANES, s = next_vector(s))
-        store_stretch(s, LANES);
-    if (lines > 0)
-        store_stretch(s, lines);
+    for (; lines > 0; lines -= LANES, s = next_vector(s)) {
+        if (!IN_OPENCL && lines >= LANES)
+            store_stretch(s, LANES);
+        else
+            store_stretch(s, lines);
+    }
 }
 
 INLINE vint holds(extent e, vint entry) {

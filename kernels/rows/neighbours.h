@@ -7,7 +7,8 @@
 
 /* The array whose rows take the terms. */
 INLINE int takes_neighbours(TOLD batch *b, int name) {
-    return b->neighbours > 0 && name == (b->task == FACTOR ? OWN : SOURCE);
+    return UNUSUAL(b->neighbours > 0) && !HAS_GRID(ONLY_MAKER) &&
+           name == (b->task == FACTOR ? OWN : SOURCE);
 }
 
 /* Lines low <= l < high. */

@@ -139,7 +139,7 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
             (b->segment_axis ? zero : v->line) + (sint)index_along(t, b->segment_axis);
         v->shift = segment * b->segment_cells + b->segment_start;
     }
-    if (b->ragged)
+    if (UNUSUAL(b->ragged))
         read_ranges(v);
 }
 
