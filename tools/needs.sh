@@ -13,6 +13,23 @@ quietly() {
     }
 }
 
+# The same for a build, whose progress it shows in steps of ten percent.
+with_progress() {
+    local line output="" shown=0
+    while IFS= read -r line; do
+        output+=$line$'\n'
+        if [[ $line =~ ^\[\ *([0-9]+)%\] ]] && ((BASH_REMATCH[1] >= shown + 10)); then
+            shown=$((BASH_REMATCH[1] / 10 * 10))
+            printf ' %d%%' "$shown" >&2
+        fi
+    done < <("$@" 2>&1 && echo && echo built)
+    echo >&2
+    [[ $output == *$'\nbuilt\n' ]] || {
+        echo "$output" >&2
+        return 1
+    }
+}
+
 # has KIND NAME
 has() {
     local found
