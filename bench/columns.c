@@ -209,9 +209,11 @@ int run_columns(const sweep_request *asked) {
                           unit = (int64_t)TRACERS * LOOP_LINES;
             const int64_t lines =
                 (asked->lines ? asked->lines : COLUMN_UNKNOWNS / nodes) / unit | 1;
-            trial t = {.c = {SEAM_FORM_STEP - shape / COUNT(levels) / 2, layout,
-                             shape / COUNT(levels) % 2, nodes,
-                             layout == CACHED ? BLOCK_LINES : lines * unit}};
+            trial t = {.c = {.form = SEAM_FORM_STEP - shape / COUNT(levels) / 2,
+                             .layout = layout,
+                             .precision = shape / COUNT(levels) % 2,
+                             .nodes = nodes,
+                             .lines = layout == CACHED ? BLOCK_LINES : lines * unit}};
             double figures[FIGURES];
             if (!is_wanted(asked, "%s %s f%d %d", layout_names[layout], form_names[t.c.form],
                            t.c.precision == SEAM_F32 ? 32 : 64, (int)nodes))

@@ -17,7 +17,7 @@ quietly() {
 with_progress() {
     local line output="" shown=0
     while IFS= read -r line; do
-        output+=$line$'\n'
+        [[ $line =~ ^\[\ *[0-9]+%\] ]] || output+=$line$'\n'
         if [[ $line =~ ^\[\ *([0-9]+)%\] ]] && ((BASH_REMATCH[1] >= shown + 10)); then
             shown=$((BASH_REMATCH[1] / 10 * 10))
             printf ' %d%%' "$shown" >&2

@@ -151,15 +151,17 @@ INLINE void c_sweep(int maker, const c_columns *given, const tile *next, verdict
         carries[v] = none;
         ahead[v] = c_real(0);
     }
+    shares fetched;
+    share_inputs(&fetched, next);
     for (i64 j = 0; j < c.rows; j++) {
-        if (next)
-            fetch_inputs(next, j);
+        fetch_shares(&fetched, j);
         for (int v = 0; v < WAVES; v++)
             carries[v] = c_eliminate(maker, &c, j, v, carries[v], rounding * rounding);
     }
+    fetched.count = 0;
+    add_share(&fetched, next, OUT_U);
     for (i64 j = c.rows - 1; j >= 0; j--) {
-        if (next)
-            fetch_share(next, OUT_U, c.rows - 1 - j);
+        fetch_shares(&fetched, c.rows - 1 - j);
         UNROLL
         for (int v = 0; v < WAVES; v++) {
             ahead[v] = c_add_product(c_row(c.value + v, j), c_row(c.weight + v, j), ahead[v]);

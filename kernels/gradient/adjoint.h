@@ -50,11 +50,11 @@ ROUTINE void sweep_both_forward(const adjoint *a, vreal held) {
     GLOBAL swept_row *r = a->rows;
     terms behind = no_terms(), beside = no_terms();
     vreal carried = splat(0);
+    shares fetched;
+    share_inputs(&fetched, a->next);
+    add_share(&fetched, a->next, SEED);
     for (i64 j = 0; j < l.rows; j++, r++) {
-        if (a->next) {
-            fetch_inputs(a->next, j);
-            fetch_share(a->next, SEED, j);
-        }
+        fetch_shares(&fetched, j);
         r->pull = seed[j] + carried;
         if (j > 0 && j < shortest) {
             const cell c = l.cells[j];
@@ -147,9 +147,10 @@ ROUTINE void sweep_both_back(adjoint *given, vreal held) {
     const i64 shortest = lowest_lane(l.last);
     const estimate unknown = {splat(0), splat(INFINITY)};
     way_back ahead = {splat(0), splat(0), unknown, unknown};
+    shares fetched;
+    share_inputs(&fetched, a.next ? a.pulls + 1 : 0);
     for (i64 j = l.rows - 1; j >= 0; j--) {
-        if (a.next)
-            fetch_inputs(a.pulls + 1, l.rows - 1 - j);
+        fetch_shares(&fetched, l.rows - 1 - j);
         if (j > 0 && j < shortest)
             sweep_row_back(&a, &l, j, 0, held, &ahead);
         else

@@ -4,22 +4,42 @@
 
 #include "tile.h"
 
-/* Interleaved lines have a run of memory in each row, and contiguous ones are one run. */
-INLINE void fetch_share(const tile *t, int name, i64 j) {
-    TOLD view *v = t->b->views + name;
-    if (v->given != PER_NODE || (v->line_stride[0] != 1 && v->stride != 1))
+enum { MOST_SHARES = 5 };
+
+/* The share of row j is `bytes` from at + j * step. */
+typedef struct shares {
+    int count;
+    i64 bytes;
+    GLOBAL const char *at[MOST_SHARES];
+    i64 step[MOST_SHARES];
+} shares;
+
+/* Interleaved lines have a run of memory in each row, and contiguous ones are one run. `t` may be
+ * NULL. */
+INLINE void add_share(shares *all, const tile *t, int name) {
+    if (!t || given_as(t, name) != PER_NODE)
         return;
-    const i64 bytes = (i64)t->lines * v->bytes,
-              from = j * (v->stride == 1 ? bytes : v->stride * v->bytes);
-    for (i64 at = 0; at < bytes; at += CACHE_LINE)
-        prefetch_at(first_of(t, name), from + at);
+    TOLD view *v = t->b->views + name;
+    if (v->line_stride[0] != 1 && v->stride != 1)
+        return;
+    all->bytes = (i64)t->lines * v->bytes;
+    all->at[all->count] = first_of(t, name);
+    all->step[all->count++] = v->stride == 1 ? all->bytes : v->stride * v->bytes;
 }
 
-INLINE void fetch_inputs(const tile *t, i64 j) {
-    fetch_share(t, FACE, j);
-    fetch_share(t, OWN, j);
-    fetch_share(t, BELOW, j);
-    fetch_share(t, SOURCE, j);
+INLINE void share_inputs(shares *all, const tile *t) {
+    all->count = 0;
+    all->bytes = 0;
+    add_share(all, t, FACE);
+    add_share(all, t, OWN);
+    add_share(all, t, BELOW);
+    add_share(all, t, SOURCE);
+}
+
+INLINE void fetch_shares(const shares *all, i64 j) {
+    for (int s = 0; s < all->count; s++)
+        for (i64 at = 0; at < all->bytes; at += CACHE_LINE)
+            prefetch_at(all->at[s], j * all->step[s] + at);
 }
 
 #endif
