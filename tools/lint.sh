@@ -21,7 +21,8 @@ echo "clang-tidy"
 # Most files are compiled several times. Each is checked once, as its first f64 build.
 mkdir -p build/tidy
 build/venv/bin/python tools/tidy_commands.py build/clang build/tidy |
-    xargs --max-procs "$cores" --max-args 1 clang-tidy --quiet -p build/tidy 2>&1 |
+    xargs --max-procs "$cores" --max-args 1 clang-tidy --quiet -p build/tidy \
+        --extra-arg="-I$PWD/host/cli/"{common,npy,table} 2>&1 |
     sed '/warnings\? generated/d'
 
 if [[ $(uname -m) == x86_64 ]]; then

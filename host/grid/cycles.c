@@ -20,8 +20,8 @@ static void smooth(seam_multigrid *m, const level *l, i64 u, int backward) {
 /* The coarse grid's answer is scale[0] FIRST_TRY + scale[1] SECOND_TRY. Each try is a cycle, the
  * second on what the first has left. The fixed cycle adds them up. The other one takes the best
  * such sum, which is two steps of flexible conjugate gradients: Notay's K-cycle. */
-static void solve_coarse(seam_multigrid *m, const level *l, int fixed,
-                         double *scale) { /* NOLINT(misc-no-recursion) */
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void solve_coarse(seam_multigrid *m, const level *l, int fixed, double *scale) {
     const i64 *v = l->vector;
     grid_step apply = {.kind = GRID_APPLY, .u = v[FIRST_TRY], .v = v[PRODUCT], .b = v[SOURCES]};
     scale[0] = scale[1] = fixed ? STRETCH : 1;
@@ -46,8 +46,8 @@ static void solve_coarse(seam_multigrid *m, const level *l, int fixed,
     scale[1] *= BEST_SUM_STRETCH;
 }
 
-void run_cycle(seam_multigrid *m, const level *l, i64 u,
-               int fixed) { /* NOLINT(misc-no-recursion) */
+/* NOLINTNEXTLINE(misc-no-recursion) */
+void run_cycle(seam_multigrid *m, const level *l, i64 u, int fixed) {
     const level *coarse = l + 1;
     const i64 *v = coarse->vector;
     double scale[2];

@@ -9,8 +9,10 @@ enum { RESIDUAL = SOURCES, SMOOTHED = FIRST_TRY, DIRECTION = SECOND_TRY, ANSWER 
 
 static seam_status open_call(seam_multigrid *m, const seam_field *u, const seam_field *b,
                              seam_report *report) {
-    if (!m)
-        return REFUSE("multigrid is NULL");
+    if (!m) {
+        (void)REFUSE("multigrid is NULL");
+        return SEAM_BAD_ARGUMENT;
+    }
     m->status = SEAM_OK;
     m->report = report;
     report->method = SEAM_METHOD_MULTIGRID;

@@ -108,7 +108,7 @@ static seam_status attend(scheduler *sc, slot *s, seam_report *report) {
         TRY(time_leg(sc, s, report));
     release_events(s);
     const outcome all = joined_outcomes(s);
-    if (!all.finished) {
+    if (sc->j->iteration && !all.finished) {
         if (sc->j->iteration->program.levels > 1)
             TRY(solve_coarsest(sc, s, report));
         return continue_cycles(e, s, report);

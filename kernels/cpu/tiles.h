@@ -149,7 +149,7 @@ ROUTINE void run_tiles(TOLD batch *b, const memory *m, i64 first, i64 stop, fail
         tile *t = pair + ((number - first) & 1), *next = pair + (~(number - first) & 1);
         int turn = -1;
         if (number + 1 < stop) {
-            for (int axis = 0; axis < b->tiles.axes; axis++)
+            for (int axis = 0; axis < LINE_AXES; axis++)
                 next->index[axis] = t->index[axis];
             turn = advance_index(b, next->index);
             place_tile(next, m);

@@ -77,6 +77,8 @@ INLINE int axis_in_turn(TOLD tiling *all, int turn) {
 }
 
 INLINE void find_index(TOLD batch *b, i64 number, i64 *index) {
+    for (int axis = 0; axis < LINE_AXES; axis++)
+        index[axis] = 0;
     for (int turn = 0; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
         const i64 step = axis ? 1 : tile_lines(b);
@@ -116,8 +118,9 @@ INLINE void place_tile(tile *t, const memory *m) {
     TOLD batch *b = t->b;
     t->lines = (int)lesser(tile_lines(b), b->tiles.size[0] - t->index[0]);
     t->scratch = m->scratch;
+    t->stored = m->factors;
     if (b->task == FACTOR || b->task == SOLVE_FACTORED)
-        t->stored = m->factors + factors_offset(b, t->index);
+        t->stored += factors_offset(b, t->index);
     for (int at = 0; at < b->present_count; at++) {
         const int array = b->present[at];
         TOLD view *v = b->views + array;
@@ -165,6 +168,7 @@ INLINE i64 line_offset(const tile *t, TOLD i64 *strides) {
 }
 
 INLINE GLOBAL char *first_of(const tile *t, int name) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.UndefReturn): only if it has no data */
     return t->first[name];
 }
 

@@ -31,6 +31,7 @@ def soil(cli):
     ("text", "name"),
     [
         ("time (h),air\n" + rows(HOURS, AIR), "air.csv"),
+        ("```csv\ntime (h),air\n" + rows(HOURS, AIR) + "\n```\n", "air.csv"),
         (
             "Station 7\n\ndays;T (°C)\n" + rows(HOURS / 24, AIR, between=";").replace(".", ","),
             "air.csv",
@@ -39,7 +40,7 @@ def soil(cli):
         ("date,wind,air\n" + rows(DATES, HOURS, AIR), "air.csv:air"),
         (rows([f"{d}:00+01:00".replace("T", " ") for d in DATES], AIR, between="\t"), "air.csv"),
     ],
-    ids=["heading", "commas", "cells", "dates", "zones"],
+    ids=["heading", "fenced", "commas", "cells", "dates", "zones"],
 )
 def test_a_daily_wave_goes_into_the_ground(cli, soil, text, name):
     Path("air.csv").write_text(text)
@@ -129,6 +130,8 @@ def test_arrays_and_a_line_that_fails(cli):
         ("air.csv", "2023-02-28,1\n2023-02-29,2\n", "row 2"),
         ("air.csv", "t (d),a,b\n0,1,2\n1,1,2\n", "air.csv:HEADING"),
         ("air.csv", "t (d),a\n0,1\n1,NA\n", "row 3: 'NA' is not a finite number"),
+        ("air.csv", "t (d),a\n0,\n1,2\n2,2\n", "row 2: it has no value"),
+        ("air.csv", "2023-02-27,\n2023-02-28,1\n2023-03-01,2\n", "row 1: it has no value"),
         ("air.csv", "t (d),a (°F)\n0,1\n1,2\n", "Fahrenheit"),
         ("soil.csv", "thickness,conductivity\n1,1\n", "row 2: the layer needs a capacity"),
         ("soil.csv", "thickness,k,density,heat capacity\n1,1,1,1\n", "specific_heat= or capacity="),

@@ -40,7 +40,7 @@ static void draw_layers(const panel *p, axis x) {
         int row = 2 * half_width > to - from + 40;
         while (row < NAME_ROWS && at - half_width < taken[row])
             row++;
-        if (half_width == 0 || row == NAME_ROWS)
+        if (!l || half_width == 0 || row == NAME_ROWS)
             continue;
         taken[row] = at + half_width;
         write_text(p->file, at, PLOT_TOP - 6 - 14 * row, "middle", l->name);

@@ -46,6 +46,8 @@ bool is_empty_mark(cell c) {
 bool is_rule(const char *text) {
     int strokes = 0;
     text += strspn(text, " ");
+    if (strncmp(text, "```", 3) == 0) /* a fence of Markdown */
+        return true;
     if (*text == '\\') /* a command of LaTeX, such as \hline */
         return !memchr(text, '&', strcspn(text, "\n"));
     for (; *text && *text != '\n'; text++) {

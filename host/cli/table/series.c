@@ -90,6 +90,15 @@ static bool starts_with_time(const cells *row) {
            (read_number(*row->at).marks || isdigit((unsigned char)*row->at->text));
 }
 
+/* A row of data whose value is missing, which must not pass for a title. */
+static bool is_bare_time(const series_reader *r, const char *text) {
+    double time = 0;
+    return !r->row.defect && r->row.count == 1 &&
+           memchr(text, r->marks.separator, (size_t)(r->next - text)) &&
+           (read_date(*r->row.at, &time) ||
+            (r->headings.count > 0 && read_number(*r->row.at).marks));
+}
+
 /* Leaves the reader before the first row of data, with the row above that as its headings. */
 static bool find_data(series_reader *r, const char *text) {
     for (const char *s = ";\t,\1 "; *s; s++) {
@@ -97,7 +106,7 @@ static bool find_data(series_reader *r, const char *text) {
         r->next = text;
         r->number = r->headings.count = 0;
         for (const char *before = text; r->number < 1000 && next_row(r); before = r->next) {
-            if (starts_with_time(&r->row)) {
+            if (starts_with_time(&r->row) || is_bare_time(r, before)) {
                 for (r->number = 0, r->next = text; r->next < before; r->next++)
                     r->number += *r->next == '\n';
                 return true;

@@ -153,8 +153,8 @@ static void add_factor(search *s, path p, int which, int prefix) { /* NOLINT(mis
     }
 }
 
-static void try_spellings(search *s, path p, int which, int prefix,
-                          bool words) { /* NOLINT(misc-no-recursion) */
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void try_spellings(search *s, path p, int which, int prefix, bool words) {
     const char symbol[2] = {prefixes[prefix].symbol},
                *lead = words ? prefixes[prefix].name : symbol;
     int (*const compare)(const char *, const char *, size_t) =
@@ -187,7 +187,7 @@ static void follow(search *s, path p) { /* NOLINT(misc-no-recursion) */
         if (sign == '/') {
             p.sign[p.depth] = -1;
         } else if (sign == '(') {
-            if (++p.depth == DEEPEST)
+            if (++p.depth == DEEPEST || !end)
                 return;
             p.power[p.depth] = p.power[p.depth - 1] * p.sign[p.depth - 1] * read_power(&end);
             p.sign[p.depth] = 1;

@@ -3,6 +3,7 @@
 #include "core.h"
 
 #include <string.h>
+#include <sys/mman.h>
 
 PyObject *text_of(const char *text) {
     return PyUnicode_DecodeUTF8(text, (Py_ssize_t)strlen(text), "replace");
@@ -46,8 +47,25 @@ static PyObject *describe_device(PyObject *Py_UNUSED(module), PyObject *argument
                          (long long)info.memory_bytes);
 }
 
+/* NumPy does this for its own arrays. Without it, the first writes to one cost more than a solve.
+ */
+static PyObject *prefer_huge_pages(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyArrayObject *array = NULL;
+    if (!PyArg_ParseTuple(arguments, "O!", &PyArray_Type, &array))
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    const size_t huge = 2 << 20, bytes = (size_t)PyArray_NBYTES(array),
+                 skipped = -(uintptr_t)PyArray_DATA(array) % huge;
+    if (PyArray_ISONESEGMENT(array) && bytes >= 2 * huge)
+        (void)madvise(PyArray_BYTES(array) + skipped, (bytes - skipped) / huge * huge,
+                      MADV_HUGEPAGE);
+#endif
+    return Py_BuildValue("");
+}
+
 static PyMethodDef functions[] = {{"signature", signature, METH_VARARGS, NULL},
                                   {"set_wrappers", set_wrappers, METH_VARARGS, NULL},
+                                  {"prefer_huge_pages", prefer_huge_pages, METH_VARARGS, NULL},
                                   {"device_count", device_count, METH_NOARGS, NULL},
                                   {"describe_device", describe_device, METH_VARARGS, NULL},
                                   {NULL, NULL, 0, NULL}};

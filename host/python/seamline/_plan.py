@@ -137,8 +137,8 @@ class Plan:
             before = self._given.copy() if changes else self._given
             out = self._out if out is None else out
             try:
-                for called, value in changes.items():
-                    self._change(called, value)
+                for called in changes:
+                    self._change(called, changes[called])
                 if self._is_stale:
                     self._take_coefficients(read_once(self._given))
                 inputs = self._current

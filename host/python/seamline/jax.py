@@ -11,6 +11,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from . import _core
 from ._arrays import is_number, unmasked
 from ._batch import Settings
 from ._frameworks import differentiable
@@ -55,6 +56,7 @@ def _operator(request: Request, shape: Shape) -> Callable[[Arrays], Any]:
 
     def write_u(context: Any, out: Any, arrays: Arrays) -> None:
         u = np.asarray(out)
+        _core.prefer_huge_pages(u)
         if Settings(*request.settings).finds_active or set(LIMITS) & set(arrays):
             u.fill(np.nan)
         on_buffers(arrays, u).solve()
@@ -63,6 +65,7 @@ def _operator(request: Request, shape: Shape) -> Callable[[Arrays], Any]:
         wanted = {name: np.asarray(out) for name, out in outs.items()}
         lines = [a.shape[: seed.ndim - len(shape.of_u)] for a in (*wanted.values(), seed)]
         for out in wanted.values():
+            _core.prefer_huge_pages(out)
             out.fill(0)
         whole_seed = np.broadcast_to(np.asarray(seed), (*np.broadcast_shapes(*lines), *shape.of_u))
         pull_back(on_buffers(arrays), whole_seed, {**wanted})
