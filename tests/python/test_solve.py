@@ -68,6 +68,15 @@ def test_arrays_are_not_copied(rng):
     assert peak < out.nbytes / 20
 
 
+def test_the_direct_method_has_counts_of_its_own():
+    first, second = (seamline.solve(np.ones((2, 5), np.float32), 1.0) for _ in range(2))
+    first.cycles += 3
+    first.levels[0] = 7
+    assert first.cycles.tolist() == [3, 3] and first.levels.tolist() == [7, 1]
+    assert second.cycles.tolist() == [0, 0] and second.levels.tolist() == [1, 1]
+    assert second.factor.dtype == np.float32 and not second.factor.any()
+
+
 def test_precision():
     single = np.ones(5, np.float32)
     assert seamline.solve(single, single, x=np.linspace(0, 1, 5)).u.dtype == np.float32

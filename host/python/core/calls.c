@@ -33,16 +33,20 @@ static int make_results(batch_call *call, PyObject *inputs, PyObject *out) {
     call->results[U] = out == Py_None ? new_nodes(l, inputs) : out ? out : Py_None;
     if (out != Py_None)
         Py_INCREF(call->results[U]);
+    /* The direct method has no cycles and no rate, and a small call cannot spare their arrays. */
+    const int iterates = l->options.method > SEAM_METHOD_DIRECT;
     for (int at = STATUS; at < RESULTS && call->results[at - 1]; at++)
         call->results[at] =
-            PyArray_ZEROS(l->lines_rank, l->lines, at < RATE ? NPY_INT32 : l->real_type, 0);
+            !iterates && (at == CYCLES || at == RATE)
+                ? (Py_INCREF(Py_None), Py_None)
+                : PyArray_ZEROS(l->lines_rank, l->lines, at < RATE ? NPY_INT32 : l->real_type, 0);
     if (!call->results[RESULTS - 1])
         return 0;
     if (out)
         r->u = result_view(l, call->results[U]);
     r->status = result_view(l, call->results[STATUS]);
     r->imbalance = result_view(l, call->results[IMBALANCE]);
-    if (l->options.method > SEAM_METHOD_DIRECT) {
+    if (iterates) {
         r->cycles = result_view(l, call->results[CYCLES]);
         r->factor = result_view(l, call->results[RATE]);
     }

@@ -115,7 +115,6 @@ class Batch:
             raise ValueError(f"on_error is {settings.on_error!r}: it must be 'raise' or 'mask'")
         self.shape, self.raises = shape, settings.on_error == "raise"
         self._derivatives = settings.derivatives
-        self._levels = np.broadcast_to(np.int32(1), shape.lines)
         bindings = [bind_input(shape, n, v) for n, v in inputs.items() if v is not None]
         if out is not None:
             writable("out", out, shape.of_u, shape.dtype)
@@ -155,24 +154,14 @@ class Batch:
     ) -> Solution:
         """Raises, or returns the solution, as `on_error` says."""
         u, status, cycles, factor, imbalance, message, method, backend, scheme = found
-        sketch = (self.shape, u, inputs.get("x"), inputs.get("interfaces"))
-        solution = Solution(
-            u,
-            status,
-            cycles,
-            self._levels,
-            factor,
-            None,
-            None,
-            None,
-            None,
-            message,
-            _METHODS[method],
-            _BACKENDS[backend],
-            sketch,
-            _SCHEMES[scheme],
-            imbalance,
-        )
+        # Only what a call has is set. The rest is left to the class, since a small call is short.
+        solution = Solution.__new__(Solution)
+        solution.u, solution.status, solution.imbalance = u, status, imbalance
+        solution.method, solution.backend = _METHODS[method], _BACKENDS[backend]
+        solution.scheme, solution.message = _SCHEMES[scheme], message
+        solution._picture = (self.shape, u, inputs.get("x"), inputs.get("interfaces"))
+        if cycles is not None:
+            solution.cycles, solution.factor = cycles, factor
         if extras:
             vars(solution).update(extras)
         if message and self.raises:

@@ -6,6 +6,8 @@ import enum
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+import numpy as np
+
 from . import _core
 from ._arrays import Array
 from ._plot import Picture, Sketch, draw, picture_of
@@ -79,6 +81,24 @@ class Solution:
         if self._picture is None:
             raise ValueError("a lazy solution has nothing to draw yet: use sol.u.plot()")
         return draw(picture_of(self._picture), self.interface_u, line, ax)
+
+
+class _OfDirectMethod:
+    """A result that the direct method has alike in every line. It is made when first read."""
+
+    def __init__(self, name: str, value: int) -> None:
+        self.name, self.value = name, value
+
+    def __get__(self, solution: Solution | None, owner: type) -> Any:
+        if solution is None:
+            return self
+        dtype = np.asarray(solution.imbalance).dtype if self.name == "factor" else np.int32
+        made = vars(solution)[self.name] = np.full(solution.status.shape, self.value, dtype)
+        return made
+
+
+for _name, _value in (("cycles", 0), ("levels", 1), ("factor", 0)):
+    setattr(Solution, _name, _OfDirectMethod(_name, _value))
 
 
 @dataclass(eq=False)
