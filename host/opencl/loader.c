@@ -2,22 +2,25 @@
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "../base/process.h"
 
 cl_functions seam_cl;
 
-static const char *missing;
+static char missing[256];
 
 /* A function that the program already has comes first, which lets a preloaded checker step in. */
-static void find_function(void *library, const char *name, void *pointer) {
+static void find_function(void *library, const char *why_not, const char *name, void *pointer) {
     void *found = dlsym(RTLD_DEFAULT, name);
     if (!found && library)
         found = dlsym(library, name);
-    if (!found)
-        missing = library ? "the OpenCL loader is older than version 1.2"
-                          : "the OpenCL loader, libOpenCL.so.1, is not installed";
+    if (!found && !*missing)
+        (void)snprintf(missing, sizeof missing, "the OpenCL loader %s%.160s",
+                       library ? "is older than version 1.2"
+                               : "is not installed, or does not open: ",
+                       library ? "" : why_not);
     memcpy(pointer, (const void *)&found, sizeof found);
 }
 
@@ -27,7 +30,9 @@ static void find_functions(void) {
 #else
     void *library = dlopen("libOpenCL.so.1", RTLD_NOW);
 #endif
-#define FIND(result, name, ...) find_function(library, "cl" #name, (void *)&seam_cl.name);
+    char why_not[sizeof missing];
+    (void)snprintf(why_not, sizeof why_not, "%s", library ? "" : dlerror());
+#define FIND(result, name, ...) find_function(library, why_not, "cl" #name, (void *)&seam_cl.name);
     EACH_CL_FUNCTION(FIND)
 }
 
@@ -43,7 +48,7 @@ seam_status load_opencl(seam_report *report) {
                     "OpenCL cannot be used after fork() from a process that has used it: use the "
                     "CPU back end, or start the process afresh (\"spawn\" in Python)");
     pthread_once(&once, find_functions);
-    return missing ? fail(report, SEAM_NO_DEVICE, "no OpenCL device: %s", missing) : SEAM_OK;
+    return *missing ? fail(report, SEAM_NO_DEVICE, "no OpenCL device: %s", missing) : SEAM_OK;
 }
 
 seam_status cl_failure(cl_int error, const char *call, seam_report *report) {

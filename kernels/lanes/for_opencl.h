@@ -49,6 +49,8 @@ typedef VECTOR(INT_NAME) vint;
 #else
 #define ROUTINE static __attribute__((noinline)) /* which shortens the first call by much */
 #endif
+/* The hint keeps a CPU's compiler from widening such a kernel again, which takes Intel's 20 s. */
+#define VECTOR_KERNEL __kernel __attribute__((vec_type_hint(vreal))) void
 #define UNROLL _Pragma("unroll")
 #define NOT_UNROLLED _Pragma("nounroll")
 #define IN_THIS_ORDER(bits)

@@ -11,7 +11,7 @@ ROUTINE void report_overflow(const tile *t, failures *found) {
     write_summary(&v, direct_summary(splat(0)), found);
 }
 
-__kernel void careful_path(TILE_ARGUMENTS, i64 tiles, i32 workers, i32 after) {
+VECTOR_KERNEL careful_path(TILE_ARGUMENTS, i64 tiles, i32 workers, i32 after) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_global_id(0);
     const memory m = {data, factors, scratch + me * b->room.size, deferred};

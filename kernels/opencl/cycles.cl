@@ -22,7 +22,7 @@ ROUTINE void exchange_coarsest(const iteration *it, GLOBAL vreal *rows, i64 pitc
 
 /* Runs steps from `first`, on round the cycle, for `count` of them. A vector that is done on the
  * way writes its results. */
-__kernel void run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
+VECTOR_KERNEL run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
                       GLOBAL const cycle_step *steps, TOLD batch *coarse, GLOBAL vreal *coarsest,
                       i32 first, i32 count) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;

@@ -5,7 +5,7 @@
 #include "buffers.h"
 
 /* With STEPS_ON_CHIP, `room` has `each` vectors for each work item. */
-__kernel void KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers, __local vreal *room, i32 each) {
+VECTOR_KERNEL KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers, __local vreal *room, i32 each) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     enum { task = JOIN(KERNEL_, KERNEL) };
     const i64 me = get_global_id(0);

@@ -3,7 +3,7 @@
 #include "../cpu/tiles.h"
 #include "buffers.h"
 
-__kernel void KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers) {
+VECTOR_KERNEL KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_global_id(0);
     const memory m = {data, factors, scratch + me * b->room.size, deferred};
