@@ -129,9 +129,11 @@ TEST(a_model_that_traps_floating_point_exceptions_runs_on) {
     w.options.threads = 2;
     w.problem.start = seam_constant(2);
     const int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
-    feclearexcept(FE_ALL_EXCEPT);
 #pragma omp parallel num_threads(2)
-    feenableexcept(traps);
+    {
+        feclearexcept(FE_ALL_EXCEPT);
+        feenableexcept(traps);
+    }
     const seam_status status = solve_once(&w);
     const int raised = fetestexcept(traps);
 #pragma omp parallel num_threads(2)
