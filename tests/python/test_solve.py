@@ -72,9 +72,12 @@ def test_the_direct_method_has_counts_of_its_own():
     first, second = (seamline.solve(np.ones((2, 5), np.float32), 1.0) for _ in range(2))
     first.cycles += 3
     first.levels[0] = 7
-    assert first.cycles.tolist() == [3, 3] and first.levels.tolist() == [7, 1]
-    assert second.cycles.tolist() == [0, 0] and second.levels.tolist() == [1, 1]
-    assert second.factor.dtype == np.float32 and not second.factor.any()
+    assert first.cycles.tolist() == [3, 3]
+    assert first.levels.tolist() == [7, 1]
+    assert second.cycles.tolist() == [0, 0]
+    assert second.levels.tolist() == [1, 1]
+    assert second.factor.dtype == np.float32
+    assert not second.factor.any()
 
 
 def test_precision():
