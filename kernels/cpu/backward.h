@@ -60,8 +60,8 @@ INLINE void substitute_rows(int kind, int masked, const descent *given, vreal *a
 /* The same for the unknowns alone of a narrow tile, which stay in registers. */
 INLINE void substitute_block(const descent *given, vreal *ahead) {
     const columns c = *given->c;
-    const descent d = {&c, 0,           {0, 0},      {given->out.at, BLOCK_WIDTH * LANES},
-                       0,  BLOCK_WIDTH, given->from, given->to};
+    const strip out = {given->out.at, BLOCK_WIDTH * LANES};
+    const descent d = {&c, 0, out, out, 0, BLOCK_WIDTH, given->from, given->to};
     enum { ROWS_PER_FETCH = (8 * CACHE_LINE - 1) / (BLOCK_WIDTH * VECTOR_BYTES) + 1 };
     streams *fetched = given->fetched;
     vreal held[BLOCK_WIDTH];

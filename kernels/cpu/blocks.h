@@ -1,4 +1,4 @@
-/* The shortest path, for a model that calls with a block of interleaved columns at a time: * lines
+/* The shortest path, for a model that calls with a block of interleaved columns at a time: lines
  * with closed ends, read and written where they lie. At ten levels a call has only a few hundred
  * cycles, so this is the two loops and nothing else. */
 #ifndef SEAM_CPU_BLOCKS_H
@@ -46,7 +46,7 @@ INLINE int solve_block(int maker, int ragged, const tile *t, int first, const st
     for (int at = 0; at < NODE_ARRAYS; at++)
         in[at] = at < AT_EXTRA || has_extra(maker)
                      ? block_strip(t, array_at(maker, at), first, spare[at])
-                     : (strip){0, 0};
+                     : (strip){(real *)spare[at], 0};
 
     carry carries[BLOCK_WIDTH];
     UNROLL
@@ -81,7 +81,6 @@ INLINE int solve_block(int maker, int ragged, const tile *t, int first, const st
                        .pitch = BLOCK_WIDTH};
     vreal held[BLOCK_WIDTH] = {0};
     for (i64 j = last; j >= 0; j--) {
-
         UNROLL
         for (int v = 0; v < BLOCK_WIDTH; v++)
             substitute_row(maker == STEPS ? CHANGES_ADDED : VALUES, ragged, &d, j, v, held + v);
@@ -99,11 +98,12 @@ INLINE int solve_blocks(int maker, int ragged, const tile *t, const streams *ahe
     vreal u[2 * BLOCK_WIDTH];
     vint lost = splat_int(0);
     int done = 0;
-    for (; done * LANES < t->lines && solve_block(maker, ragged, t, done, ahead, u);
-         done += BLOCK_WIDTH)
+    while (done * LANES < t->lines && solve_block(maker, ragged, t, done, ahead, u)) {
         UNROLL
-    for (int v = 0; v < BLOCK_WIDTH; v++)
-        lost |= unless_finite(u[done + v]);
+        for (int v = 0; v < BLOCK_WIDTH; v++)
+            lost |= unless_finite(u[done + v]);
+        done += BLOCK_WIDTH;
+    }
     if (UNLIKELY(any_sign(lost)) || wants_summaries(t->b))
         write_summaries(t, done, u, found);
     return done;
