@@ -52,6 +52,7 @@ INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
     l->cells = (GLOBAL cell *)(scratch + room->cells) + 1;
     l->cutting.cuts = (NEAR cut *)(scratch + room->line_cuts);
     l->cutting.details = (GLOBAL cut_detail *)(scratch + room->details);
+    l->cutting.velocity = l->cutting.taken = splat(0);
     l->index = index_at(scratch + room->line_heads, scratch + room->line_links);
 }
 
@@ -159,7 +160,6 @@ ROUTINE void read_line(line *l) {
     l->last = l->v.last - l->v.first + (sint)(l->rows - b->nodes);
     l->floating = splat_int(0);
     l->imbalance = l->cutting.taken = splat(0);
-    l->cutting.velocity = splat(0);
     if (HAS_GRID(l->maker))
         stage_grid(l);
     if (l->maker != GIVEN_CELLS)
