@@ -23,7 +23,7 @@ enum {
     ICE_ROW_SIZE = 17,   /* struct ice_row */
     STATION_SIZE = 31,   /* struct station */
     COMPLEX_COLUMNS = 12, /* of the complex sweep */
-    ADJOINT_COLUMNS = 18, /* of a gradient */
+    ADJOINT_COLUMNS = 9,  /* of a gradient */
     CUT_PULL_SIZE = 48,   /* struct cut_pull */
     BAND_ROW = 6,         /* numbers in a row of a factor with pivoting */
     MARK_BYTES = 12,      /* struct mark */

@@ -88,15 +88,22 @@ INLINE int sign_of(int maker, int name) {
 /* Stages an array, and blames the first bad entry of each line. */
 ROUTINE void stage_checked(line *l, int name, GLOBAL vreal *column) {
     const int sign = sign_of(l->maker, name);
-    const i64 shortest = lowest_lane(l->last);
+    enum { RUN = IN_OPENCL ? 1 : 4 };
+    const i64 screened = (lowest_lane(l->last) + !LACKS(l->v.t->b, name, RIGHT)) / RUN * RUN;
     stage_array(l, name, column);
     vint doubts = splat_int(0);
-    for (i64 j = 0; j < shortest && sign == ANY_SIGN; j++)
-        doubts |= unless_finite(column[j]);
-    for (i64 j = 0; j < shortest && sign != ANY_SIGN; j++)
-        doubts |= unless_finite_and_signless(column[j]) |
-                  wrapping_add(as_vint(column[j]), -(sign == POSITIVE));
-    for (i64 j = any_sign(doubts) ? 0 : shortest; j < l->rows; j++)
+    for (i64 j = 0; j < screened && sign == ANY_SIGN; j += RUN) {
+        UNROLL
+        for (int k = 0; k < RUN; k++)
+            doubts |= unless_finite(column[j + k]);
+    }
+    for (i64 j = 0; j < screened && sign != ANY_SIGN; j += RUN) {
+        UNROLL
+        for (int k = 0; k < RUN; k++)
+            doubts |= unless_finite_and_signless(column[j + k]) |
+                      wrapping_add(as_vint(column[j + k]), -(sign == POSITIVE));
+    }
+    for (i64 j = any_sign(doubts) ? 0 : screened; j < l->rows; j++)
         require(&l->v, l->last >= (sint)j, column[j], sign, name, l->v.first + (sint)j);
 }
 

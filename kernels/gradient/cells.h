@@ -4,8 +4,7 @@
 
 #include "pieces.h"
 
-INLINE ends_of ends_after(const adjoint *a, i64 j) {
-    GLOBAL const vreal *u = a->l->value;
+INLINE ends_of ends_after(const adjoint *a, GLOBAL const vreal *u, i64 j) {
     const ends_of at = {{u[j], u[j + 1]}, {a->lambda[j], a->lambda[j + 1]}, a->drop[j], a->rise[j]};
     return at;
 }
@@ -28,13 +27,13 @@ ROUTINE void pull_on_rows(const adjoint *a) {
     const int maker = l->maker;
     vreal before = l->v.t->b->periodic ? pluck(l->value, l->last - 1) : splat(0);
     for (i64 j = 0; j < l->rows; j++) {
-        const ends_of at = ends_after(a, j);
+        const ends_of at = ends_after(a, l->value, j);
         const vreal lambda = at.lambda[LEFT], u = at.u[LEFT],
                     origin = maker == ROW_SUMS ? u : splat(0);
-        a->by_node[BY_SOURCE][j] = lambda;
-        a->by_node[BY_OWN][j] = -lambda * u;
+        a->by_node[BY_SOURCE][j] = settled(lambda);
+        a->by_node[BY_OWN][j] = settled(-lambda * u);
         a->by_node[BY_FACE][j] =
-            IS_SIGNED(maker) ? lambda * (origin - at.u[RIGHT]) : -at.rise * at.drop;
+            IS_SIGNED(maker) ? lambda * (origin - at.u[RIGHT]) : settled(-at.rise * at.drop);
         a->by_node[BY_EXTRA][j] =
             IS_SIGNED(maker) ? lambda * (origin - before) : lambda * l->own[j];
         if (maker == STEPS || maker == FLOWS)
@@ -113,12 +112,13 @@ INLINE vint plain_lanes(const line *l, i64 j) {
     return plain;
 }
 
-enum { BY_SAMPLES, BY_LAYERS, BY_SHAPE };
+enum { BY_SAMPLES, BY_UNEVEN_SAMPLES, BY_LAYERS, BY_SHAPE };
 
 /* But for samples, the line's columns have every node's materials. */
-INLINE void pull_on_cells_by(int kind, adjoint *given) {
+INLINE void pull_on_cells_by(int kind, int wants_own, adjoint *given) {
     const adjoint a = *given;
     const line *l = a.l;
+    GLOBAL const vreal *u = l->value;
     const halves uniform = halves_of(&l->cutting.g);
     const int uneven = l->cutting.g.uneven;
     const i64 rows = l->rows, shortest = lowest_lane(l->last);
@@ -126,13 +126,14 @@ INLINE void pull_on_cells_by(int kind, adjoint *given) {
     nodal behind = {splat(0), splat(0), splat(0), splat(0)};
     uniform_piece layer;
     for (i64 j = 0; j < rows; j++) {
-        const ends_of at = ends_after(&a, j);
+        const ends_of at = ends_after(&a, u, j);
         const nodal materials[2] = {{l->face[j], l->own[j], l->source[j], splat(0)},
                                     {l->face[j + 1], l->own[j + 1], l->source[j + 1], splat(0)}};
         nodal_pair pulls;
         if (kind == BY_SAMPLES) {
-            pulls = uneven ? pull_on_samples(&at, HALF * l->extra[j], HALF / l->extra[j])
-                           : pull_on_samples(&at, uniform.spacing, uniform.per_spacing);
+            pulls = pull_on_samples(&at, uniform.spacing, uniform.per_spacing);
+        } else if (kind == BY_UNEVEN_SAMPLES) {
+            pulls = pull_on_samples(&at, HALF * l->extra[j], HALF / l->extra[j]);
         } else if (kind == BY_SHAPE) {
             pulls = pull_on_shaped(given, j, &at, materials, plain_lanes(l, j));
         } else {
@@ -144,7 +145,7 @@ INLINE void pull_on_cells_by(int kind, adjoint *given) {
                                   splat(0)};
             pulls.at[LEFT] = pulls.at[RIGHT] = shared;
         }
-        if (heads[j] || j >= shortest) {
+        if (UNLIKELY(heads[j] || j >= shortest)) {
             const vint plain = plain_lanes(l, j);
             EACH_SIDE (side) {
                 const nodal kept = {only(plain, pulls.at[side].face),
@@ -153,9 +154,10 @@ INLINE void pull_on_cells_by(int kind, adjoint *given) {
                 pulls.at[side] = kept;
             }
         }
-        a.by_node[BY_FACE][j] = behind.face + pulls.at[LEFT].face;
-        a.by_node[BY_OWN][j] = behind.own + pulls.at[LEFT].own;
-        a.by_node[BY_SOURCE][j] = behind.source + pulls.at[LEFT].source;
+        a.by_node[BY_FACE][j] = settled(behind.face + pulls.at[LEFT].face);
+        if (wants_own)
+            a.by_node[BY_OWN][j] = settled(behind.own + pulls.at[LEFT].own);
+        a.by_node[BY_SOURCE][j] = settled(behind.source + pulls.at[LEFT].source);
         behind = pulls.at[RIGHT];
     }
 }
@@ -163,11 +165,15 @@ INLINE void pull_on_cells_by(int kind, adjoint *given) {
 ROUTINE void pull_on_cells(adjoint *a) {
     a->on_velocity = splat(0);
     if (has_uniform_pieces(a->l->v.t))
-        pull_on_cells_by(BY_LAYERS, a);
+        pull_on_cells_by(BY_LAYERS, 1, a);
     else if (a->l->maker == SHAPED)
-        pull_on_cells_by(BY_SHAPE, a);
+        pull_on_cells_by(BY_SHAPE, 1, a);
+    else if (a->l->cutting.g.uneven)
+        pull_on_cells_by(BY_UNEVEN_SAMPLES, 1, a);
+    else if (has_data(a->pulls, OWN) || has_data(a->pulls, RATIO))
+        pull_on_cells_by(BY_SAMPLES, 1, a);
     else
-        pull_on_cells_by(BY_SAMPLES, a);
+        pull_on_cells_by(BY_SAMPLES, 0, a);
 }
 
 #endif

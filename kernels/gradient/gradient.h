@@ -8,7 +8,7 @@
 ROUTINE void write_pull(const adjoint *a, int name, i64 entry, vreal pull) {
     const vector *v = &a->l->v;
     const int adding = entry > 0 && a->pulls->b->views[name].stride == 0;
-    pull = pick(v->failed.status != 0, splat(NAN), only(v->live, pull));
+    pull = pick(v->failed.status != 0, splat(NAN), only(v->live, settled(pull)));
     for (int l = 0; l < LANES && v->at + l < v->t->lines && has_data(a->pulls, name); l++) {
         GLOBAL real *into = &ELEMENT(real, a->pulls, name, v->at + l, entry);
         *into = adding ? *into + LANE(pull, l) : LANE(pull, l);
