@@ -38,12 +38,24 @@ INLINE int swept_features(int maker) {
     return maker == GIVEN_CELLS ? HAS_ANYTHING : features_of(maker);
 }
 
-/* What the way forward leaves of a row. */
+/* What the way forward leaves of a row: u = value + weight u[j + 1], and likewise for lambda. The
+ * rest of each 1 is `held_back`, worked out without subtraction. */
 typedef struct swept_row {
-    pivot p;
-    terms own;        /* all the row's own terms */
-    vreal load, pull; /* of u and of lambda */
+    vreal value[2], weight[2], held_back[2];
+    terms own; /* all the row's own terms */
 } swept_row;
+
+enum { OF_U, OF_LAMBDA };
+
+INLINE swept_row swept_row_of(int features, pivot p, const cell *c, terms own, vreal load,
+                              vreal pull) {
+    const vreal by_column = features & HAS_TWO_WAYS ? p.total - (c->lo - c->up) : p.total;
+    const swept_row r = {{load * p.inverse, pull * p.inverse},
+                         {p.weight, p.share},
+                         {p.total * p.inverse, by_column * p.inverse},
+                         own};
+    return r;
+}
 
 /* The columns of a sweep. A row waits in those that the way back and the pulls will fill, so that
  * few of them pass through the cache. */
@@ -72,25 +84,26 @@ INLINE swept_columns swept_columns_of(const adjoint *a) {
     return c;
 }
 
-INLINE void keep_swept(int features, const swept_columns *c, i64 j, const swept_row *r) {
-    c->value[j] = r->load;
-    c->lambda[j] = r->pull;
-    c->drop[j] = r->p.total;
-    c->rise[j] = r->p.inverse;
-    c->weight[j] = r->p.weight;
-    c->all_rhs[j] = r->own.rhs;
+INLINE void keep_swept(int features, const swept_columns *c, i64 j, swept_row r) {
+    c->value[j] = r.value[OF_U];
+    c->lambda[j] = r.value[OF_LAMBDA];
+    c->drop[j] = r.held_back[OF_U];
+    c->weight[j] = r.weight[OF_U];
+    c->all_rhs[j] = r.own.rhs;
     if (features & HAS_OWN)
-        c->all_own[j] = r->own.own;
-    if (features & HAS_TWO_WAYS)
-        c->share[j] = r->p.share;
+        c->all_own[j] = r.own.own;
+    if (features & HAS_TWO_WAYS) {
+        c->rise[j] = r.held_back[OF_LAMBDA];
+        c->share[j] = r.weight[OF_LAMBDA];
+    }
 }
 
 INLINE swept_row kept_swept(int features, const swept_columns *c, i64 j) {
-    const swept_row r = {
-        {c->drop[j], c->rise[j], c->weight[j], (features & HAS_TWO_WAYS ? c->share : c->weight)[j]},
-        {features & HAS_OWN ? c->all_own[j] : splat(0), c->all_rhs[j]},
-        c->value[j],
-        c->lambda[j]};
+    const int skews = features & HAS_TWO_WAYS;
+    const swept_row r = {{c->value[j], c->lambda[j]},
+                         {c->weight[j], (skews ? c->share : c->weight)[j]},
+                         {c->drop[j], (skews ? c->rise : c->drop)[j]},
+                         {features & HAS_OWN ? c->all_own[j] : splat(0), c->all_rhs[j]}};
     return r;
 }
 
@@ -123,13 +136,14 @@ ROUTINE void special_row_forward(const adjoint *a, i64 j, vreal held, way_forwar
     const swept_columns c = swept_columns_of(a);
     const pass way = plain_pass(l);
     const edge e = edge_at(l, &way, j);
-    const swept_row r = {edge_pivot(l->maker, HAS_ANYTHING, &e, so_far->behind),
-                         added(so_far->beside, e.c.at[LEFT]),
-                         pick(e.pinned, e.value, so_far->behind.rhs + e.c.at[LEFT].rhs),
-                         c.seed[j] + so_far->carried};
-    keep_swept(HAS_ANYTHING, &c, j, &r);
-    pass_on(HAS_ANYTHING, &e.c, r.p, r.load, &so_far->behind);
-    so_far->carried = pick(e.pinned, e.c.up * held, r.p.weight * r.pull);
+    const pivot p = edge_pivot(l->maker, HAS_ANYTHING, &e, so_far->behind);
+    const vreal load = pick(e.pinned, e.value, so_far->behind.rhs + e.c.at[LEFT].rhs),
+                pull = c.seed[j] + so_far->carried;
+    keep_swept(
+        HAS_ANYTHING, &c, j,
+        swept_row_of(HAS_ANYTHING, p, &e.c, added(so_far->beside, e.c.at[LEFT]), load, pull));
+    pass_on(HAS_ANYTHING, &e.c, p, load, &so_far->behind);
+    so_far->carried = pick(e.pinned, e.c.up * held, p.weight * pull);
     so_far->beside = e.c.at[RIGHT];
 }
 
@@ -144,13 +158,12 @@ INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
     GLOBAL const any_i32 *heads = l->index.heads;
     way_forward w = {no_terms(), no_terms(), splat(0)};
     /* This loop waits for its divisions, and so has the time to fetch. */
-    shares fetched[2];
-    share_inputs(fetched, a->next);
-    add_share(fetched, a->next, SEED);
-    share_inputs(fetched + 1, a->next ? a->pulls + 1 : 0);
+    shares fetched;
+    share_inputs(&fetched, a->next);
+    add_share(&fetched, a->next, SEED);
+    add_inputs(&fetched, a->next ? a->pulls + 1 : 0);
     for (i64 j = 0; j < rows; j++) {
-        fetch_shares(fetched, j);
-        fetch_shares(fetched + 1, j);
+        fetch_shares(&fetched, j);
         const cell made = plain_cell_after(maker, &c, uniform, j);
         if (is_special(maker, heads, shortest, j)) {
             way_forward copy = w;
@@ -160,13 +173,13 @@ INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
             w = copy;
             continue;
         }
-        const swept_row r = {pivot_of(weighs_as, features, &made, w.behind),
-                             features & HAS_RIGHT_TERMS ? added(w.beside, made.at[LEFT])
-                                                        : made.at[LEFT],
-                             w.behind.rhs + made.at[LEFT].rhs, c.seed[j] + w.carried};
-        keep_swept(features, &c, j, &r);
-        pass_on(features, &made, r.p, r.load, &w.behind);
-        w.carried = r.p.weight * r.pull;
+        const pivot p = pivot_of(weighs_as, features, &made, w.behind);
+        const terms own =
+            features & HAS_RIGHT_TERMS ? added(w.beside, made.at[LEFT]) : made.at[LEFT];
+        const vreal load = w.behind.rhs + made.at[LEFT].rhs, pull = c.seed[j] + w.carried;
+        keep_swept(features, &c, j, swept_row_of(features, p, &made, own, load, pull));
+        pass_on(features, &made, p, load, &w.behind);
+        w.carried = p.weight * pull;
         w.beside = made.at[RIGHT];
     }
 }
@@ -176,19 +189,19 @@ typedef struct estimate {
     vreal value, error;
 } estimate;
 
-/* Of a face or a pivot, which only diagonals can make negative. */
+/* Only diagonals can make a face negative. */
 INLINE vreal face_size(int features, vreal conductance) {
     return features & HAS_TWO_WAYS ? magnitude(conductance) : conductance;
 }
 
 /* In a stiff layer a difference of two values is all rounding. It comes instead from what the sweep
  * has handed to its row, or else from the balance of the row after it, whichever cancels less. */
-INLINE estimate better_of(int features, vreal passed, vreal load, vreal inverse, estimate balance,
+INLINE estimate better_of(int features, vreal held_back, vreal value, estimate balance,
                           vreal per_lo) {
-    const vreal swept_error = (magnitude(passed) + magnitude(load)) * face_size(features, inverse),
+    const vreal swept_error = magnitude(held_back) + magnitude(value),
                 error = balance.error * face_size(features, per_lo);
     const estimate best = {
-        pick_below(error, swept_error, balance.value * per_lo, (passed - load) * inverse),
+        pick_below(error, swept_error, balance.value * per_lo, held_back - value),
         smaller(error, swept_error)};
     return best;
 }
@@ -217,16 +230,16 @@ INLINE vreal row_back(int features, const swept_columns *to, i64 j, cell c, vint
     const swept_row r = kept_swept(features, to, j);
     const vreal seen = features & HAS_GAP ? ahead->u - c.gap : ahead->u, per_lo = 1 / c.lo,
                 skew = c.lo - c.up;
-    const vreal u = substitute(r.load * r.p.inverse, r.p.weight, seen),
-                unpinned = substitute(r.pull * r.p.inverse, r.p.share, ahead->lambda),
+    const vreal u = substitute(r.value[OF_U], r.weight[OF_U], seen),
+                unpinned = substitute(r.value[OF_LAMBDA], r.weight[OF_LAMBDA], ahead->lambda),
                 lambda = pick(pinned, held, unpinned);
     if (skews)
         ahead->for_lambda.value -= skew * lambda;
     const estimate drop =
-        better_of(features, r.p.total * seen, r.load, r.p.inverse, ahead->for_u, per_lo);
-    const estimate rise = better_of(
-        features, pick(pinned, splat(1), skews ? r.p.total - skew : r.p.total) * ahead->lambda,
-        pick(pinned, held, r.pull), r.p.inverse, ahead->for_lambda, per_lo);
+        better_of(features, r.held_back[OF_U] * seen, r.value[OF_U], ahead->for_u, per_lo);
+    const estimate rise =
+        better_of(features, pick(pinned, splat(1), r.held_back[OF_LAMBDA]) * ahead->lambda,
+                  pick(pinned, held, r.value[OF_LAMBDA]), ahead->for_lambda, per_lo);
     to->value[j] = ahead->u = u;
     to->lambda[j] = ahead->lambda = lambda;
     to->drop[j] = drop.value;

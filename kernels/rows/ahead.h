@@ -4,11 +4,11 @@
 
 #include "tile.h"
 
-enum { MOST_SHARES = 5 };
+enum { MOST_SHARES = 9 };
 
 /* The share of row j is `bytes` from at + j * step. */
 typedef struct shares {
-    int count;
+    int count, in_pairs; /* of rows, which then share a cache line */
     i64 bytes;
     GLOBAL const char *at[MOST_SHARES];
     i64 step[MOST_SHARES];
@@ -23,22 +23,28 @@ INLINE void add_share(shares *all, const tile *t, int name) {
     if (v->line_stride[0] != 1 && v->stride != 1)
         return;
     all->bytes = (i64)t->lines * v->bytes;
+    all->in_pairs &= v->stride == 1 && 2 * all->bytes <= CACHE_LINE;
     all->at[all->count] = first_of(t, name);
     all->step[all->count++] = v->stride == 1 ? all->bytes : v->stride * v->bytes;
 }
 
-INLINE void share_inputs(shares *all, const tile *t) {
-    all->count = 0;
-    all->bytes = 0;
+INLINE void add_inputs(shares *all, const tile *t) {
     add_share(all, t, FACE);
     add_share(all, t, OWN);
     add_share(all, t, BELOW);
     add_share(all, t, SOURCE);
 }
 
+INLINE void share_inputs(shares *all, const tile *t) {
+    all->count = 0;
+    all->in_pairs = 1;
+    all->bytes = 0;
+    add_inputs(all, t);
+}
+
 INLINE void fetch_shares(const shares *all, i64 j) {
-    for (int s = 0; s < all->count; s++)
-        for (i64 at = 0; at < all->bytes; at += CACHE_LINE)
+    for (i64 at = 0; at < all->bytes && !(j & all->in_pairs); at += CACHE_LINE)
+        for (int s = 0; s < all->count; s++)
             prefetch_at(all->at[s], j * all->step[s] + at);
 }
 
