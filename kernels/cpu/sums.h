@@ -6,8 +6,6 @@
 
 #include "../rows/neighbours.h"
 
-enum { ROWS_AHEAD = 3 };
-
 INLINE int lies_like(const tile *t, int name, strided model) {
     const strided a = array_of(t, name);
     return given_as(t, name) == PER_NODE && (model.stride == 1 ? a.stride == 1 : a.apart == 2);
@@ -34,7 +32,8 @@ INLINE memory_run first_run(const tile *t, int name, const stretch *s) {
     const i64 onward = s->to < t->b->nodes ? s->to - s->from : t->lines * a.apart - s->from;
     const i64 size = sizeof(real);
     const memory_run of_line = {a.at + s->from, a.apart, onward * size};
-    const memory_run of_row = {a.at + s->from * a.stride, a.stride, ROWS_AHEAD * a.stride * size};
+    const i64 rows_ahead = t->b->neighbours > 2 ? 1 : 2;
+    const memory_run of_row = {a.at + s->from * a.stride, a.stride, rows_ahead * a.stride * size};
     return s->a.stride == 1 ? of_line : of_row;
 }
 
@@ -58,9 +57,21 @@ INLINE void sum_elements(const summands *of, i64 k, i64 at, i64 stop, GLOBAL rea
     }
 }
 
-/* The same by vectors, for elements that have every neighbour. The last vector overlaps. */
+INLINE vreal sum_at(GLOBAL const real *source, GLOBAL const real *const *weight,
+                    GLOBAL const real *const *value, int count, real sign, i64 at) {
+    vreal sum = load(source + at);
+    UNROLL
+    for (int n = 0; n < count; n++)
+        sum += sign * (load(weight[n] + at) * load(value[n] + at));
+    return sum;
+}
+
+/* The same by vectors, for elements that have every neighbour. The last vector overlaps. The fewer
+ * the instructions, the more loads a core has in flight, so the weights are all fetched alike, and
+ * so are the values. */
 INLINE void sum_vectors(const summands *of, int count, i64 k, i64 from, i64 stop,
                         GLOBAL real *into) {
+    enum { LINE = CACHE_LINE > VECTOR_BYTES ? CACHE_LINE / VECTOR_BYTES * LANES : LANES };
     GLOBAL const real *source = of->source.at + k * of->source.next;
     GLOBAL const real *weight[MAX_NEIGHBOURS] = {0}, *value[MAX_NEIGHBOURS] = {0};
     const real sign = of->sign;
@@ -69,23 +80,38 @@ INLINE void sum_vectors(const summands *of, int count, i64 k, i64 from, i64 stop
         weight[n] = of->weight[n].at + k * of->weight[n].next;
         value[n] = of->value[n].at + k * of->value[n].next;
     }
-    const i64 ahead = of->source.ahead;
-    for (i64 next = from; next < stop; next += LANES) {
-        const i64 at = lesser(next, stop - LANES);
-        vreal sum = load(source + at);
-        UNROLL
-        for (int n = 0; n < count; n++)
-            sum += sign * (load(weight[n] + at) * load(value[n] + at));
-        store(into + at, sum);
-        if ((next - from) % (CACHE_LINE / sizeof(real)) != 0)
-            continue;
-        prefetch_at(source + at, ahead);
+    const i64 to_weights = count ? of->weight[0].ahead : 0,
+              to_values = count ? of->value[0].ahead : of->source.ahead;
+    i64 at = from;
+    for (; at + LINE <= stop; at += LINE) {
+        i64 of_weights = at * (i64)sizeof(real) + to_weights,
+            of_values = at * (i64)sizeof(real) + to_values;
+        AS_ONE_INDEX(at);
+        AS_ONE_INDEX(of_weights);
+        AS_ONE_INDEX(of_values);
+        prefetch_at(source, of_values);
         UNROLL
         for (int n = 0; n < count; n++) {
-            prefetch_at(weight[n] + at, of->weight[n].ahead);
-            prefetch_at(value[n] + at, of->value[n].ahead);
+            prefetch_at(weight[n], of_weights);
+            prefetch_at(value[n], of_values);
         }
+        UNROLL
+        for (int part = 0; part < LINE; part += LANES)
+            store(into + at + part, sum_at(source, weight, value, count, sign, at + part));
     }
+    for (; at < stop; at += LANES) {
+        const i64 last = lesser(at, stop - LANES);
+        store(into + last, sum_at(source, weight, value, count, sign, last));
+    }
+}
+
+ROUTINE void sum_run(const summands *of, i64 k, span all, GLOBAL real *into) {
+    if (of->count == 2)
+        sum_vectors(of, 2, k, all.low, all.high, into);
+    else if (of->count == 4)
+        sum_vectors(of, 4, k, all.low, all.high, into);
+    else
+        sum_vectors(of, of->count, k, all.low, all.high, into);
 }
 
 /* Finds the neighbours of run k, and returns the elements that have them all. */
@@ -124,12 +150,8 @@ ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *room) {
             all = find_summands(t, &s, k, length, &of);
         if (all.high - all.low < LANES)
             all.low = all.high = 0;
-        else if (of.count == 2)
-            sum_vectors(&of, 2, k, all.low, all.high, sum);
-        else if (of.count == 4)
-            sum_vectors(&of, 4, k, all.low, all.high, sum);
         else
-            sum_vectors(&of, of.count, k, all.low, all.high, sum);
+            sum_run(&of, k, all, sum);
         sum_elements(&of, k, 0, all.low, sum);
         sum_elements(&of, k, all.high, length, sum);
         for (i64 at = 0; by_lines && at < length; at += CACHE_LINE / sizeof(real))

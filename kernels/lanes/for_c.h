@@ -44,6 +44,8 @@ typedef int32_t sint;
 #else
 #define IN_THIS_ORDER(bits)
 #endif
+/* Keeps the compiler from making a pointer of its own for each array that an index serves. */
+#define AS_ONE_INDEX(index) __asm__("" : "+r"(index))
 #define HAS_F64 1
 #define ONLY_MAKER (-1) /* a device may build a kernel for one row maker */
 #define ASSERT_SIZE(type, vectors) \

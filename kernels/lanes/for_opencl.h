@@ -54,6 +54,7 @@ typedef VECTOR(INT_NAME) vint;
 #define UNROLL _Pragma("unroll")
 #define NOT_UNROLLED _Pragma("nounroll")
 #define IN_THIS_ORDER(bits)
+#define AS_ONE_INDEX(index)
 #define UNROLL_WIDTH
 #define SIDE_BY_SIDE
 #define ASSERT_SIZE(type, vectors) \
