@@ -6,14 +6,14 @@
 #include "cpu.h"
 
 enum {
-    THREAD_UNKNOWNS = 16384, /* less work than this does not pay for waking a thread */
+    THREAD_UNKNOWNS = 8192, /* less work than this does not pay for waking a thread */
     PAGE_BYTES = 4096
 };
 
 static i64 threads_worth(const cpu_engine *e, const job *j) {
     const i64 unknowns = least(product(j->size, j->b.tiles.axes) * j->b.nodes, INT32_MAX) *
                          (1 + (i64)j->b.time.steps);
-    return most(least(unknowns / (THREAD_UNKNOWNS / (j->iteration ? 16 : 1)), e->threads), 1);
+    return most(least(unknowns / (THREAD_UNKNOWNS / (j->iteration ? 8 : 1)), e->threads), 1);
 }
 
 static i64 thread_bytes(const job *j) {

@@ -7,6 +7,7 @@
 
 enum {
     MOST_STREAMS = 6,
+    LEAST_RUNS = 3, /* which are fetched without a loop. Fewer are made up with the last again */
     FETCHED_AT_ONCE = LANES == 1           ? 1
                       : VECTOR_BYTES >= 64 ? 2
                                            : 4, /* vectors */
@@ -44,7 +45,10 @@ INLINE void fetch_parts(GLOBAL const char *at, i64 from, int bytes) {
 INLINE void fetch_runs(streams *all, int bytes) {
     const i64 done = all->done;
     all->done += (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    for (int s = 0; s < all->count; s++)
+    UNROLL
+    for (int s = 0; s < LEAST_RUNS; s++)
+        fetch_parts(all->at[s], done, bytes);
+    for (int s = LEAST_RUNS; UNLIKELY(s < all->count); s++)
         fetch_parts(all->at[s], done, bytes);
 }
 

@@ -58,6 +58,8 @@ INLINE void choose_runs(streams *all, const tile *t, const tile *next, int task)
                    t->first[OUT_U] +
                        t->lines / 2 * b->views[OUT_U].line_stride[0] * (i64)sizeof(real),
                    all->step[0]);
+    for (int at = all->count; at < LEAST_RUNS && in_runs; at++)
+        all->at[at] = all->at[at - 1];
 }
 
 /* `next` is the tile to fetch, or NULL. Returns whether the tile is done. */
