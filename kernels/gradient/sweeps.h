@@ -38,8 +38,8 @@ INLINE int swept_features(int maker) {
     return maker == GIVEN_CELLS ? HAS_ANYTHING : features_of(maker);
 }
 
-/* What the way forward leaves of a row: u = value + weight u[j + 1], and likewise for lambda. The
- * rest of each 1 is `held_back`, worked out without subtraction. */
+/* What the way forward leaves of a row: u = value + weight u[j + 1], and likewise for lambda.
+ * `held_back` is what the weight lacks of 1, worked out without subtraction. */
 typedef struct swept_row {
     vreal value[2], weight[2], held_back[2];
     terms own; /* all the row's own terms */
