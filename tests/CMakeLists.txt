@@ -11,10 +11,11 @@ file(GLOB group_sources CONFIGURE_DEPENDS test_*.c)
 function(seamline_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "" "COMMAND;ENVIRONMENT")
   add_test(NAME ${name} COMMAND ${test_COMMAND})
-  # Tests share the cores, so idle OpenMP threads must not spin.
+  # Tests share the cores, so idle OpenMP threads must not spin. The leak checker misreads the
+  # thread-local blocks of libraries that are opened at run time, as PoCL is, and now and then crashes.
   set(shared OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
              POCL_CACHE_DIR=${PROJECT_BINARY_DIR}/../pocl-cache
-             LSAN_OPTIONS=suppressions=${PROJECT_SOURCE_DIR}/tests/leaks.supp:print_suppressions=0)
+             LSAN_OPTIONS=suppressions=${PROJECT_SOURCE_DIR}/tests/leaks.supp:print_suppressions=0:intercept_tls_get_addr=0)
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1800
                        ENVIRONMENT "${shared};${test_ENVIRONMENT}")
 endfunction()
