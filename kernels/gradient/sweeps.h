@@ -125,6 +125,12 @@ INLINE int is_special(int maker, GLOBAL const any_i32 *heads, i64 shortest, i64 
     return UNLIKELY(j == 0 || j >= shortest || (HAS_GRID(maker) && heads[j]));
 }
 
+/* The maker by whose weight_of() a stored cell is taken. That of row sums serves for any cell but
+ * one of diagonals. */
+INLINE int weighing_of(const line *l) {
+    return l->maker == DIAGONALS ? DIAGONALS : ROW_SUMS;
+}
+
 typedef struct way_forward {
     terms behind, beside;
     vreal carried; /* of the seed */
@@ -136,7 +142,7 @@ ROUTINE void special_row_forward(const adjoint *a, i64 j, vreal held, way_forwar
     const swept_columns c = swept_columns_of(a);
     const pass way = plain_pass(l);
     const edge e = edge_at(l, &way, j);
-    const pivot p = edge_pivot(l->maker, HAS_ANYTHING, &e, so_far->behind);
+    const pivot p = edge_pivot(weighing_of(l), HAS_ANYTHING, &e, so_far->behind);
     const vreal load = pick(e.pinned, e.value, so_far->behind.rhs + e.c.at[LEFT].rhs),
                 pull = c.seed[j] + so_far->carried;
     keep_swept(
@@ -149,9 +155,8 @@ ROUTINE void special_row_forward(const adjoint *a, i64 j, vreal held, way_forwar
 
 INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
     const line *l = a->l;
-    const int features = swept_features(maker), weighs_as = maker != GIVEN_CELLS    ? maker
-                                                            : l->maker == DIAGONALS ? DIAGONALS
-                                                                                    : ROW_SUMS;
+    const int features = swept_features(maker);
+    const int weighs_as = maker == GIVEN_CELLS ? weighing_of(l) : maker;
     const swept_columns c = swept_columns_of(a);
     const halves uniform = halves_in(maker, l);
     const i64 rows = l->rows, shortest = lowest_lane(l->last);
