@@ -48,9 +48,14 @@ def compile_kernel(name: str, maker: str, *options: str) -> str:
 
 def missing_for_nvidia() -> list[str]:
     """The tools that `registers` needs and that are not installed."""
-    return [tool for tool in ("clang", "ptxas") if not shutil.which(tool)] + ["libclc"] * (
-        not LIBCLC.exists()
-    )
+    missing = [tool for tool in ("clang", "ptxas") if not shutil.which(tool)]
+    if missing:
+        return missing
+    # Mesa can bring in the libclc of a later LLVM.
+    command = ["clang", "-x", "cl", "-target", "nvptx64--nvidiacl", "-S", "-o", "-", "/dev/null"]
+    command += ["-Xclang", "-mlink-builtin-bitcode", "-Xclang", str(LIBCLC)]
+    is_readable = subprocess.run(command, capture_output=True, check=False).returncode == 0
+    return [] if is_readable else ["a libclc of clang's own version"]
 
 
 def registers(name: str, maker: str) -> tuple[int, int]:
