@@ -37,12 +37,9 @@ seam_status context_create(seam_opencl_context **shared, cl_context context, cl_
         cl_uint floats = 0; /* the width for doubles is 0 without them */
         CL_TRY(GetDeviceInfo, device, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof floats, &floats,
                NULL);
+        const int doubles = floats >= 16 ? 8 : floats >= 8 ? 4 : 2;
         /* A CPU that asks for scalars, as Mesa's does, makes its vectors of work items itself. */
-        made.native_lanes[precision] = floats <= 1 ? 1
-                                                   : (floats >= 16  ? 8
-                                                      : floats >= 8 ? 4
-                                                                    : 2)
-                                                         << precision;
+        made.native_lanes[precision] = floats <= 1 ? 1 : doubles << precision;
     }
     *shared = new_object(sizeof made, "an OpenCL context", report);
     if (!*shared)
