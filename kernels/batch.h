@@ -186,11 +186,13 @@ typedef struct batch {
     i32 segment_cells, segment_axis, segment_start, line_nodes;
     i32 leaves_last; /* a segment's last node is the next one's to write */
     /* What the short path need not find out again for each tile. */
-    i32 closed[2];    /* nothing crosses this end of any line */
-    i32 bare;         /* a line has nothing but its node arrays, constants and a range */
-    i32 in_blocks;    /* so does it lie side by side with others, in narrow tiles */
-    i32 in_place;     /* u is one of the inputs */
-    i32 fetches;      /* the arrays are too large to be in a cache */
+    i32 closed[2]; /* nothing crosses this end of any line */
+    i32 bare;      /* a line has nothing but its node arrays, constants and a range */
+    i32 in_blocks; /* so does it lie side by side with others, in narrow tiles */
+    i32 in_place;  /* u is one of the inputs */
+    i32 fetches;   /* the arrays are too large to be in a cache */
+    i32 streams_u; /* and u is best written past the caches */
+    i32 reserved;
     i32 rows_ahead;   /* how far to prefetch interleaved lines; 0 for the next tile */
     i32 keeps_pivots; /* for the factors, or for the next tile */
     i32 one_matrix;   /* all lines along axis 0 share theirs */

@@ -20,6 +20,7 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
                      i64 lines, seam_report *report);
 
 /* isa.c */
+int gains_by_streaming(void);
 seam_status choose_isa(int wanted, int *isa, seam_report *report);
 enum { SCALAR_ISA = 0 };
 const cpu_kernel *find_kernel(int isa, int precision);

@@ -51,3 +51,12 @@ const cpu_kernel *find_kernel(int isa, int precision) {
     };
     return builds[isa][precision];
 }
+
+/* Stores that pass the caches gain a fifth on AMD's Zen 3, and lose more on Intel's Skylake. */
+int gains_by_streaming(void) {
+#if SEAM_X86_KERNELS
+    return __builtin_cpu_is("amd") != 0;
+#else
+    return 0;
+#endif
+}

@@ -6,7 +6,8 @@
 #include "cpu.h"
 
 enum {
-    THREAD_UNKNOWNS = 8192, /* less work than this does not pay for waking a thread */
+    THREAD_UNKNOWNS = 8192,    /* less work than this does not pay for waking a thread */
+    STREAMED_BYTES = 64 << 20, /* a result this large would not stay in a cache */
     PAGE_BYTES = 4096
 };
 
@@ -29,6 +30,8 @@ seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *repor
     i64 threads = threads_worth(e, j);
     if (task != ITERATE)
         lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width : choose_width(j, threads));
+    j->b.streams_u = gains_by_streaming() &&
+                     line_count(&j->b) * j->b.nodes >= STREAMED_BYTES / real_bytes(j->precision);
     threads = least(threads, tile_count(j));
     if (task == FACTOR)
         TRY(block_reserve(&e->factors, lay_out_factors(j, j->size), 1, "the factors", report));

@@ -146,10 +146,10 @@ void lay_out_tiles(job *j, int width) {
                       (b->task == FACTOR ||
                        (b->task == SOLVE && (b->tiles.repeats > 0 ||
                                              (b->one_matrix && j->size[0] > lines_in_tile(j)))));
-    b->in_blocks = b->bare && b->task == SOLVE && b->maker <= DIAGONALS && !b->keeps_pivots &&
-                   !b->careful && !b->neighbours && width <= 2 * BLOCK_TILE(j->lanes) &&
-                   (!b->fetches || !b->rows_ahead || width == BLOCK_TILE(j->lanes)) &&
-                   lies_side_by_side(b);
+    b->in_blocks = b->bare && b->task == SOLVE && b->maker <= DIAGONALS &&
+                   !(b->keeps_pivots && b->ragged) && !b->careful && !b->neighbours &&
+                   width <= 2 * BLOCK_TILE(j->lanes) &&
+                   (!b->fetches || is_compact(b, lines_in_tile(j))) && lies_side_by_side(b);
     /* The careful path starts afresh, so the two paths share their room. */
     lay_out_line(b, j->lanes, real_bytes(j->precision));
     if (!HAS_SHORT_PATH(b)) {

@@ -4,6 +4,7 @@
 
 #include "../direct/results.h"
 #include "forward.h"
+#include "turn_back.h"
 
 /* The way back through a stretch of rows. */
 typedef struct descent {
@@ -16,21 +17,32 @@ typedef struct descent {
 } descent;
 
 /* What a row of the way back leaves in `out`. */
-enum { UNKNOWNS, VALUES, CHANGES_ADDED };
+enum { VALUES, CHANGES_ADDED, STREAMED_VALUES };
 
 INLINE void substitute_row(int kind, int masked, const descent *d, i64 j, int v, vreal *ahead) {
     GLOBAL const real *base = d->base.at + j * d->base.step + v * LANES;
     GLOBAL real *u = d->out.at + j * d->out.step + v * LANES;
     const vreal unknown = *ahead =
         substitute(d->c->value[j * d->pitch + v], d->c->weight[j * d->pitch + v], *ahead);
-    if (!masked) {
-        store(u, kind == UNKNOWNS ? unknown
-                 : kind == VALUES ? settled(unknown)
-                                  : unknown + load(base));
+    if (kind == STREAMED_VALUES) {
+        store_past_caches(u, settled(unknown));
         return;
     }
-    const vint inside = holds(d->settings[v].active, splat_int((sint)j));
+    if (!masked) {
+        store(u, kind == VALUES ? settled(unknown) : unknown + load(base));
+        return;
+    }
+    const vint inside = has_node(&d->settings[v].open, j);
     store_where(u, inside, kind == VALUES ? settled(unknown) : unknown + load_where(base, inside));
+}
+
+INLINE void fetch_output(int kind, const descent *d, i64 j, int v, int vectors) {
+    if (kind == STREAMED_VALUES)
+        return;
+    if (d->out.ahead)
+        fetch_parts((GLOBAL const char *)(d->out.at + j * d->out.step + v * LANES), d->out.ahead,
+                    vectors * VECTOR_BYTES);
+    fetch_row(d->fetched, j, v, vectors);
 }
 
 /* `ahead` holds the unknowns of row d->to. */
@@ -40,51 +52,23 @@ INLINE void substitute_rows(int kind, int masked, const descent *given, vreal *a
     d.c = &c;
     for (i64 j = d.to - 1; j >= d.from; j--) {
         int v = 0;
-        if (kind == UNKNOWNS)
-            fetch_more(d.fetched, d.pitch * VECTOR_BYTES / 8);
         for (; UNROLLS && v + BLOCK_WIDTH <= d.pitch; v += BLOCK_WIDTH) {
-            if (kind != UNKNOWNS && d.fetched->count)
-                fetch_row(d.fetched, j, v, BLOCK_WIDTH);
+            fetch_output(kind, &d, j, v, BLOCK_WIDTH);
             UNROLL
             for (int k = 0; k < BLOCK_WIDTH; k++)
                 substitute_row(kind, masked, &d, j, v + k, ahead + v + k);
         }
         for (; v < d.pitch; v++) {
-            if (v % FETCHED_AT_ONCE == 0 && kind != UNKNOWNS)
-                fetch_row(d.fetched, j, v, FETCHED_AT_ONCE);
+            if (v % FETCHED_AT_ONCE == 0)
+                fetch_output(kind, &d, j, v, FETCHED_AT_ONCE);
             substitute_row(kind, masked, &d, j, v, ahead + v);
         }
     }
 }
 
-/* The same for the unknowns alone of a narrow tile, which stay in registers. */
-INLINE void substitute_block(const descent *given, vreal *ahead) {
-    const columns c = *given->c;
-    const strip out = {given->out.at, BLOCK_WIDTH * LANES};
-    const descent d = {&c, 0, out, out, 0, BLOCK_WIDTH, given->from, given->to};
-    enum { ROWS_PER_FETCH = (8 * CACHE_LINE - 1) / (BLOCK_WIDTH * VECTOR_BYTES) + 1 };
-    streams *fetched = given->fetched;
-    vreal held[BLOCK_WIDTH];
-    UNROLL
-    for (int v = 0; v < BLOCK_WIDTH; v++)
-        held[v] = ahead[v];
-    for (i64 j = d.to - 1; j >= d.from; j--) {
-        if (j % ROWS_PER_FETCH == 0 && fetched->in_runs)
-            fetch_runs(fetched, ROWS_PER_FETCH * BLOCK_WIDTH * VECTOR_BYTES / 8);
-        UNROLL
-        for (int v = 0; v < BLOCK_WIDTH; v++)
-            substitute_row(UNKNOWNS, 0, &d, j, v, held + v);
-    }
-    UNROLL
-    for (int v = 0; v < BLOCK_WIDTH; v++)
-        ahead[v] = held[v];
-}
-
 ROUTINE void substitute_stretch(int kind, int masked, const descent *d, vreal *ahead) {
-    if (kind == UNKNOWNS && d->pitch == BLOCK_WIDTH)
-        substitute_block(d, ahead);
-    else if (kind == UNKNOWNS)
-        substitute_rows(UNKNOWNS, 0, d, ahead);
+    if (CAN_PASS_CACHES && kind == STREAMED_VALUES)
+        substitute_rows(STREAMED_VALUES, 0, d, ahead);
     else if (UNUSUAL(masked))
         substitute_rows(kind == VALUES ? VALUES : CHANGES_ADDED, 1, d, ahead);
     else if (kind == CHANGES_ADDED && (ONLY_MAKER < 0 || ONLY_MAKER == STEPS))
@@ -93,13 +77,12 @@ ROUTINE void substitute_stretch(int kind, int masked, const descent *d, vreal *a
         substitute_rows(VALUES, 0, d, ahead);
 }
 
-/* Whether u, and what a step adds to it, can be written by squares. */
-INLINE int ends_in_squares(const sheet *s, i64 rows) {
-    const tile *t = s->t;
-    const int contiguous = array_of(t, OUT_U).stride == 1 &&
-                           (maker_of(t) != STEPS || array_of(t, PREVIOUS).stride == 1);
-    return LANES > 1 && contiguous && !is_ragged(s) && s->width * LANES == t->lines &&
-           rows >= LANES;
+/* Whether the rows of u are worth writing past the caches, and aligned for it. */
+INLINE int can_stream(const sheet *s) {
+    const strided u = array_of(s->t, OUT_U);
+    return CAN_PASS_CACHES && s->t->b->streams_u && !s->t->b->in_place && !s->ahead.in_runs &&
+           s->width * VECTOR_BYTES >= 8 * CACHE_LINE &&
+           ((size_t)u.at | (size_t)u.stride * sizeof(real)) % PASSING_ALIGNMENT == 0;
 }
 
 ROUTINE void store_window(const sheet *s, const stretch *given) {
@@ -137,31 +120,28 @@ ROUTINE void write_summaries(const tile *t, int vectors, const vreal *first, fai
     }
 }
 
-INLINE void sweep_backward(sheet *s, const columns *c, const tile *next, failures *found) {
+/* Of `rows` rows, in place or through a window. `ahead` has the unknowns after them, and gets the
+ * first ones. */
+ROUTINE void go_back_by_rows(sheet *s, const columns *c, const tile *next, i64 rows, vreal *ahead) {
     const tile *t = s->t;
     TOLD batch *b = t->b;
     const int width = s->width, is_step = maker_of(t) == STEPS;
-    const int by_squares = ends_in_squares(s, s->rows - b->leaves_last);
-    const int reloads = is_step && !by_squares && (s->windows >> AT_EXTRA & 1);
-    const int in_place = !by_squares && lies_in_place(s, OUT_U);
-    vreal ahead[WIDEST];
+    const int reloads = is_step && (s->windows >> AT_EXTRA & 1), in_place = lies_in_place(s, OUT_U);
+    const int streamed = in_place && !is_step && !is_ragged(s) && can_stream(s);
     descent d;
     d.c = c;
     d.settings = s->settings;
     d.base = s->in[AT_EXTRA];
     d.out.at = array_of(t, OUT_U).at;
     d.out.step = in_place ? array_of(t, OUT_U).stride : (i64)width * LANES;
+    d.out.ahead = 0;
     d.pitch = width;
     d.fetched = &s->ahead;
     if (!s->ahead.in_runs)
         clear_streams(&s->ahead);
-    if (b->fetches && !b->in_place && !s->ahead.in_runs)
-        aim_at_array(&s->ahead, t, next, OUT_U, -1);
-    /* A segment leaves its last node to the next one. */
-    d.to = s->rows - b->leaves_last;
-    for (int v = 0; v < width; v++)
-        ahead[v] = b->leaves_last ? c->value[d.to * width + v] : splat(0);
-    for (; d.to > 0; d.to = d.from) {
+    if (b->fetches && !b->in_place && !s->ahead.in_runs && !streamed)
+        aim_strip(in_place ? &d.out : 0, &s->ahead, t, next, OUT_U, -1);
+    for (d.to = rows; d.to > 0; d.to = d.from) {
         d.from = in_place && !reloads ? 0 : greater(d.to - LANES, 0) & -(i64)b->tiles.depth;
         if (reloads) {
             d.base.at = (GLOBAL real *)(window_of(s, AT_EXTRA) - d.from * width);
@@ -169,23 +149,36 @@ INLINE void sweep_backward(sheet *s, const columns *c, const tile *next, failure
         }
         if (!in_place)
             d.out.at = (GLOBAL real *)(window_of(s, AT_U) - d.from * width);
-        substitute_stretch(by_squares ? UNKNOWNS
-                           : is_step  ? CHANGES_ADDED
-                                      : VALUES,
+        substitute_stretch(streamed  ? STREAMED_VALUES
+                           : is_step ? CHANGES_ADDED
+                                     : VALUES,
                            is_ragged(s) && (in_place || (is_step && !reloads)), &d, ahead);
         const stretch part = {array_of(t, OUT_U), d.from, d.to, (GLOBAL vreal *)d.out.at, width};
-        if (by_squares)
-            store_squares(t, &part, &s->ahead);
-        else if (!in_place)
+        if (!in_place)
             store_window(s, &part);
     }
-    if (is_step && (b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET))
+    if (streamed)
+        finish_passing_caches();
+}
+
+INLINE void sweep_backward(sheet *s, const columns *c, const tile *next, failures *found) {
+    const tile *t = s->t;
+    TOLD batch *b = t->b;
+    const i64 rows = s->rows - b->leaves_last; /* a segment leaves its last node to the next one */
+    vreal ahead[WIDEST];
+    for (int v = 0; v < s->width; v++)
+        ahead[v] = b->leaves_last ? c->value[rows * s->width + v] : splat(0);
+    if (can_turn_back(s, rows))
+        turn_back(s, c, rows, ahead);
+    else
+        go_back_by_rows(s, c, next, rows, ahead);
+    if (maker_of(t) == STEPS && (b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET))
         write_pins(s);
     vint lost = splat_int(0);
-    for (int v = 0; v < width; v++)
+    for (int v = 0; v < s->width; v++)
         lost |= unless_finite(ahead[v]);
     if (UNLIKELY(any_sign(lost)) || wants_summaries(b))
-        write_summaries(t, width, ahead, found);
+        write_summaries(t, s->width, ahead, found);
 }
 
 #endif

@@ -4,27 +4,14 @@
 #define SEAM_CPU_CYCLES_H
 
 #include "../multigrid/iteration.h"
+#include "../rows/ahead.h"
 #include "entry.h"
 
-/* Fetches part `part` of `parts` of a tile's lines in one array. */
-INLINE void fetch_part(const tile *t, int name, i64 part, i64 parts) {
-    if (given_as(t, name) != PER_NODE)
-        return;
-    const strided a = array_of(t, name);
-    const i64 nodes = t->b->nodes, size = sizeof(real);
-    if (a.stride == 1 && a.apart > 0 && a.apart <= nodes + nodes / 4) {
-        const i64 bytes = t->lines * a.apart * size / CACHE_LINE + 1;
-        for (i64 at = bytes * part / parts; at < bytes * (part + 1) / parts; at++)
-            prefetch_at(a.at, at * CACHE_LINE);
-    } else if (a.apart == 1) {
-        for (i64 j = nodes * part / parts; j < nodes * (part + 1) / parts; j++)
-            prefetch_at(a.at, (j * a.stride + t->lines - 1) * size);
-    }
-}
-
-/* The next tile is fetched a little at each step, if there is one. */
+/* The rows of the next tile are fetched a few after each long step. */
 INLINE void run_steps(const iteration *it, const cycle_step *steps, int first, int stop,
-                      const tile *next) {
+                      const shares *ahead) {
+    const i64 nodes = it->t->b->nodes;
+    i64 j = 0;
     for (int at = first; at < stop; at++) {
         if (!needs_step(it, steps[at]))
             continue;
@@ -32,10 +19,10 @@ INLINE void run_steps(const iteration *it, const cycle_step *steps, int first, i
             solve_coarsest(it);
         else
             run_step(it, steps[at], 0, 1);
-        if (next) {
-            fetch_part(next, FACE, at, stop);
-            fetch_part(next, SOURCE, at, stop);
-            fetch_part(next, OUT_U, at, stop);
+        if (ahead && j < nodes && 5 * (i64)steps[at].count >= nodes) {
+            const i64 from = j;
+            j = lesser(j + steps[at].count / 4 + 1, nodes);
+            fetch_many_shares(ahead, from, j);
         }
     }
 }
@@ -57,7 +44,10 @@ ROUTINE void iterate_tiles(const assignment *work, failures *found) {
         }
         const iteration it = {
             &t, 0, plan, work->coarse, (iteration_state *)(t.scratch + b->room.loop), found, NULL};
-        run_steps(&it, work->steps, 0, plan->repeat, fetching && b->fetches ? &next : NULL);
+        shares ahead;
+        share_inputs(&ahead, fetching && b->fetches ? &next : NULL);
+        add_share(&ahead, fetching && b->fetches ? &next : NULL, OUT_U);
+        run_steps(&it, work->steps, 0, plan->repeat, ahead.count ? &ahead : NULL);
         while (any_lane(it.state->live))
             run_steps(&it, work->steps, plan->repeat, plan->finish, NULL);
         run_steps(&it, work->steps, plan->finish, plan->count, NULL);

@@ -15,9 +15,9 @@ enum {
 
 /* While a loop is at row j, it fetches one row of the tile's width from at + j * step.
  *
- * Contiguous lines spend half their time in transposes. Their next tile is one run of memory in
- * each array, and each loop takes its share of those runs: the way forward a half, and the way
- * back and the transposes of each array an eighth. */
+ * If the next tile is one run of memory in each array, every loop takes its share of those runs, so
+ * that memory works through all of them. With contiguous lines the way forward takes a half, and
+ * the way back and the transposes of each array an eighth. */
 typedef struct streams {
     int count, in_runs;
     i64 owed, done; /* bytes of each run */
@@ -28,11 +28,18 @@ typedef struct streams {
 INLINE void clear_streams(streams *all) {
     all->count = all->in_runs = 0;
     all->owed = all->done = 0;
+    all->at[0] = all->at[1] = all->at[2] = 0;
 }
 
 INLINE void add_stream(streams *all, GLOBAL const void *at, i64 step) {
     all->at[all->count] = (GLOBAL const char *)at;
     all->step[all->count++] = step;
+}
+
+INLINE void make_runs(streams *all) {
+    all->in_runs = all->count > 0;
+    for (int at = all->count; at < LEAST_RUNS && all->in_runs; at++)
+        all->at[at] = all->at[at - 1];
 }
 
 INLINE void fetch_parts(GLOBAL const char *at, i64 from, int bytes) {
@@ -41,32 +48,60 @@ INLINE void fetch_parts(GLOBAL const char *at, i64 from, int bytes) {
         prefetch_at(at, from + part);
 }
 
-/* The next `bytes` of each run, in whole cache lines. */
-INLINE void fetch_runs(streams *all, int bytes) {
-    const i64 done = all->done;
-    all->done += (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    UNROLL
-    for (int s = 0; s < LEAST_RUNS; s++)
-        fetch_parts(all->at[s], done, bytes);
-    for (int s = LEAST_RUNS; UNLIKELY(s < all->count); s++)
-        fetch_parts(all->at[s], done, bytes);
+/* A loop's own copy of the runs, which stays in registers. */
+typedef struct runs {
+    GLOBAL const char *at[LEAST_RUNS];
+    i64 done;
+    int count; /* 0 if the streams are no runs */
+    streams *all;
+} runs;
+
+INLINE runs take_runs(streams *all) {
+    const runs r = {{all->at[0], all->at[1], all->at[2]},
+                    all->done,
+                    LANES > 1 && all->in_runs ? all->count : 0,
+                    all};
+    return r;
 }
 
-/* The same for any number of bytes, if the streams are runs. */
+INLINE void return_runs(const runs *r) {
+    r->all->done = r->done;
+}
+
+/* The next `bytes` of each run, in whole cache lines. */
+INLINE void fetch_runs(runs *r, int bytes) {
+    if (!r->count)
+        return;
+    UNROLL
+    for (int s = 0; s < LEAST_RUNS; s++)
+        fetch_parts(r->at[s], r->done, bytes);
+    if (r->count > LEAST_RUNS) {
+        fetch_parts(r->all->at[LEAST_RUNS], r->done, bytes);
+        for (int s = LEAST_RUNS + 1; UNLIKELY(s < r->count); s++)
+            fetch_parts(r->all->at[s], r->done, bytes);
+    }
+    r->done += (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+}
+
+/* The same for any number of bytes. */
 INLINE void fetch_more(streams *all, i64 bytes) {
     if (LANES == 1 || !all->in_runs)
         return;
+    runs r = take_runs(all);
     for (bytes += all->owed; bytes > 0; bytes -= CACHE_LINE)
-        fetch_runs(all, CACHE_LINE);
+        fetch_runs(&r, CACHE_LINE);
     all->owed = bytes;
+    return_runs(&r);
 }
 
+/* The share of some vectors of row j. */
 INLINE void fetch_row(streams *all, i64 j, int from_vector, int vectors) {
-    if (LANES > 1 && all->in_runs) {
-        fetch_runs(all, vectors * VECTOR_BYTES / 2);
+    if (!all->count)
         return;
-    }
-    for (int s = 0; s < all->count; s++)
+    runs r = take_runs(all);
+    fetch_runs(&r, vectors * VECTOR_BYTES / 2);
+    return_runs(&r);
+    for (int s = 0; s < all->count && !r.count; s++)
         fetch_parts(all->at[s], j * all->step[s] + from_vector * VECTOR_BYTES,
                     vectors * VECTOR_BYTES);
 }

@@ -5,18 +5,14 @@
 
 #include "row.h"
 
-/* The state of a sweep between stretches of rows. A cut cell needs the carries from before its row,
- * so the interface form has two sets, for even and odd rows. */
+/* The state of a sweep between stretches of rows. */
 typedef struct progress {
-    carry carries[2][WIDEST];
+    carry carries[WIDEST];
     streams *ahead;
+    int by_rows; /* what is fetched depends on the row */
     columns c;
     vint doubts, growths;
 } progress;
-
-INLINE carry *carries_before(int maker, progress *so_far, i64 j) {
-    return so_far->carries[HAS_GRID(maker) ? j & 1 : 0];
-}
 
 INLINE void keep_carry(int maker, carry *into, carry value) {
     into->behind = value.behind;
@@ -27,6 +23,7 @@ INLINE void keep_carry(int maker, carry *into, carry value) {
 /* The first row has no dl. */
 INLINE row start_row(int maker, const sheet *s, i64 j) {
     row r = row_at_cursor(j, s->width, cursor_at(s->in, j));
+    r.s = s;
     if (IS_SIGNED(maker) && j == 0)
         r.here.at[AT_EXTRA] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
     return r;
@@ -36,6 +33,11 @@ INLINE void find_next(row *r, const strip *in) {
     UNROLL
     for (int at = 0; at < NODE_ARRAYS; at++)
         r->next.at[at] += in[at].step;
+}
+
+INLINE void find_marks(int maker, row *r, const cut_index *index) {
+    if (HAS_GRID(maker))
+        r->marked = index->marks + index->heads[r->j] - 1;
 }
 
 INLINE void leave_row(row *r, int width) {
@@ -49,14 +51,16 @@ INLINE void end_rows(int maker, progress *so_far, const row *r) {
     so_far->growths |= r->growths;
 }
 
-INLINE void block_row(job of, GLOBAL const setting *settings, const strip *in, const columns *c,
-                      streams *ahead, row *r, carry *carries) {
-    find_next(r, in);
+/* The kinds of row, by the function in row.h that takes them. */
+enum { INNER_ROWS, RAGGED_ROWS, EDGE_ROWS, LAST_ROW };
 
-    fetch_row(ahead, r->j, 0, BLOCK_WIDTH);
+INLINE void block_row(job of, int kind, GLOBAL const setting *settings, const strip *in,
+                      const columns *c, row *r, carry *carries) {
+    find_next(r, in);
     UNROLL
     for (int v = 0; v < BLOCK_WIDTH; v++)
-        carries[v] = inner_row(of, settings, c, r, v, carries[v]);
+        carries[v] = kind == RAGGED_ROWS ? ragged_row(of, settings, c, r, v, carries[v])
+                                         : inner_row(of, settings, c, r, v, carries[v]);
 }
 
 INLINE void keep_carries(int maker, carry *into, const carry *from) {
@@ -65,71 +69,74 @@ INLINE void keep_carries(int maker, carry *into, const carry *from) {
         keep_carry(maker, into + v, from[v]);
 }
 
-/* A tile of BLOCK_WIDTH vectors keeps its carries in registers, but at a special cell. */
-INLINE void block_rows(job of, const sheet *s, const strip *in, const columns *c, progress *so_far,
-                       row *r, i64 to) {
+/* A tile of BLOCK_WIDTH vectors keeps its carries in registers. */
+INLINE void block_rows(job of, int kind, const sheet *s, const strip *in, const columns *c,
+                       progress *so_far, row *r, i64 to) {
     GLOBAL const setting *settings = s->settings;
-    GLOBAL const any_i32 *heads = s->index.heads;
-    streams *ahead = so_far->ahead;
-
+    const cut_index index = s->index;
+    runs ahead = take_runs(so_far->ahead);
     carry carries[BLOCK_WIDTH];
     UNROLL
     for (int v = 0; v < BLOCK_WIDTH; v++)
-        carries[v] = carries_before(of.maker, so_far, r->j)[v];
+        carries[v] = so_far->carries[v];
     for (; r->j < to; leave_row(r, BLOCK_WIDTH)) {
-        if (!HAS_GRID(of.maker) || !UNLIKELY(heads[r->j])) {
-            block_row(of, settings, in, c, ahead, r, carries);
-            continue;
-        }
-        keep_carries(of.maker, so_far->carries[0], carries);
-        block_row(of, settings, in, c, ahead, r, carries);
-        keep_carries(of.maker, so_far->carries[1], carries);
-        redo_cuts(s, c, r->j, 0, so_far->carries[0], so_far->carries[1]);
-        keep_carries(of.maker, carries, so_far->carries[1]);
+        fetch_runs(&ahead, BLOCK_WIDTH * VECTOR_BYTES / 2);
+        find_marks(of.maker, r, &index);
+        block_row(of, kind, settings, in, c, r, carries);
     }
-
-    keep_carries(of.maker, carries_before(of.maker, so_far, r->j), carries);
+    return_runs(&ahead);
+    keep_carries(of.maker, so_far->carries, carries);
 }
 
-/* The kinds of row, by the function in row.h that takes them. */
-enum { INNER_ROWS, RAGGED_ROWS, EDGE_ROWS, LAST_ROW };
+/* What comes after some vectors of a row. */
+INLINE void fetch_inputs(job of, const strip *in, streams *others, const row *r, int v,
+                         int vectors) {
+    UNROLL
+    for (int at = 0; at < NODE_ARRAYS; at++)
+        if (is_read(of.maker, at) && in[at].ahead)
+            fetch_parts((GLOBAL const char *)(r->here.at[at] + v * LANES), in[at].ahead,
+                        vectors * VECTOR_BYTES);
+    fetch_row(others, r->j, v, vectors);
+}
 
-INLINE void wide_rows(job of, int kind, int by_block, const sheet *s, progress *so_far, i64 from,
+INLINE void wide_rows(job of, int kind, int unrolled, const sheet *s, progress *so_far, i64 from,
                       i64 to) {
     const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
     const columns c = so_far->c;
-    const int width = s->width;
+    const int width = s->width, by_rows = so_far->by_rows;
     GLOBAL const setting *settings = s->settings;
+    carry *carries = so_far->carries;
     row r = start_row(of.maker, s, from);
-    if (by_block && width == BLOCK_WIDTH)
-        block_rows(of, s, in, &c, so_far, &r, to);
+    if (unrolled && width == BLOCK_WIDTH && !by_rows)
+        block_rows(of, kind, s, in, &c, so_far, &r, to);
+    const cut_index index = s->index;
+    runs ahead = take_runs(so_far->ahead);
     for (; r.j < to; leave_row(&r, width)) {
-        const carry *before = carries_before(of.maker, so_far, r.j);
-        carry *after = carries_before(of.maker, so_far, r.j + 1);
+        find_marks(of.maker, &r, &index);
+        for (int v = 0; v < width && ahead.count; v += BLOCK_WIDTH)
+            fetch_runs(&ahead, BLOCK_WIDTH * VECTOR_BYTES / 2);
         find_next(&r, in);
         int v = 0;
-        for (; by_block && UNROLLS && v + BLOCK_WIDTH <= width; v += BLOCK_WIDTH) {
-            fetch_row(so_far->ahead, r.j, v, BLOCK_WIDTH);
+        for (; unrolled && UNROLLS && v + BLOCK_WIDTH <= width; v += BLOCK_WIDTH) {
+            if (by_rows)
+                fetch_inputs(of, in, so_far->ahead, &r, v, BLOCK_WIDTH);
             UNROLL
-            for (int k = 0; k < BLOCK_WIDTH; k++)
-                keep_carry(of.maker, after + v + k,
-                           inner_row(of, settings, &c, &r, v + k, before[v + k]));
+            for (int k = v; k < v + BLOCK_WIDTH; k++)
+                keep_carry(of.maker, carries + k,
+                           kind == RAGGED_ROWS ? ragged_row(of, settings, &c, &r, k, carries[k])
+                                               : inner_row(of, settings, &c, &r, k, carries[k]));
         }
         for (; v < width; v++) {
-            if (v % FETCHED_AT_ONCE == 0)
-                fetch_row(so_far->ahead, r.j, v, FETCHED_AT_ONCE);
-            const carry out = kind == EDGE_ROWS     ? edge_row(of, s, &c, &r, v, before[v])
-                              : kind == RAGGED_ROWS ? ragged_row(of, settings, &c, &r, v, before[v])
-                                                    : inner_row(of, settings, &c, &r, v, before[v]);
-            keep_carry(of.maker, after + v, out);
-        }
-        if (HAS_GRID(of.maker) && s->index.heads[r.j]) {
-            if (kind == EDGE_ROWS)
-                redo_edge_cuts(s, &so_far->c, r.j, before, after);
-            else
-                redo_cuts(s, &c, r.j, 0, before, after);
+            if (by_rows && v % FETCHED_AT_ONCE == 0)
+                fetch_inputs(of, in, so_far->ahead, &r, v, FETCHED_AT_ONCE);
+            const carry out = kind == EDGE_ROWS ? edge_row(of, s, &c, &r, v, carries[v])
+                              : kind == RAGGED_ROWS
+                                  ? ragged_row(of, settings, &c, &r, v, carries[v])
+                                  : inner_row(of, settings, &c, &r, v, carries[v]);
+            keep_carry(of.maker, carries + v, out);
         }
     }
+    return_runs(&ahead);
     end_rows(of.maker, so_far, &r);
 }
 
@@ -137,13 +144,12 @@ INLINE void final_row(job of, int closed, const sheet *s, progress *so_far) {
     const columns c = so_far->c;
     const int width = s->width;
     row r = start_row(of.maker, s, s->rows - 1);
-    const carry *before = carries_before(of.maker, so_far, r.j);
     if (!HAS_GRID(of.maker))
         r.here.at[AT_FACE] = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
-    for (int v = 0; v < width && so_far->ahead->count; v += FETCHED_AT_ONCE)
-        fetch_row(so_far->ahead, r.j, v, FETCHED_AT_ONCE);
+    for (int v = 0; v < width && s->t->b->fetches; v += FETCHED_AT_ONCE)
+        fetch_inputs(of, s->in, so_far->ahead, &r, v, FETCHED_AT_ONCE);
     for (int v = 0; v < width; v++)
-        last_row(of, s, &c, &r, v, closed, before[v]);
+        last_row(of, s, &c, &r, v, closed, so_far->carries[v]);
     end_rows(of.maker, so_far, &r);
 }
 
@@ -151,7 +157,7 @@ INLINE void sweep_rows(job of, int kind, const sheet *s, progress *so_far, i64 f
     if (kind == LAST_ROW)
         final_row(of, !HAS_GRID(of.maker), s, so_far);
     else
-        wide_rows(of, kind, kind == INNER_ROWS && of.task == ONCE && !IS_UNEVEN(of.maker), s,
+        wide_rows(of, kind, kind != EDGE_ROWS && of.task != KEEPING && !IS_UNEVEN(of.maker), s,
                   so_far, from, to);
 }
 
@@ -216,7 +222,7 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
     const int maker = maker_of(s->t);
     const carry nothing = {no_terms(), splat(0)};
     for (int v = 0; v < s->width; v++)
-        so_far->carries[0][v] = nothing;
+        so_far->carries[v] = nothing;
     so_far->doubts = so_far->growths = splat_int(0);
     /* Rows inner_from <= j < inner_to need no masks. A ragged tile goes one row past its last. */
     const i64 rows = s->rows + is_ragged(s);
@@ -238,7 +244,7 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
     if (!is_ragged(s))
         take_rows(task, LAST_ROW, s, so_far, rows - 1, rows);
     for (int v = 0; v < s->width && is_ragged(s); v++) {
-        const terms behind = carries_before(maker, so_far, s->rows)[v].behind;
+        const terms behind = so_far->carries[v].behind;
         so_far->doubts |= unless_finite(behind.own + behind.rhs);
     }
     return !fails_screen(so_far->doubts, so_far->growths);

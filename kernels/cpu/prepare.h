@@ -29,32 +29,59 @@ INLINE int shares_end(const tile *t, int side) {
     return !has_data(t, END_H + side) && !has_data(t, END_VALUE + side);
 }
 
-/* Returns the lanes with an interface on the last node, which only the careful path reports. If
- * `known`, `all` is as an earlier vector left it. */
-INLINE vint prepare_cuts(sheet *s, vector *v, int number, cutting *all, int known) {
+/* Where the sweep fetches only a few rows ahead, those around a cut would each be waited for. */
+ROUTINE void fetch_flanks(const vector *v, NEAR const cut *cuts) {
+    for (int i = 0; i < v->t->b->interfaces; i++) {
+        vint node = safe_cell(v, cuts[i].cell) - v->shift;
+        for (int name = FACE; name <= SOURCE; name = name == OWN ? SOURCE : name + 1) {
+            if (given_as(v->t, name) != PER_NODE)
+                continue;
+            const strided a = array_of(v->t, name);
+            const i64 step = a.stride * (i64)sizeof(real);
+            EACH_LANE_UNROLLED (l) {
+                GLOBAL const real *at = a.at + INT_LANE(node, l) * a.stride + (v->at + l) * a.apart;
+                prefetch_at(at, 0);
+                prefetch_at(at, step);
+                if (name == FACE) {
+                    prefetch_at(at, -step);
+                    prefetch_at(at, 2 * step);
+                }
+            }
+        }
+    }
+}
+
+/* If `known`, `g` is as an earlier vector left it. */
+INLINE void find_cuts(const sheet *s, vector *v, int number, grid *g, int known) {
+    TOLD batch *b = s->t->b;
+    NEAR cut *cuts = s->cuts + (i64)number * b->interfaces;
+    if (!known || !shares_grid(s->t))
+        measure_grid(v, g);
+    s->settings[number].uniform = halves_of(g);
+    if (b->interfaces > 0)
+        locate_cuts(v, g, cuts);
+    if (UNROLLS && b->fetches && b->rows_ahead)
+        fetch_flanks(v, cuts);
+}
+
+/* Returns the lanes with an interface on the last node, which only the careful path reports. */
+INLINE vint make_cuts(sheet *s, vector *v, int number, cutting *all, int known) {
     const int count = s->t->b->interfaces;
     all->cuts = s->cuts + (i64)number * count;
-    all->details = 0;
-    all->taken = splat(0);
-    if (!known || !shares_grid(s->t))
+    if (!shares_grid(s->t))
         measure_grid(v, &all->g);
-
-    if (count > 0)
-        locate_cuts(v, &all->g, all->cuts);
     if (!known || !shares_layers(s->t))
         all->first = read_layers(v, all);
-
-    condense_cuts(v, all);
-
+    if (count > 0)
+        condense_cuts(v, all);
     index_cuts(&s->index, v, all->cuts, number, v->shift, s->t->b->nodes - 1);
     vint on_last = splat_int(0);
     for (int i = 0; i < count; i++) {
         on_last |= all->cuts[i].on_last;
-        if (s->t->b->segment_cells && has_layers(s->t))
+        if (s->t->b->segment_cells && s->layered)
             all->first = layer_after(all->cuts + i, all->cuts[i].cell < v->shift, all->first);
     }
     set_spare_node(s, number, all->first);
-    s->settings[number].uniform = halves_of(&all->g);
     return on_last;
 }
 
@@ -68,11 +95,29 @@ INLINE void prepare_uniform_arrays(const sheet *s, const vector *v, int number) 
 /* A vector with nothing to solve is all rows of u = 0. */
 INLINE void prepare_empty(const sheet *s, int number) {
     const nodal harmless = {splat(1), splat(0), splat(0), splat(0)};
-    const setting none = {
-        {splat_int(0), splat_int(-1)}, {closed_end(), closed_end()}, {splat(0), splat(0)}};
-    s->settings[number] = none;
+    const extent none = {splat_int(0), splat_int(-1)};
+    const setting empty = {none, gate_of(none), {closed_end(), closed_end()}, {splat(0), splat(0)}};
+    s->settings[number] = empty;
     set_spare_node(s, number, harmless);
     spare_row(s, AT_EXTRA)[number] = splat(0);
+}
+
+/* From the last vector, so that each row lists them in order. Returns the lanes that need care. */
+INLINE vint mark_cuts(sheet *s, cutting *all) {
+    vint doubts = splat_int(0);
+    all->details = 0;
+    all->taken = splat(0);
+    clear_index(&s->index, s->t->b->nodes);
+    s->layered = has_layers(s->t);
+    for (int number = s->width - 1, known = 0; number >= 0; number--) {
+        vector v;
+        open_vector(&v, s->t, number);
+        if (!any_lane(v.live))
+            continue;
+        doubts |= make_cuts(s, &v, number, all, known++);
+        doubts |= v.failed.status != 0;
+    }
+    return doubts;
 }
 
 /* Returns whether all is plain so far. */
@@ -82,8 +127,6 @@ ROUTINE int prepare_vectors(sheet *s) {
     i64 last_row = 0;
     GLOBAL const setting *earlier = 0;
     cutting all;
-    if (HAS_GRID(b->maker))
-        clear_index(&s->index, b->nodes);
     for (int number = 0; number < s->width; number++) {
         GLOBAL setting *into = s->settings + number;
         vector v;
@@ -93,13 +136,15 @@ ROUTINE int prepare_vectors(sheet *s) {
             into->active.first = v.first;
             into->active.last =
                 b->ragged ? pick_int(v.live, v.last, splat_int(-1)) : splat_int(b->nodes - 1);
+            if (UNUSUAL(b->ragged))
+                into->open = gate_of(into->active);
             last_row = b->ragged ? greater(last_row, highest_lane(v.last)) : b->nodes - 1;
             EACH_SIDE (side)
                 into->ends[side] = b->closed[side]                     ? closed_end()
                                    : earlier && shares_end(s->t, side) ? earlier->ends[side]
                                                                        : read_end(&v, side);
             if (HAS_GRID(b->maker))
-                doubts |= prepare_cuts(s, &v, number, &all, earlier != 0);
+                find_cuts(s, &v, number, &all.g, earlier != 0);
             else
                 prepare_uniform_arrays(s, &v, number);
             earlier = into;
@@ -108,6 +153,8 @@ ROUTINE int prepare_vectors(sheet *s) {
         }
         doubts |= v.failed.status != 0;
     }
+    if (HAS_GRID(b->maker) && !any_lane(doubts))
+        doubts = mark_cuts(s, &all);
     s->rows = last_row + 1;
     return !any_lane(doubts);
 }
@@ -123,6 +170,7 @@ INLINE i64 read_extents(const tile *t, int at, int count, GLOBAL setting *into, 
         e.last = pick_int(lane_numbers() + at < t->lines, e.last, splat_int(-1));
         last = pick_int(e.last > last, e.last, last);
         into[v].active = e;
+        into[v].open = gate_of(e);
     }
     *ragged = any_lane(lacking);
     return any_lane(bad) ? -2 : highest_lane(last);
@@ -153,7 +201,7 @@ INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     for (int at = 0; at < NODE_ARRAYS; at++) {
         const int name = array_at(maker, at);
         s->in[at].at = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
-        s->in[at].step = 0;
+        s->in[at].step = s->in[at].ahead = 0;
         if ((at != AT_EXTRA || has_extra(maker)) && !(replaying && name < MATRIX_ARRAYS))
             open_strip(s, at, name);
     }

@@ -24,7 +24,7 @@ ROUTINE void rejoin_cuts(const sheet *s, i64 j) {
         const cell before = stretches[j & 1], c = marked_cell(s->cuts, m);
         stretches[~j & 1] =
             pick_cell(lane_mask(m->lane), j ? joined(LAYERS, &before, &c) : c, stretches[~j & 1]);
-        if (has_layers(s->t))
+        if (s->layered)
             enter_layer(s, m);
     }
 }
@@ -44,6 +44,7 @@ INLINE vint join_rows(int maker, const sheet *s, streams *ahead, i64 from, i64 t
     const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
     const int width = s->width, features = features_of(maker);
     GLOBAL reduction *all = reductions_of(s);
+    const job of = {maker, ONCE};
     row r = start_row(maker, s, from);
     if (IS_SIGNED(maker) && from == 0)
         r.here.at[AT_EXTRA] = first_below(s);
@@ -51,7 +52,7 @@ INLINE vint join_rows(int maker, const sheet *s, streams *ahead, i64 from, i64 t
         find_next(&r, in);
         for (int v = 0; v < width; v++) {
             if (v % 4 == 0)
-                fetch_row(ahead, r.j, v, 4);
+                fetch_inputs(of, in, ahead, &r, v, 4);
             const vint every = splat_int(-1);
             const nodal here = node_here(maker, &r.here, v, 0, every, every, every);
             const nodal next = node_next(maker, &r.next, v, 0, every);

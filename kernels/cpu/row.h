@@ -13,6 +13,21 @@ typedef struct columns {
     GLOBAL vreal *value, *weight, *inverse, *third; /* a step's total, or a diagonal's share */
 } columns;
 
+INLINE GLOBAL vreal *kept_pivots(const tile *t) {
+    if (t->b->task == SOLVE)
+        return t->scratch + t->b->room.weights;
+    return (GLOBAL vreal *)(t->stored + t->b->pivots_at);
+}
+
+/* From entry `at` of each. */
+INLINE columns columns_of(const tile *t, int task, i64 at) {
+    const i64 size = (i64)t->b->nodes * t->b->tiles.width;
+    GLOBAL vreal *pivots = at + (task == ONCE ? t->scratch + t->b->room.weights : kept_pivots(t));
+    const columns c = {t->scratch + t->b->room.values + at, pivots,
+                       task == ONCE ? 0 : pivots + size, task == ONCE ? 0 : pivots + 2 * size};
+    return c;
+}
+
 /* What the rows behind hand to a vector's next one. */
 typedef struct carry {
     terms behind;
@@ -23,9 +38,11 @@ typedef struct carry {
 typedef struct row {
     i64 j, at; /* its number, and its place in the columns */
     cursor here, next;
-    vint doubts;    /* a sign bit sends the tile to the careful path */
-    vint growths;   /* so does the highest bit of an exponent, which says 2 or more */
-    vreal faces[2]; /* the least and the greatest: see screens_extremes() */
+    const sheet *s;
+    GLOBAL const mark *marked; /* the next special cell, in the order of the vectors */
+    vint doubts;               /* a sign bit sends the tile to the careful path */
+    vint growths;              /* so does the highest bit of an exponent, which says 2 or more */
+    vreal faces[2];            /* the least and the greatest: see screens_extremes() */
 } row;
 
 INLINE int fails_screen(vint doubts, vint growths) {
@@ -91,7 +108,7 @@ INLINE vint doubts_of(int maker, const row *r) {
 }
 
 INLINE row row_at_cursor(i64 j, int width, cursor at) {
-    const row r = {j, j * width, at, at, splat_int(0), splat_int(0), {splat(1), splat(1)}};
+    const row r = {j, j * width, at, at, 0, 0, splat_int(0), splat_int(0), {splat(1), splat(1)}};
     return r;
 }
 
@@ -100,17 +117,41 @@ INLINE halves halves_if(int maker, GLOBAL const setting *settings, int v) {
     return maker == SAMPLES || maker == DAMPED_SAMPLES ? settings[v].uniform : none;
 }
 
+INLINE int is_marked(int maker, const row *r, int v) {
+    return HAS_GRID(maker) && UNLIKELY(r->marked->vector == v);
+}
+
+/* Vector v's cell, with the special ones in their lanes. */
+INLINE cell with_marks(row *r, int v, cell made) {
+    const sheet *s = r->s;
+    do {
+        made = pick_cell(lane_mask(r->marked->lane), marked_cell(s->cuts, r->marked), made);
+        if (s->layered)
+            enter_layer(s, r->marked);
+        r->marked = s->index.marks + r->marked->next - 1;
+    } while (r->marked->vector == v);
+    return made;
+}
+
 /* A row that is by no end with a condition. */
 INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
                        nodal here, nodal next, carry in) {
     const int features = features_of(of.maker) | IS_SCREENED;
     const cell made = make_cell(of.maker, here, next, halves_if(of.maker, settings, v));
+    if (of.task != REPLAYING)
+        screen_row(of.maker, r, here);
+    if (is_marked(of.maker, r, v)) {
+        const cell special = with_marks(r, v, made);
+        const pivot p = pivot_of(of.maker, HAS_ANYTHING, &special, in.behind);
+        c->weight[r->at + v] = p.weight;
+        c->value[r->at + v] = eliminate(HAS_ANYTHING, &special, p, &in.behind);
+        return in;
+    }
     pivot p;
     if (of.task == REPLAYING) {
         p = kept_pivot(of, c, r->at + v);
     } else {
         p = pivot_of(of.maker, features, &made, in.behind);
-        screen_row(of.maker, r, here);
         if (of.maker == STEPS)
             doubt(&r->doubts, unless_heavy(here.own, p.total + made.up));
         keep_pivot(of, c, r->at + v, p);
@@ -143,11 +184,11 @@ INLINE nodal masked_node(int maker, const row *r, int v, place p) {
 /* A row of ragged lines with closed ends and no grid. One outside a line becomes u = 0. */
 INLINE carry ragged_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
                         carry in) {
-    const place p = place_in_tile(settings, v, r->j);
-    nodal here = masked_node(of.maker, r, v, p);
-    here.own = as_vreal(as_vint(here.own) | as_vint(only(negate(p.inside), splat(1))));
-    return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, p.joined),
-                     in);
+    GLOBAL const gate *open = &settings[v].open;
+    const vint inside = has_node(open, r->j), joined = has_face(open, r->j);
+    nodal here = node_here(of.maker, &r->here, v, 1, inside, joined, has_face(open, r->j - 1));
+    here.own = pick(inside, here.own, splat(1));
+    return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, joined), in);
 }
 
 INLINE edge edge_of(const sheet *s, int maker, cell made, place p, int v, vreal reference) {
@@ -169,7 +210,7 @@ INLINE vreal reference_of(const sheet *s, int side, int v, vint here, vreal prev
  * node's value in the array OWN. */
 INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, vreal diagonal,
                        carry in) {
-    const int features = features_of(of.maker) | IS_SCREENED;
+    const int features = HAS_GRID(of.maker) ? HAS_ANYTHING : features_of(of.maker) | IS_SCREENED;
     const terms whole = added(in.behind, e->c.at[LEFT]);
     r->doubts |= unless_finite(whole.own + whole.rhs);
     pivot p;
@@ -208,7 +249,9 @@ INLINE carry edge_row(job of, const sheet *s, const columns *c, row *r, int v, c
     }
     r->doubts |= within(p.inside, screen_node(of.maker, here)) |
                  within(p.joined, screen_face(of.maker, here));
-    const cell made = make_cell(of.maker, here, next, halves_if(of.maker, s->settings, v));
+    cell made = make_cell(of.maker, here, next, halves_if(of.maker, s->settings, v));
+    if (is_marked(of.maker, r, v))
+        made = with_marks(r, v, made);
     const edge e = edge_of(s, of.maker, made, p, v, of.maker == STEPS ? here.extra : splat(0));
     return take_edge(of, c, r, v, &e, pick(p.inside, here.own, splat(1)), in);
 }
@@ -233,33 +276,6 @@ INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, in
     }
     take_edge(of, c, r, v, &e, here.own, in);
     r->doubts |= unless_finite(c->value[r->at + v]);
-}
-
-/* Does a row again in the lanes whose cell is special. */
-INLINE void redo_cuts(const sheet *s, const columns *c, i64 j, int on_edge, const carry *in,
-                      carry *out) {
-    EACH_MARK (m, s->index, j) {
-        const int v = m->vector;
-        const i64 at = j * s->width + v;
-        const vint lane = lane_mask(m->lane);
-        edge e = {marked_cell(s->cuts, m), splat_int(0), splat(0)};
-        if (on_edge)
-            e = edge_of(s, LAYERS, e.c, place_in_tile(s->settings, v, j), v, splat(0));
-        terms behind = in[v].behind;
-        const pivot p = on_edge ? edge_pivot(LAYERS, HAS_ANYTHING, &e, behind)
-                                : pivot_of(LAYERS, HAS_ANYTHING, &e.c, behind);
-        ABSORB(lane, c->value[at],
-               on_edge ? eliminate_edge(HAS_ANYTHING, &e, p, &behind)
-                       : eliminate(HAS_ANYTHING, &e.c, p, &behind));
-        ABSORB(lane, c->weight[at], p.weight);
-        out[v].behind = pick_terms(lane, behind, out[v].behind);
-        if (has_layers(s->t))
-            enter_layer(s, m);
-    }
-}
-
-ROUTINE void redo_edge_cuts(const sheet *s, const columns *c, i64 j, const carry *in, carry *out) {
-    redo_cuts(s, c, j, 1, in, out);
 }
 
 #endif

@@ -16,9 +16,33 @@ enum { SPARE_ZEROS = NODE_ARRAYS, SPARE_FIRST };
 
 enum { WIDEST = WIDEST_TILE(LANES, VECTOR_BYTES) };
 
+/* An extent in the form that is quickest to test. Row j has a node if j + bias is below `nodes`,
+ * and a face after it if that is below `faces`. The bias takes the first row to the least integer,
+ * so that the rows before it wrap round to the greatest. */
+typedef struct gate {
+    vint bias, nodes, faces;
+} gate;
+
+INLINE gate gate_of(extent e) {
+    const sint least = -MAGNITUDE_BITS - 1;
+    const vint faces = e.last - e.first, none = splat_int(0);
+    const gate g = {wrapping_add(-e.first, least), pick_int(faces < 0, none, faces + 1) + least,
+                    pick_int(faces < 0, none, faces) + least};
+    return g;
+}
+
+INLINE vint has_node(GLOBAL const gate *g, i64 j) {
+    return g->nodes > wrapping_add(g->bias, (sint)j);
+}
+
+INLINE vint has_face(GLOBAL const gate *g, i64 j) {
+    return g->faces > wrapping_add(g->bias, (sint)j);
+}
+
 /* What a vector needs beside its rows. */
 typedef struct setting {
     extent active; /* rows */
+    gate open;     /* the same, for ragged_row() */
     end ends[2];
     halves uniform;
 } setting;
@@ -28,6 +52,7 @@ ASSERT_SIZE(setting, SETTING_SIZE);
 typedef struct strip {
     GLOBAL real *at;
     i64 step;
+    i64 ahead; /* bytes from a row to the one that is fetched meanwhile, or 0 */
 } strip;
 
 /* A tile on the short path. */
@@ -35,6 +60,7 @@ typedef struct sheet {
     const tile *t;
     int width;   /* vectors that have lines */
     int ragged;  /* some line lacks some nodes */
+    int layered; /* a cut changes the spare rows */
     int windows; /* a bit for each node array that has one */
     int squared; /* and for each of those that is loaded by squares */
     i64 rows;
@@ -51,6 +77,10 @@ INLINE int is_ragged(const sheet *s) {
 
 INLINE int array_at(int maker, int at) {
     return at == AT_EXTRA ? extra_array(maker) : at == AT_SOURCE ? SOURCE : at;
+}
+
+INLINE int is_read(int maker, int at) {
+    return at == AT_EXTRA ? has_extra(maker) : at != AT_OWN || maker != SAMPLES;
 }
 
 INLINE GLOBAL vreal *spare_row(const sheet *s, int at) {
@@ -91,13 +121,21 @@ INLINE void open_strip(sheet *s, int at, int name) {
     }
 }
 
+/* Aims at an array. If that is read `in` place, the strip does the fetching, which is cheaper. */
+INLINE void aim_strip(strip *in, streams *all, const tile *t, const tile *next, int name, int way) {
+    const int count = all->count;
+    aim_at_array(all, t, next, name, way);
+    if (in && all->count == count + 1 && array_of(t, name).apart == 1)
+        in->ahead = all->at[--all->count] - (GLOBAL const char *)in->at;
+}
+
 ROUTINE void load_ragged_rows(sheet *s, int name, const stretch *given) {
     stretch part = *given;
+    fetch_more(&s->ahead, (part.to - part.from) * s->width * VECTOR_BYTES / 8);
     for (int v = 0; v < s->width; v++, part = next_vector(part)) {
         extent e = s->settings[v].active;
         e.first += LACKS(s->t->b, name, LEFT);
         e.last -= LACKS(s->t->b, name, RIGHT);
-        fetch_more(&s->ahead, (part.to - part.from) * VECTOR_BYTES / 8);
         load_ragged(part, e);
     }
 }

@@ -139,14 +139,14 @@ ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *room) {
     stretch s = *into;
     const int by_lines = s.a.stride == 1,
               length = by_lines ? (int)(s.to - s.from) : 2 * t->lines - 1;
-    const i64 runs = by_lines ? t->lines : s.to - s.from, pitch = length + !by_lines;
+    const i64 count = by_lines ? t->lines : s.to - s.from, pitch = length + !by_lines;
     const memory_run u = first_run(t, OUT_U, &s);
     summands of;
     span all = {0, 0};
-    for (i64 k = 0; k < runs; k++) {
+    for (i64 k = 0; k < count; k++) {
         GLOBAL real *sum = room + k * pitch;
         /* Only a lattice's first and last lines can lack a neighbour. */
-        if (k == 0 || (by_lines && (k == 1 || k == runs - 1)))
+        if (k == 0 || (by_lines && (k == 1 || k == count - 1)))
             all = find_summands(t, &s, k, length, &of);
         if (all.high - all.low < LANES)
             all.low = all.high = 0;

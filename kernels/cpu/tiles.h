@@ -11,26 +11,15 @@
 #include "blocks.h"
 #endif
 
-INLINE GLOBAL vreal *kept_pivots(const tile *t) {
-    if (t->b->task == SOLVE)
-        return t->scratch + t->b->room.weights;
-    return (GLOBAL vreal *)(t->stored + t->b->pivots_at);
-}
-
-INLINE columns columns_of(const tile *t, int task) {
-    const i64 size = (i64)t->b->nodes * t->b->tiles.width;
-    GLOBAL vreal *pivots = task == ONCE ? t->scratch + t->b->room.weights : kept_pivots(t);
-    const columns c = {t->scratch + t->b->room.values, pivots, task == ONCE ? 0 : pivots + size,
-                       task == ONCE ? 0 : pivots + 2 * size};
-    return c;
-}
-
-ROUTINE void aim_streams(streams *all, const tile *t, const tile *next, int task) {
+/* `in` is NULL, or has the tile's strips. */
+ROUTINE void aim_streams(streams *all, strip *in, const tile *t, const tile *next, int task) {
     TOLD batch *b = t->b;
     const int replays_stored = task == REPLAYING && b->task == SOLVE_FACTORED;
-    for (int at = 0; at < NODE_ARRAYS - !has_extra(b->maker); at++)
-        if (!replays_stored || array_at(b->maker, at) >= MATRIX_ARRAYS)
-            aim_at_array(all, t, next, array_at(b->maker, at), 1);
+    for (int at = 0; at < NODE_ARRAYS - !has_extra(b->maker); at++) {
+        const int name = array_at(b->maker, at);
+        if (!replays_stored || name >= MATRIX_ARRAYS)
+            aim_strip(in && in[at].at == array_of(t, name).at ? in + at : 0, all, t, next, name, 1);
+    }
     const i64 row_bytes = (i64)b->tiles.width * VECTOR_BYTES;
     for (int c = 0; replays_stored && c < PIVOT_COLUMNS(b->maker); c++) {
         const int near = next && b->rows_ahead == 0;
@@ -51,15 +40,15 @@ INLINE void choose_runs(streams *all, const tile *t, const tile *next, int task)
                   !b->neighbours && (b->task == SOLVE || replays_next);
     for (int at = 0; at < all->count; at++)
         in_runs &= all->step[at] == t->lines * (i64)sizeof(real);
-    all->in_runs = in_runs;
+    if (!in_runs)
+        return;
     /* u is written last, so it is fetched half a tile later, and takes less of the cache. */
-    if (in_runs && !b->in_place && all->count < MOST_STREAMS)
+    if (!b->in_place && all->count < MOST_STREAMS)
         add_stream(all,
                    t->first[OUT_U] +
                        t->lines / 2 * b->views[OUT_U].line_stride[0] * (i64)sizeof(real),
                    all->step[0]);
-    for (int at = all->count; at < LEAST_RUNS && in_runs; at++)
-        all->at[at] = all->at[at - 1];
+    make_runs(all);
 }
 
 /* `next` is the tile to fetch, or NULL. Returns whether the tile is done. */
@@ -67,13 +56,15 @@ ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures 
     sheet s;
     progress so_far;
     clear_streams(&s.ahead);
-    if (t->b->fetches) {
-        aim_streams(&s.ahead, t, next, task);
-        choose_runs(&s.ahead, t, next, task);
-    }
     if (!open_sheet(&s, t, task == REPLAYING))
         return 0;
-    so_far.c = columns_of(t, task);
+    so_far.by_rows = t->b->fetches && t->b->views[OUT_U].stride != 1;
+    if (t->b->fetches) {
+        aim_streams(&s.ahead, so_far.by_rows ? s.in : 0, t, next, task);
+        choose_runs(&s.ahead, t, next, task);
+        so_far.by_rows |= s.ahead.count > 0 && !s.ahead.in_runs;
+    }
+    so_far.c = columns_of(t, task, 0);
     so_far.ahead = &s.ahead;
     if (UNUSUAL(t->b->task == REDUCE))
         return maker_of(t) != STEPS && reduce_sheet(&s, found);
@@ -117,20 +108,18 @@ INLINE void settle_tile(const tile *t, int done, const memory *m, i64 number, fa
 }
 
 /* Returns whether the tile is made of plain blocks, and if so solves it. */
-INLINE int run_blocks(const tile *t, const tile *next, failures *found) {
+INLINE int run_blocks(const tile *t, const tile *next, int *kept, failures *found) {
 #if !IN_OPENCL && LANES > 1
     if (!t->b->in_blocks || t->lines % (BLOCK_WIDTH * LANES) != 0)
         return 0;
-    streams ahead;
-    clear_streams(&ahead);
-    if (t->b->fetches)
-        aim_streams(&ahead, t, next, ONCE);
-    const int done = take_blocks(t, ahead.count ? &ahead : 0, found);
+    const int task = !t->b->keeps_pivots ? ONCE : *kept ? REPLAYING : KEEPING;
+    const int done = take_blocks(task, t, next, found);
+    *kept = task != ONCE && done * LANES == t->lines;
     if (done * LANES < t->lines)
         take_care(t, done, found);
     return 1;
 #else
-    (void)t, (void)next, (void)found;
+    (void)t, (void)next, (void)kept, (void)found;
     return 0;
 #endif
 }
@@ -158,7 +147,7 @@ ROUTINE void run_tiles(TOLD batch *b, const memory *m, i64 first, i64 stop, fail
             if (b->fetches && !b->bare && LANES > 1)
                 fetch_line_values(next);
         }
-        if (!run_blocks(t, turn < 0 ? 0 : next, found))
+        if (!run_blocks(t, turn < 0 ? 0 : next, &kept, found))
             settle_tile(t, try_tile(t, turn < 0 ? 0 : next, &kept, found), m, number, found);
         kept = kept && turn >= 0 && shares_matrix(t, next, turn);
     }

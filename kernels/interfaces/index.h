@@ -15,7 +15,8 @@ typedef struct __attribute__((may_alias)) mark {
     char lane, leads;
 } mark;
 
-/* heads[j] and each `next` are 1 + the number of a mark, or 0. */
+/* heads[j] and each `next` are 1 + the number of a mark, or 0 for one that is of no vector. A row's
+ * list starts with the mark that was added last. */
 typedef struct cut_index {
     GLOBAL any_i32 *heads;
     GLOBAL mark *marks;
@@ -35,6 +36,7 @@ INLINE cut_index index_at(GLOBAL vreal *heads, GLOBAL vreal *marks) {
 INLINE void clear_index(cut_index *index, i64 rows) {
     GLOBAL any_vint *heads = (GLOBAL any_vint *)index->heads;
     index->count = 0;
+    index->marks[-1].vector = -1;
     for (i64 at = 0; at * VECTOR_BYTES < rows * (i64)sizeof(i32); at++)
         heads[at] = splat_int(0);
 }

@@ -174,6 +174,21 @@ INLINE void store(real *to, vreal v) {
     *(loose_vreal *)to = v;
 }
 
+/* A store that does not first read its cache line. Other threads see it only after the finish. */
+#if LANES > 1 && defined(X86)
+enum { CAN_PASS_CACHES = 1, PASSING_ALIGNMENT = 16 };
+
+INLINE void store_past_caches(real *to, vreal v) {
+    UNROLL
+    for (int part = 0; part < VECTOR_BYTES / PASSING_ALIGNMENT; part++) {
+        __m128 piece;
+        memcpy(&piece, (const char *)&v + part * PASSING_ALIGNMENT, sizeof piece);
+        _mm_stream_ps((float *)to + part * 4, piece);
+    }
+}
+#define finish_passing_caches() _mm_sfence()
+#endif
+
 /* The address may lie past its array. */
 INLINE void prefetch_at(const void *start, int64_t bytes) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr) */

@@ -47,6 +47,12 @@
 
 enum { CACHE_LINE = 64 };
 
+#ifndef finish_passing_caches
+enum { CAN_PASS_CACHES = 0, PASSING_ALIGNMENT = 1 };
+#define store_past_caches(to, v) store(to, v)
+#define finish_passing_caches() ((void)0)
+#endif
+
 /* Integers that may share memory with reals. */
 typedef i32 __attribute__((may_alias)) any_i32;
 typedef i64 __attribute__((may_alias)) any_i64;

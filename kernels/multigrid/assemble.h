@@ -25,8 +25,22 @@ INLINE void store_row(const level *g, i64 j, const cell *c, const cell *before, 
     g->u[j] = splat(0);
 }
 
-/* With `stored`, the line has its cells. Without, they are made here, by `maker`. */
-INLINE void assemble_rows(const line *given, const level *into, int stored, int maker) {
+/* Plain rows of samples from j on, up to `stop` or to a special cell. Returns the row after them.
+ */
+INLINE i64 assemble_plain(const line *l, const level *g, halves uniform, i64 j, i64 stop,
+                          cell *before) {
+    const walk w = {{splat(0), splat(0), splat(0), splat(0)}, {1, 0, 1}};
+    for (; j < stop && !l->index.heads[j]; j++) {
+        const cell c = make_cell(SAMPLES, node_in_row(l, SAMPLES, &w, j),
+                                 node_in_row(l, SAMPLES, &w, j + 1), uniform);
+        store_row(g, j, &c, before, every_lane(1));
+        *before = c;
+    }
+    return j;
+}
+
+/* With `stored`, the line has its cells. Without, they are made here, of samples. */
+INLINE void assemble_rows(const line *given, const level *into, int stored) {
     const line l = *given;
     const level g = *into;
     const halves uniform = halves_of(&l.cutting.g);
@@ -35,7 +49,9 @@ INLINE void assemble_rows(const line *given, const level *into, int stored, int 
     cell before = even_cell(splat(0), no_terms(), no_terms());
     clear_margins(&g);
     for (i64 j = 0; j < g.rows; j++) {
-        cell c = stored ? l.cells[j] : next_cell(&l, maker, &w, uniform, j);
+        if (!stored && !IN_OPENCL && j > 0 && w.staged[0] && w.staged[2])
+            j = assemble_plain(&l, &g, uniform, j, shortest, &before);
+        cell c = stored ? l.cells[j] : next_cell(&l, SAMPLES, &w, uniform, j);
         vint loose = every_lane(1);
         if (UNLIKELY(j == 0 || j >= shortest)) {
             const place p = place_in(&l, j);
@@ -51,11 +67,11 @@ INLINE void assemble_rows(const line *given, const level *into, int stored, int 
 }
 
 ROUTINE void assemble_cells(const line *l, const level *g) {
-    assemble_rows(l, g, 1, SAMPLES);
+    assemble_rows(l, g, 1);
 }
 
 ROUTINE void assemble_samples(const line *l, const level *g) {
-    assemble_rows(l, g, 0, SAMPLES);
+    assemble_rows(l, g, 0);
 }
 
 /* Turns u into u less the jumps before it, with `sign` -1, or back. The rows follow the first. */

@@ -163,40 +163,57 @@ INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness
     return EPSILON * EPSILON * stiffness;
 }
 
+/* What the first verdict sums along a line. */
+typedef struct tally {
+    norms n;
+    vreal flux, bound, resistance, stiffest;
+} tally;
+
+/* With `inner`, every line has a face after each of these rows. */
+INLINE void tally_rows(const iteration *it, const level *g, int inner, int guessed, int two_ways,
+                       i64 from, i64 to, tally *sum) {
+    GLOBAL const vreal *kept = kept_values(it);
+    const vint last = it->state->last;
+    vreal before = g->u[from - 1], u = g->u[from];
+    for (i64 j = from; j < to; j++) {
+        grid_row r = row_at(g, j);
+        const vreal after = g->u[j + 1], part = inner ? 1 / r.up : only(last > (sint)j, 1 / r.up);
+        sum->n.size = larger(magnitude(u), sum->n.size);
+        if (guessed)
+            sum->n.update = larger(magnitude(u - kept[j]), sum->n.update);
+        sum->flux += only(is_loose(r.per_diagonal), defect_with(r, before, u, after));
+        sum->bound += magnitude(sum->flux) * part;
+        sum->resistance += part;
+        sum->stiffest = larger(r.up, sum->stiffest);
+        /* A cut cell may deliver another flux than it takes. */
+        if (two_ways && UNLIKELY(any_lane(g->lo[j] != r.up)))
+            ABSORB(g->lo[j] != r.up, sum->flux, sum->flux * (g->lo[j] * part));
+        before = u;
+        u = after;
+    }
+}
+
 /* Red-black's first verdict also bounds the error from the defects, which spares most lines a
  * second cycle to confirm the first.
  *
  * The running sum of the defects is a false flux through each face. By the maximum principle, a
  * false flux q through a conductance k moves no value by more than q / k. What is left at the last
- * node flows to a pinned end; with none, there is no bound. */
+ * node flows to a pinned end; with none, there is no bound. It is finite only if the values are. */
 INLINE void judge_first(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
-    GLOBAL const vreal *kept = kept_values(it);
     const int guessed = it->plan->has_guess, two_ways = g.lo != g.up;
-    const vint last = it->state->last;
-    norms n = no_norms();
-    vreal lost = splat(0), flux = lost, bound = lost, resistance = lost, stiffest = lost;
-    vreal before = lost, u = g.u[0];
-    for (i64 j = 0; j < g.rows; j++) {
-        const vreal after = g.u[j + 1], up = g.up[j], part = only(last > (sint)j, 1 / up);
-        measure_value(&n, &lost, u, guessed ? kept[j] : splat(0));
-        flux += only(is_loose(g.per_diagonal[j]), defect_with(row_at(&g, j), before, u, after));
-        bound += magnitude(flux) * part;
-        resistance += part;
-        stiffest = larger(up, stiffest);
-        /* A cut cell may deliver another flux than it takes. */
-        if (two_ways)
-            ABSORB(g.lo[j] != up, flux, flux * (g.lo[j] * part));
-        before = u;
-        u = after;
-    }
+    const i64 inner = IN_OPENCL || guessed ? 0 : lowest_lane(it->state->last);
+    tally sum = {no_norms(), splat(0), splat(0), splat(0), splat(0)};
+    tally_rows(it, &g, 1, 0, two_ways, 0, inner, &sum);
+    tally_rows(it, &g, 0, guessed, two_ways, inner, g.rows, &sum);
     const vint pinned[2] = {it->state->ends[LEFT].pinned, it->state->ends[RIGHT].pinned};
-    bound += pick(pinned[RIGHT], splat(0),
-                  pick(pinned[LEFT], magnitude(flux) * resistance, splat(INFINITY)));
-    n.bound = 4 * bound; /* the margin covers the cut cells, whose two conductances differ */
-    n.update = pick(lost == 0, n.update, splat(INFINITY));
+    norms n = sum.n;
+    sum.bound += pick(pinned[RIGHT], splat(0),
+                      pick(pinned[LEFT], magnitude(sum.flux) * sum.resistance, splat(INFINITY)));
+    n.bound = 4 * sum.bound; /* the margin covers the cut cells, whose two conductances differ */
+    n.update = pick(is_finite(sum.flux), guessed ? n.update : n.size, splat(INFINITY));
     it->state->noise += relative_noise(
-        it, &g, pick(pinned[LEFT] | pinned[RIGHT], stiffest * resistance, splat(INFINITY)));
+        it, &g, pick(pinned[LEFT] | pinned[RIGHT], sum.stiffest * sum.resistance, splat(INFINITY)));
     give_verdict(it, n);
 }
 

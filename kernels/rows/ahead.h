@@ -48,4 +48,15 @@ INLINE void fetch_shares(const shares *all, i64 j) {
             prefetch_at(all->at[s], j * all->step[s] + at);
 }
 
+/* Those of the rows from <= j < to, at once. */
+INLINE void fetch_many_shares(const shares *all, i64 from, i64 to) {
+    for (int s = 0; s < all->count; s++) {
+        const i64 step = all->step[s], in_order = step == all->bytes;
+        const i64 first = from * step + (in_order ? 0 : all->bytes - 1);
+        for (i64 k = 0, count = in_order ? (to - from) * step / CACHE_LINE + 1 : to - from;
+             k < count; k++)
+            prefetch_at(all->at[s], first + k * (in_order ? CACHE_LINE : step));
+    }
+}
+
 #endif

@@ -70,9 +70,19 @@ INLINE void load_stretch(stretch s, int low, int high) {
     }
 }
 
+/* A column of a whole vector of contiguous lines, which the loops around the sweep stage. */
+INLINE int is_plain_column(stretch s, int lines) {
+    return !IN_OPENCL && s.pitch == 1 && lines >= LANES && goes_in_blocks(s);
+}
+
 /* The same for several vectors, of whose lines those from `low` to before `high` exist. */
 ROUTINE void load_rows(const stretch *given, int vectors, int low, int high) {
     stretch s = *given;
+    if (low <= 0 && is_plain_column(s, high)) {
+        s.pitch = 1;
+        load_stretch(s, 0, LANES);
+        return;
+    }
     for (int v = 0; v < vectors; v++, s = next_vector(s), low -= LANES, high -= LANES)
         if (low < LANES && high > 0)
             load_stretch(s, low, high);
@@ -102,6 +112,11 @@ INLINE void store_stretch(stretch s, int lines) {
 
 ROUTINE void store_rows(const stretch *given, int lines) {
     stretch s = *given;
+    if (is_plain_column(s, lines)) {
+        s.pitch = 1;
+        store_stretch(s, LANES);
+        return;
+    }
     for (; lines > 0; lines -= LANES, s = next_vector(s)) {
         if (!IN_OPENCL && lines >= LANES)
             store_stretch(s, LANES);
@@ -115,22 +130,52 @@ INLINE vint holds(extent e, vint entry) {
 }
 
 /* Which of LANES entries from j lane l has. */
-INLINE vint holds_along(extent e, int l, i64 j) {
-    const extent one = {splat_int(INT_LANE(e.first, l)), splat_int(INT_LANE(e.last, l))};
-    return holds(one, lane_numbers() + (sint)j);
+INLINE vint holds_along(GLOBAL const extent *e, int l, i64 j) {
+    const vint entry = lane_numbers() + (sint)j;
+    return (entry <= ((GLOBAL const sint *)&e->last)[l]) &
+           (entry >= ((GLOBAL const sint *)&e->first)[l]);
 }
 
-/* Touches no entry outside the extent, and gives zeros for those. */
+/* Stores those. A store under a mask is slow on some cores, so it is only for a line's ends. */
+INLINE void store_along(GLOBAL real *to, GLOBAL const extent *e, int l, i64 j, vreal values) {
+    const i64 first = ((GLOBAL const sint *)&e->first)[l],
+              last = ((GLOBAL const sint *)&e->last)[l];
+    if (j > last)
+        return;
+    if (j >= first && j + LANES - 1 <= last)
+        store(to, values);
+    else
+        store_where(to, holds_along(e, l, j), values);
+}
+
+/* With `begun`, no line starts after the stretch does. */
+INLINE void load_ragged_blocks(stretch s, extent e, int begun) {
+    vint earlier = e.first - 1, later = e.last + 1, before[LANES], after[LANES];
+    EACH_LANE_UNROLLED (l) {
+        before[l] = splat_int(INT_LANE(earlier, l));
+        after[l] = splat_int(INT_LANE(later, l));
+    }
+    const i64 stop = lesser(s.to, highest_lane(e.last) + 1);
+    for (i64 next = s.from; next < stop; next += LANES) {
+        const i64 j = lesser(next, s.to - LANES);
+        const vint row = lane_numbers() + (sint)j;
+        vreal block[LANES];
+        EACH_LANE_UNROLLED (l)
+            block[l] = load_where(s.a.at + l * s.a.apart + j,
+                                  begun ? after[l] > row : (after[l] > row) & (row > before[l]));
+        transpose(block, LANES);
+        EACH_LANE_UNROLLED (l)
+            s.rows[(j + l) * s.pitch] = block[l];
+    }
+}
+
+/* Touches no entry outside the extent. What the rows then have for those means nothing. */
 INLINE void load_ragged(stretch s, extent e) {
     if (goes_in_blocks(s)) {
-        EACH_BLOCK (j, s) {
-            vreal block[LANES];
-            EACH_LANE_UNROLLED (l)
-                block[l] = load_where(s.a.at + l * s.a.apart + j, holds_along(e, l, j));
-            transpose(block, LANES);
-            EACH_LANE_UNROLLED (l)
-                s.rows[(j + l) * s.pitch] = block[l];
-        }
+        if (!IN_OPENCL && all_lanes(e.first <= (sint)s.from))
+            load_ragged_blocks(s, e, 1);
+        else
+            load_ragged_blocks(s, e, 0);
         return;
     }
     for (i64 j = s.from; j < s.to; j++) {
@@ -143,24 +188,7 @@ INLINE void load_ragged(stretch s, extent e) {
     }
 }
 
-/* A store under a mask is slow on some cores, so only a block in which a line ends has one. */
 INLINE void store_ragged(stretch s, extent e) {
-    if (goes_in_blocks(s)) {
-        EACH_BLOCK (j, s) {
-            vreal block[LANES];
-            EACH_LANE_UNROLLED (l)
-                block[l] = s.rows[(j + l) * s.pitch];
-            transpose(block, LANES);
-            EACH_LANE_UNROLLED (l) {
-                const i64 first = INT_LANE(e.first, l), last = INT_LANE(e.last, l);
-                if (j >= first && j + LANES - 1 <= last)
-                    store(s.a.at + l * s.a.apart + j, block[l]);
-                else if (j <= last)
-                    store_where(s.a.at + l * s.a.apart + j, holds_along(e, l, j), block[l]);
-            }
-        }
-        return;
-    }
     for (i64 j = s.from; j < s.to; j++) {
         vint mask = holds(e, splat_int((sint)j));
         EACH_LANE (l)
