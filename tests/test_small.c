@@ -30,7 +30,7 @@ TEST(direct_kernels) {
 }
 
 TEST(long_line_kernels) {
-    const seam_problem p = random_problem(SEAM_FORM_STEP, 1, 2100);
+    const seam_problem p = random_problem(SEAM_FORM_STEP, 1, 16800 / sizeof(real));
     assert_like_cpu(&p, target, VALUES);
 }
 

@@ -110,14 +110,11 @@ def show(text: str, holds: bool) -> bool:
 
 def main() -> bool:
     built = [
-        (name, maker)
-        for name in ("solve_lines",)
+        ("solve_lines", maker)
         for maker in kernels.row_makers()
         if maker not in ("GIVEN_CELLS", "FLOWS", "SHAPED")  # those take the careful path
     ]
-    built += [(f"{step}_segments", "SAMPLES") for step in ("reduce", "join", "solve")] + [
-        ("run_v_cycle", "")
-    ]
+    built += [("join_segments", "SAMPLES"), ("run_v_cycle", "")]
     missing = kernels.missing_for_nvidia()
     with ThreadPoolExecutor() as pool:
         direct, cycles = pool.map(simulate, ("direct", "cycles"))

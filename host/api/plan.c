@@ -68,7 +68,8 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
                     "a gradient runs on the CPU, and not on an OpenCL device");
     if (plan->options.backend == SEAM_BACKEND_OPENCL)
         return opencl_open(&plan->runner, &plan->options, site, real_precision(p->precision),
-                           count_lines(p), plan->cpu.lent.data == NULL, report);
+                           count_lines(p) <= 1 && p->nodes >= LONG_LINE,
+                           plan->cpu.lent.data == NULL, report);
     if (site)
         return REFUSE("backend is the CPU, but the arrays are on a device");
     TRY(cpu_open(&plan->cpu, &plan->options, real_precision(p->precision), p->nodes, count_lines(p),

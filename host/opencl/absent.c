@@ -7,8 +7,8 @@ static seam_status absent(seam_report *report) {
 }
 
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
-                        int precision, i64 lines, int lasting, seam_report *report) {
-    (void)made, (void)options, (void)site, (void)precision, (void)lines, (void)lasting;
+                        int precision, int one_long_line, int lasting, seam_report *report) {
+    (void)made, (void)options, (void)site, (void)precision, (void)one_long_line, (void)lasting;
     return absent(report);
 }
 

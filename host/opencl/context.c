@@ -101,7 +101,9 @@ static seam_status build(const seam_opencl_context *shared, variant which, cl_pr
                    kernels[which.kernel].name, is_built_by_maker(which.kernel) ? which.maker : -1,
                    kernels[which.kernel].flags,
                    shared->exact_division ? " -cl-fp32-correctly-rounded-divide-sqrt" : "",
-                   simulated ? " -cl-opt-disable -DNO_INLINING" : "");
+                   simulated             ? " -cl-opt-disable -DNO_INLINING"
+                   : shared->info.is_cpu ? " -DON_CPU"
+                                         : "");
     const char *files[MOST_FILES];
     cl_uint count = 0;
     for (; count < MOST_FILES && kernels[which.kernel].source[count]; count++)

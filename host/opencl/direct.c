@@ -15,20 +15,16 @@ static i64 unit_bytes(const job *j, i64 pieces) {
            real * most(ceiling(pieces, 2) * PORT_SIZE, (i64)j->b.interfaces * CUT_SIZE);
 }
 
-static i64 column_bytes(const job *j, i64 items) {
-    return items * PIECE_ROWS * real_bytes(j->precision);
+static i64 column_bytes(i64 items) {
+    return items * PIECE_RUN_BYTES;
+}
+
+static i64 piece_rows(const job *j) {
+    return PIECE_RUN_BYTES / real_bytes(j->precision);
 }
 
 static int is_long(const partition *shape) {
     return shape->segments > 1;
-}
-
-static seam_status group_size(opencl_engine *e, const batch *b, int kernel, i64 *items,
-                              seam_report *report) {
-    const device_kernel *k = NULL;
-    TRY(need_kernel(e, kernel, b->maker, &k, report));
-    *items = least(*items, (i64)k->group);
-    return SEAM_OK;
 }
 
 /* Whether some array has its lines closer together than its nodes. */
@@ -41,28 +37,26 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
                              seam_report *report) {
     const batch *b = &j->b;
     i64 items = least((i64)e->shared->largest_group, LARGEST_GROUP);
-    const i64 room = (i64)e->shared->local_bytes - SPARE_LOCAL_BYTES - column_bytes(j, items);
-    i64 pieces = ceiling(b->nodes, PIECE_ROWS);
+    const i64 room = (i64)e->shared->local_bytes - SPARE_LOCAL_BYTES - column_bytes(items);
+    i64 pieces = ceiling(b->nodes, piece_rows(j));
     *shape = (partition){0};
     if (j->lanes > 1 || j->iteration || b->task == REDUCE || needs_care(b) ||
         unit_bytes(j, items) > room)
         return SEAM_OK;
     /* A kernel may take fewer work items than its device. */
-    if (pieces <= items)
-        TRY(group_size(e, b, KERNEL_solve_lines, &items, report));
-    const int whole = pieces <= items;
-    if (!whole) {
-        TRY(group_size(e, b, KERNEL_reduce_segments, &items, report));
-        TRY(group_size(e, b, KERNEL_solve_segments, &items, report));
+    const device_kernel *k = NULL;
+    TRY(need_kernel(e, KERNEL_solve_lines, b->maker, &k, report));
+    items = least(items, (i64)k->group);
+    if (pieces > items)
         pieces = least(items, SEGMENT_PIECES);
-    }
-    *shape = (partition){
-        .lines = lines,
-        .segments = ceiling(b->nodes, pieces * PIECE_ROWS),
-        .pieces = (i32)pieces,
-        .units = (i32)least(least(items / pieces, lines * ceiling(b->nodes, pieces * PIECE_ROWS)),
-                            room / unit_bytes(j, pieces)),
-        .across = lies_across(b)};
+    *shape =
+        (partition){.lines = lines,
+                    .segments = ceiling(b->nodes, pieces * piece_rows(j)),
+                    .pieces = (i32)pieces,
+                    .units = (i32)least(
+                        least(items / pieces, lines * ceiling(b->nodes, pieces * piece_rows(j))),
+                        room / unit_bytes(j, pieces)),
+                    .across = lies_across(b)};
     return SEAM_OK;
 }
 
@@ -109,16 +103,17 @@ seam_status queue_careful(opencl_engine *e, slot *s, seam_report *report) {
 }
 
 /* `other` is a second chunk of the same arrays and shape, or `s` itself. */
-static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, int kernel,
+static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, int phase,
                                 seam_report *report) {
     partition both = s->shape;
     const partition *shape = &both;
     const device_kernel *k = NULL;
     both.units = (i32)most(both.units, other->shape.units);
-    TRY(need_kernel(e, kernel, s->part.b.maker, &k, report));
+    both.phase = phase;
+    TRY(need_kernel(e, KERNEL_solve_lines, s->part.b.maker, &k, report));
     const i64 items = fitted_group(e, k, (i64)shape->units * shape->pieces);
-    const size_t bytes = (size_t)(shape->units * unit_bytes(&s->part, shape->pieces) +
-                                  column_bytes(&s->part, items));
+    const size_t bytes =
+        (size_t)(shape->units * unit_bytes(&s->part, shape->pieces) + column_bytes(items));
     cl_mem records = is_long(shape) ? s->records.buffer : s->deferred.buffer;
     const argument more[] = {BUFFER(s->factors),     BUFFER(s->deferred.buffer),
                              VALUE(*shape),          BUFFER(records),
@@ -126,8 +121,10 @@ static seam_status launch_units(opencl_engine *e, slot *s, const slot *other, in
                              BUFFER(other->factors), VALUE(other->shape.lines)};
     const i64 groups =
         ceiling(most(shape->lines, other->shape.lines) * shape->segments, shape->units);
-    return launch(e, s, (launching){kernel, 1, {groups, 1 + (other != s)}, ARGUMENTS(more), items},
-                  report);
+    return launch(
+        e, s,
+        (launching){KERNEL_solve_lines, 1, {groups, 1 + (other != s)}, ARGUMENTS(more), items},
+        report);
 }
 
 static int can_share_launch(const slot *a, const slot *b) {
@@ -142,7 +139,7 @@ seam_status opencl_release_held(engine *base, seam_report *report) {
     e->holds = 0;
     if (!held)
         return SEAM_OK;
-    TRY(launch_units(e, e->slots, e->slots, KERNEL_solve_lines, report));
+    TRY(launch_units(e, e->slots, e->slots, WHOLE_LINES, report));
     CL_TRY(Flush, e->slots->queue);
     return SEAM_OK;
 }
@@ -156,11 +153,11 @@ static seam_status launch_partition(opencl_engine *e, slot *s, seam_report *repo
     if (is_long(&s->shape)) {
         const argument joints[] = {BUFFER(s->records.buffer), VALUE(s->shape.segments),
                                    BUFFER(s->deferred.buffer)};
-        TRY(launch_units(e, s, s, KERNEL_reduce_segments, report));
+        TRY(launch_units(e, s, s, REDUCING, report));
         TRY(launch(e, s,
                    (launching){KERNEL_join_segments, 0, {s->shape.lines}, ARGUMENTS(joints), 0},
                    report));
-        return launch_units(e, s, s, KERNEL_solve_segments, report);
+        return launch_units(e, s, s, FINISHING, report);
     }
     if (e->holds == MAY_HOLD && s->shape.trusted && !e->two_slots &&
         s->part.tiles == line_count(&s->part.b)) {
@@ -171,7 +168,7 @@ static seam_status launch_partition(opencl_engine *e, slot *s, seam_report *repo
     const int shared = partner && partner->holds == HAS_HELD && can_share_launch(partner->slots, s);
     if (shared)
         partner->holds = 0;
-    return launch_units(e, s, shared ? partner->slots : s, KERNEL_solve_lines, report);
+    return launch_units(e, s, shared ? partner->slots : s, WHOLE_LINES, report);
 }
 
 /* A segment's cuts read the sources of the next one, which may have been overwritten. */
@@ -197,7 +194,7 @@ seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
         const argument more[] = {BUFFER(s->factors), BUFFER(s->deferred.buffer),
                                  VALUE(s->part.tiles)};
         TRY(launch_items(e, s, (launching){KERNEL_pack_lines, 1, {0}, ARGUMENTS(more), 0},
-                         s->part.tiles * ceiling(b->nodes, PIECE_ROWS), report));
+                         s->part.tiles * ceiling(b->nodes, piece_rows(&s->part)), report));
     }
     if (s->after == AFTER_SHORT_PATH)
         TRY(launch_tiles(e, s, tile_kernel(b), report));

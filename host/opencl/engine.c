@@ -205,7 +205,7 @@ static seam_status adopt_queue(opencl_engine *e, const device_site *site, seam_r
 }
 
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
-                        int precision, i64 lines, int lasting, seam_report *report) {
+                        int precision, int one_long_line, int lasting, seam_report *report) {
     static const backend calls = {opencl_arrange, opencl_run, opencl_release};
     seam_opencl_context *shared = site ? site->shared : NULL;
     TRY(site ? load_opencl(report) : default_context(options->device, precision, &shared, report));
@@ -214,7 +214,7 @@ seam_status opencl_open(engine **made, const seam_options *options, const device
         return SEAM_NO_MEMORY;
     int lanes = options->device_lanes;
     if (lanes == 0)
-        lanes = shared->info.is_cpu && lines > 1 ? shared->native_lanes[precision] : 1;
+        lanes = shared->info.is_cpu && !one_long_line ? shared->native_lanes[precision] : 1;
     e->base = (engine){&calls, lanes};
     e->precision = precision;
     e->lasting = lasting;

@@ -37,7 +37,7 @@ typedef struct slot {
     cl_mem factors;
     i64 results_at, results_bytes; /* the outputs' place in `arrays` */
     partition shape;               /* with no pieces if the chunk takes another path */
-    int state, next_step;
+    int state, next_step, leg_kernel;
     int after; /* what the careful path would follow */
     cl_event started, ready;
     double queued_at; /* on the host's clock, for `started` */
@@ -106,6 +106,7 @@ int loop_kernel(const opencl_engine *e, const job *j);
 seam_status queue_loop(opencl_engine *e, slot *s, seam_report *report);
 
 /* legs.c */
+int leg_kernel(const opencl_engine *e, const job *j);
 seam_status prepare_cycles(opencl_engine *e, const job *j, seam_report *report);
 seam_status send_cycles(opencl_engine *e, const cycles *plan, seam_report *report);
 /* Queues a chunk's steps up to its next coarsest grid. */

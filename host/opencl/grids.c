@@ -21,7 +21,7 @@ seam_status opencl_open_grids(device_grids **made, const seam_options *options, 
     if (!d)
         return SEAM_NO_MEMORY;
     one_lane.device_lanes = 1;
-    TRY(opencl_open(&d->base, &one_lane, NULL, precision, 1, 1, report));
+    TRY(opencl_open(&d->base, &one_lane, NULL, precision, 0, 1, report));
     opencl_engine *e = (opencl_engine *)d->base;
     const i64 bytes = reals * real_bytes(precision);
     if (bytes > e->shared->info.max_allocation_bytes)

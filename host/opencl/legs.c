@@ -14,7 +14,7 @@ static size_t iterate_bytes(const job *j) {
 static seam_status fits_on_chip(opencl_engine *e, const job *j, int *fits, seam_report *report) {
     const cycle_program *plan = &j->iteration->program;
     const device_kernel *k = NULL;
-    const i64 pieces = ceiling(j->b.nodes, PIECE_ROWS);
+    const i64 pieces = ceiling(j->b.nodes, HELD_ROWS);
     *fits = j->lanes == 1 && plan->smoother == RED_BLACK &&
             (plan->shape == SEAM_CYCLE_V || plan->shape == SEAM_CYCLE_TWO_GRID) &&
             pieces <= LARGEST_GROUP &&
@@ -26,10 +26,20 @@ static seam_status fits_on_chip(opencl_engine *e, const job *j, int *fits, seam_
     return SEAM_OK;
 }
 
+/* The usual call has a kernel that builds in little more than half the time. A plan needs the other
+ * one ready in any case. */
+int leg_kernel(const opencl_engine *e, const job *j) {
+    const batch *b = &j->b;
+    const int anchored = b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET;
+    const int usual =
+        j->iteration->program.smoother == RED_BLACK && anchored && !needs_care(b) && !b->ragged;
+    return usual && !e->lasting ? KERNEL_usual_leg : KERNEL_run_leg;
+}
+
 seam_status prepare_cycles(opencl_engine *e, const job *j, seam_report *report) {
     int fits = 0;
     TRY(fits_on_chip(e, j, &fits, report));
-    return need_kernel(e, KERNEL_run_leg, 0, NULL, report);
+    return need_kernel(e, leg_kernel(e, j), j->b.maker, NULL, report);
 }
 
 /* Both slots read these, so they are there before either starts. */
@@ -53,8 +63,7 @@ static seam_status launch_steps(opencl_engine *e, slot *s, i32 first, i32 count,
                              BUFFER(s->coarsest.device.buffer),
                              VALUE(first),
                              VALUE(count)};
-    return launch(e, s, (launching){KERNEL_run_leg, 1, {s->part.tiles}, ARGUMENTS(more), 0},
-                  report);
+    return launch(e, s, (launching){s->leg_kernel, 1, {s->part.tiles}, ARGUMENTS(more), 0}, report);
 }
 
 static seam_status launch_v_cycle(opencl_engine *e, slot *s, i32 up, i32 down,
@@ -73,7 +82,7 @@ static seam_status launch_v_cycle(opencl_engine *e, slot *s, i32 up, i32 down,
                               0,
                               {s->part.tiles},
                               ARGUMENTS(all),
-                              fitted_group(e, k, ceiling(s->part.b.nodes, PIECE_ROWS))},
+                              fitted_group(e, k, ceiling(s->part.b.nodes, HELD_ROWS))},
                   report);
 }
 

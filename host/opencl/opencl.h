@@ -13,7 +13,7 @@ typedef struct device_site device_site;
  * One that is `lasting` builds at once all that any later call may need.
  * `*made` is set as soon as there is something to release, even on failure. */
 seam_status opencl_open(engine **made, const seam_options *options, const device_site *site,
-                        int precision, i64 lines, int lasting, seam_report *report);
+                        int precision, int one_long_line, int lasting, seam_report *report);
 
 /* Whether an engine on buffers waits for its results, and so reports failed lines. */
 void opencl_set_waiting(engine *e, int waits);

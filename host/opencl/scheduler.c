@@ -45,8 +45,10 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const job *j, const i6
     }
     TRY(send_batch(e, s, report));
     s->next_step = 0;
-    if (j->iteration)
+    if (j->iteration) {
+        s->leg_kernel = leg_kernel(e, j);
         return continue_cycles(e, s, report);
+    }
     TRY(HAS_SHORT_PATH(&j->b) ? queue_direct(e, s, report) : queue_loop(e, s, report));
     return e->waits ? ask_for_results(e, s, AWAITS_TILES, report) : SEAM_OK;
 }
@@ -108,6 +110,11 @@ static seam_status attend(scheduler *sc, slot *s, seam_report *report) {
         TRY(time_leg(sc, s, report));
     release_events(s);
     const outcome all = joined_outcomes(s);
+    if (sc->j->iteration && all.found.deferred) {
+        s->leg_kernel = KERNEL_run_leg;
+        s->next_step = 0;
+        return continue_cycles(e, s, report);
+    }
     if (sc->j->iteration && !all.finished) {
         if (sc->j->iteration->program.levels > 1)
             TRY(solve_coarsest(sc, s, report));

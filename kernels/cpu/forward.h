@@ -59,8 +59,8 @@ INLINE void block_row(job of, int kind, GLOBAL const setting *settings, const st
     find_next(r, in);
     UNROLL
     for (int v = 0; v < BLOCK_WIDTH; v++)
-        carries[v] = kind == RAGGED_ROWS ? ragged_row(of, settings, c, r, v, carries[v])
-                                         : inner_row(of, settings, c, r, v, carries[v]);
+        carries[v] = UNUSUAL(kind == RAGGED_ROWS) ? ragged_row(of, settings, c, r, v, carries[v])
+                                                  : inner_row(of, settings, c, r, v, carries[v]);
 }
 
 INLINE void keep_carries(int maker, carry *into, const carry *from) {
@@ -104,6 +104,7 @@ INLINE void wide_rows(job of, int kind, int unrolled, const sheet *s, progress *
     const strip in[NODE_ARRAYS] = {s->in[0], s->in[1], s->in[2], s->in[3]};
     const columns c = so_far->c;
     const int width = s->width, by_rows = so_far->by_rows;
+    of = as_built(of);
     GLOBAL const setting *settings = s->settings;
     carry *carries = so_far->carries;
     row r = start_row(of.maker, s, from);
@@ -123,8 +124,9 @@ INLINE void wide_rows(job of, int kind, int unrolled, const sheet *s, progress *
             UNROLL
             for (int k = v; k < v + BLOCK_WIDTH; k++)
                 keep_carry(of.maker, carries + k,
-                           kind == RAGGED_ROWS ? ragged_row(of, settings, &c, &r, k, carries[k])
-                                               : inner_row(of, settings, &c, &r, k, carries[k]));
+                           UNUSUAL(kind == RAGGED_ROWS)
+                               ? ragged_row(of, settings, &c, &r, k, carries[k])
+                               : inner_row(of, settings, &c, &r, k, carries[k]));
         }
         for (; v < width; v++) {
             if (by_rows && v % FETCHED_AT_ONCE == 0)

@@ -86,7 +86,7 @@ INLINE vint make_cuts(sheet *s, vector *v, int number, cutting *all, int known) 
 }
 
 INLINE void prepare_uniform_arrays(const sheet *s, const vector *v, int number) {
-    const int maker = s->t->b->maker;
+    const int maker = maker_of(s->t);
     for (int at = 0; at < NODE_ARRAYS - !has_extra(maker); at++)
         if (given_as(s->t, array_at(maker, at)) == UNIFORM)
             spare_row(s, at)[number] = at_node(v, array_at(maker, at), v->shift);
@@ -143,7 +143,7 @@ ROUTINE int prepare_vectors(sheet *s) {
                 into->ends[side] = b->closed[side]                     ? closed_end()
                                    : earlier && shares_end(s->t, side) ? earlier->ends[side]
                                                                        : read_end(&v, side);
-            if (HAS_GRID(b->maker))
+            if (HAS_GRID(maker_of(s->t)))
                 find_cuts(s, &v, number, &all.g, earlier != 0);
             else
                 prepare_uniform_arrays(s, &v, number);
@@ -153,7 +153,7 @@ ROUTINE int prepare_vectors(sheet *s) {
         }
         doubts |= v.failed.status != 0;
     }
-    if (HAS_GRID(b->maker) && !any_lane(doubts))
+    if (HAS_GRID(maker_of(s->t)) && !any_lane(doubts))
         doubts = mark_cuts(s, &all);
     s->rows = last_row + 1;
     return !any_lane(doubts);

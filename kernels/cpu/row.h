@@ -54,6 +54,13 @@ typedef struct job {
     int maker, task;
 } job;
 
+/* What a device's program has fixed. Its compiler works on each function before it inlines that,
+ * and so saves much by knowing this early. */
+INLINE job as_built(job of) {
+    const job known = {ONLY_MAKER < 0 ? of.maker : ONLY_MAKER, UNUSUAL(1) ? of.task : ONCE};
+    return known;
+}
+
 INLINE pivot kept_pivot(job of, const columns *c, i64 at) {
     pivot p;
     p.inverse = c->inverse[at];
@@ -136,6 +143,7 @@ INLINE cell with_marks(row *r, int v, cell made) {
 /* A row that is by no end with a condition. */
 INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c, row *r, int v,
                        nodal here, nodal next, carry in) {
+    of = as_built(of);
     const int features = features_of(of.maker) | IS_SCREENED;
     const cell made = make_cell(of.maker, here, next, halves_if(of.maker, settings, v));
     if (of.task != REPLAYING)
@@ -210,6 +218,7 @@ INLINE vreal reference_of(const sheet *s, int side, int v, vint here, vreal prev
  * node's value in the array OWN. */
 INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, vreal diagonal,
                        carry in) {
+    of = as_built(of);
     const int features = HAS_GRID(of.maker) ? HAS_ANYTHING : features_of(of.maker) | IS_SCREENED;
     const terms whole = added(in.behind, e->c.at[LEFT]);
     r->doubts |= unless_finite(whole.own + whole.rhs);
@@ -237,6 +246,7 @@ INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, v
 
 /* A row where some line may start or end, or that lies outside it. */
 INLINE carry edge_row(job of, const sheet *s, const columns *c, row *r, int v, carry in) {
+    of = as_built(of);
     const place p = place_in_tile(s->settings, v, r->j);
     nodal here = masked_node(of.maker, r, v, p),
           next = node_next(of.maker, &r->next, v, 1, p.joined);

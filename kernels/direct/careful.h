@@ -52,8 +52,8 @@ ROUTINE void flag_lost(line *l, vreal first) {
 ROUTINE void write_results(line *l) {
     vector *v = &l->v;
     flag_lost(l, l->value[0]);
-    const vreal mean = any_lane(l->floating) ? remove_mean(l) : splat(0);
-    if (v->t->b->derivatives || has_cut_on_last(l))
+    const vreal mean = UNUSUAL(any_lane(l->floating)) ? remove_mean(l) : splat(0);
+    if (UNUSUAL(v->t->b->derivatives || has_cut_on_last(l)))
         write_derivatives(l, mean);
     else
         apply_scales(l);

@@ -124,12 +124,12 @@ ROUTINE void read_cells(const line *l) {
 ROUTINE void make_cells(line *l) {
     if (HAS_GRID(l->maker))
         cut_line(l);
-    if (l->maker == GIVEN_CELLS)
+    if (UNUSUAL(l->maker == GIVEN_CELLS))
         read_cells(l);
-    else if (l->maker == SHAPED)
+    else if (UNUSUAL(l->maker == SHAPED))
         make_shaped_cells(l);
     else
-        make_plain_cells(l, l->maker);
+        make_plain_cells(l, maker_of(l->v.t));
     if (l->v.t->b->periodic && !HAS_GRID(l->maker) && l->maker != GIVEN_CELLS)
         EACH_SIDE (term)
             plant(term ? &l->cells->at[LEFT].rhs : &l->cells->at[LEFT].own, l->last * CELL_SIZE,

@@ -63,7 +63,7 @@ ROUTINE void stage_array(const line *l, int name, GLOBAL vreal *column) {
     const int skipped = LACKS(t->b, name, LEFT), missing = LACKS(t->b, name, RIGHT);
     stretch s = {array_of(t, name), skipped, t->b->nodes - missing, column, 1};
     column[0] = splat(0);
-    if (!v->whole) {
+    if (UNUSUAL(!v->whole)) {
         for (i64 j = s.from; j < s.to; j++)
             column[j] =
                 at_node_where(v, name, v->first + (sint)j, v->last - missing - v->first >= (sint)j);
@@ -111,7 +111,7 @@ ROUTINE void stage_grid(line *l) {
     vector *v = &l->v;
     const stretch widths = {array_of(v->t, FACE), 0, l->rows - 1, l->extra, 1};
     measure_grid(v, &l->cutting.g);
-    if (l->cutting.g.uneven) {
+    if (ONLY_MAKER < 0 ? l->cutting.g.uneven : IS_UNEVEN(ONLY_MAKER)) {
         vint doubts = splat_int(0);
         load_widths(v, &l->cutting.g, v->first, &widths);
         l->extra[l->rows - 1] = splat(1);
@@ -173,7 +173,7 @@ ROUTINE void read_line(line *l) {
         stage_arrays(l);
     EACH_SIDE (side)
         l->ends[side] = read_end(&l->v, side);
-    if (l->maker == SHAPED)
+    if (UNUSUAL(l->maker == SHAPED))
         shape_line(l);
 }
 

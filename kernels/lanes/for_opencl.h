@@ -42,7 +42,7 @@ typedef VECTOR(INT_NAME) vint;
 #else
 #define INLINE static inline __attribute__((always_inline))
 #endif
-#if defined(PARTITIONED) || defined(U_ON_CHIP)
+#if (defined(PARTITIONED) && !defined(ON_CPU)) || defined(U_ON_CHIP)
 #define ROUTINE                                                                       \
     INLINE /* a call would put its structs on a stack, which a GPU keeps off the chip \
             */

@@ -17,10 +17,12 @@ INLINE vint has_jumps(const line *l) {
 /* Gives the finest grid its rows. Only rings, lines that may float and fluxes need stored cells. */
 INLINE level assemble_finest(const iteration *it, line *l) {
     TOLD batch *b = it->t->b;
-    const int stored = l->maker != SAMPLES || may_float(b) || b->derivatives || has_cut_on_last(l);
+    const int stored =
+        maker_of(it->t) != SAMPLES || UNUSUAL(may_float(b) || b->derivatives || has_cut_on_last(l));
     if (stored) {
         make_cells(l);
-        close_line(l);
+        if (UNUSUAL(1))
+            close_line(l);
     } else {
         cut_line(l);
     }
@@ -78,16 +80,20 @@ INLINE void begin_iteration(const iteration *it, cycle_step step) {
     if (!any_lane(l.v.live))
         return;
     read_line(&l);
+    if (!UNUSUAL(1) && has_cut_on_last(&l)) {
+        it->found->deferred = 1;
+        return;
+    }
     s->first = l.v.first;
     const level g = assemble_finest(it, &l);
     set_start_values(it, &l, &g);
     start_ghosts(it, &g, &l, it->plan->has_guess);
     g.state->peak = splat(0);
-    if (smoother != RED_BLACK) {
+    if (UNUSUAL(smoother != RED_BLACK)) {
         spread_gamma(&l);
         start_in_order(it, &g, &l);
     }
-    if (smoother == GAUSS_SEIDEL) {
+    if (UNUSUAL(smoother == GAUSS_SEIDEL)) {
         flag_line(&l.v, is_cut(cut_cell(&l.v, g.cuts, 1)), FAULT_ONE_INTERFACE, BLAME_NOTHING,
                   splat(0));
         spread_finest(&l, &g);
@@ -151,19 +157,24 @@ INLINE void end_iteration(const iteration *it, cycle_step step) {
 EACH_WHOLE_STEP(DEFINE_WHOLE_STEP)
 EACH_RANGE_STEP(DEFINE_RANGE_STEP)
 
+/* The usual call has the red-black smoother. */
+#define IS_STEP_BUILT(name)                           \
+    (UNUSUAL(1) || STEP_##name < STEP_rediscretize || \
+     (STEP_##name >= FIRST_RANGE_STEP && STEP_##name < STEP_find_defects))
+
 /* One worker's part of a step. Workers wait for each other between steps. */
 INLINE void run_step(const iteration *it, cycle_step step, int worker, int workers) {
     const i64 from = (i64)step.count * worker / workers,
               to = (i64)step.count * (worker + 1) / workers;
-#define WHOLE_CASE(name)          \
-    case STEP_##name:             \
-        if (worker == 0)          \
-            run_##name(it, step); \
+#define WHOLE_CASE(name)                        \
+    case STEP_##name:                           \
+        if (IS_STEP_BUILT(name) && worker == 0) \
+            run_##name(it, step);               \
         break;
-#define RANGE_CASE(name)                    \
-    case STEP_##name:                       \
-        if (from < to)                      \
-            run_##name(it, step, from, to); \
+#define RANGE_CASE(name)                      \
+    case STEP_##name:                         \
+        if (IS_STEP_BUILT(name) && from < to) \
+            run_##name(it, step, from, to);   \
         break;
     switch (step.kind) {
         EACH_WHOLE_STEP(WHOLE_CASE)

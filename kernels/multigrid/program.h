@@ -4,17 +4,19 @@
 
 #include "../batch.h"
 
-/* Each name is a function in the kernels. These take a whole grid, and one worker runs them. */
+/* Each name is a function in the kernels, and those of red-black come first. These take a whole
+ * grid, and one worker runs them. */
 /* clang-format off */
 #define EACH_WHOLE_STEP(X) \
-    X(begin_iteration) X(rediscretize) X(smooth_cuts) X(smooth_ghosts) X(interpolate_ghosts) \
-    X(smooth_in_order) X(defect_cuts) X(jacobi_ghosts) X(restrict_conditions) \
-    X(interpolate_side_ghosts) X(meet_conditions) X(judge_first) X(judge) X(end_iteration)
+    X(begin_iteration) X(smooth_cuts) X(smooth_ghosts) X(interpolate_ghosts) X(meet_conditions) \
+    X(judge_first) X(judge) X(end_iteration) \
+    X(rediscretize) X(smooth_in_order) X(defect_cuts) X(jacobi_ghosts) X(restrict_conditions) \
+    X(interpolate_side_ghosts)
 
 /* These take a range of rows, or of pairs of rows, and workers may share it. */
 #define EACH_RANGE_STEP(X) \
-    X(coarsen) X(smooth) X(descend) X(restrict_defects) X(interpolate) X(find_defects) \
-    X(jacobi_nodes) X(restrict_sides) X(interpolate_sides) X(keep_iterate)
+    X(coarsen) X(smooth) X(descend) X(restrict_defects) X(interpolate) X(keep_iterate) \
+    X(find_defects) X(jacobi_nodes) X(restrict_sides) X(interpolate_sides)
 /* clang-format on */
 
 #define STEP_NUMBER(name) STEP_##name,

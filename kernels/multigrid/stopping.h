@@ -110,7 +110,7 @@ ROUTINE void give_verdict(const iteration *it, norms n) {
         negate(hopeless) &
         (bounded | ((error <= allowed) & ((cycle >= options->trusted_cycle) | (update == 0))));
 #ifndef U_ON_CHIP
-    if (options->smoother != RED_BLACK && any_lane(converged & live))
+    if (UNUSUAL(options->smoother != RED_BLACK) && any_lane(converged & live))
         converged &= measure_error(it) <= 2 * allowed;
 #endif
 

@@ -16,12 +16,11 @@
     X(run_in_memory, loops, 0, "") \
     X(run_on_chip, loops, 0, "-DSTEPS_ON_CHIP") \
     X(run_grid_step, grids, 0, "") \
+    X(usual_leg, cycles, 1, "-DUSUAL_ONLY") \
     X(run_leg, cycles, 0, "") \
     X(run_v_cycle, v_cycle, 0, "-DU_ON_CHIP") \
     X(solve_lines, partition, 1, "-DPARTITIONED") \
-    X(reduce_segments, partition, 1, "-DPARTITIONED") \
     X(join_segments, joints, 1, "-DPARTITIONED") \
-    X(solve_segments, partition, 1, "-DPARTITIONED") \
     X(pack_lines, packing, 0, "")
 /* clang-format on */
 
@@ -39,14 +38,18 @@ enum { IS_DONE, NEEDS_CARE, HAS_OVERFLOWED };
 enum { AFTER_NOTHING, AFTER_SHORT_PATH, AFTER_PARTITION };
 
 enum {
-    PIECE_ROWS = 8,      /* that one work item keeps in its registers */
-    PARTITION_AXES = 3,  /* of lines, in one launch */
+    PIECE_RUN_BYTES =
+        64,             /* of each array, in the rows that a work item of the direct method takes */
+    HELD_ROWS = 8,      /* that one keeps in its registers in a cycle */
+    PARTITION_AXES = 3, /* of lines, in one launch */
     LARGEST_GROUP = 256, /* work items */
     PORT_SIZE = 9,       /* struct port, in reals: odd, so that neighbours use other banks */
     RECORD_SIZE = 16     /* struct record */
 };
 
 #define HEAD_BYTES(real_bytes) (72 + 16 * (int)(real_bytes)) /* struct head */
+
+enum { WHOLE_LINES, REDUCING, FINISHING }; /* the phases */
 
 /* How a launch of the partition method shares out its lines. A work group takes `units` lines, or
  * segments of long ones, and each unit has `pieces` work items. */
@@ -55,6 +58,7 @@ typedef struct partition {
     i32 pieces, units;
     i32 across;  /* neighbouring work items take neighbouring lines */
     i32 trusted; /* the matrices are known to be plain, and no careful path follows */
+    i32 phase, reserved;
 } partition;
 
 #endif

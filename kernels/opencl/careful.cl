@@ -26,8 +26,7 @@ VECTOR_KERNEL careful_path(TILE_ARGUMENTS, i64 tiles, i32 workers, i32 after) {
         const int state = after == AFTER_NOTHING ? NEEDS_CARE : deferred[number];
         if (state == IS_DONE)
             continue;
-        find_index(b, number, t.index);
-        place_tile(&t, &m);
+        open_tile(&t, &m, number);
         if (state == HAS_OVERFLOWED)
             report_overflow(&t, &found);
         else

@@ -20,38 +20,51 @@ ROUTINE void exchange_coarsest(const iteration *it, GLOBAL vreal *rows, i64 pitc
     }
 }
 
-/* Runs steps from `first`, on round the cycle, for `count` of them. A vector that is done on the
- * way writes its results. */
-VECTOR_KERNEL run_leg(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
-                      GLOBAL const cycle_step *steps, TOLD batch *coarse, GLOBAL vreal *coarsest,
-                      i32 first, i32 count) {
-    GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
-    const i64 me = get_group_id(0), groups = get_num_groups(0);
-    const int worker = get_local_id(0), workers = get_local_size(0);
-    const memory m = {data, 0, scratch + me * b->room.size, 0};
-    failures found = {0};
-    tile t;
-    t.b = b;
-    find_index(b, me, t.index);
-    place_tile(&t, &m);
-    const iteration it = {
-        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.loop), &found};
+ROUTINE void take_step(const iteration *it, cycle_step step, GLOBAL vreal *coarsest, i64 groups,
+                       int returning, int worker, int workers) {
+    if (!needs_step(it, step))
+        return;
+    if (step.kind == STEP_SOLVE_COARSEST)
+        exchange_coarsest(it, coarsest, groups, returning);
+    else
+        run_step(it, step, worker, workers);
+}
+
+/* Runs steps from `first`, on round the cycle, for `count` of them. */
+INLINE void run_steps(const iteration *it, GLOBAL const cycle_step *steps, GLOBAL vreal *coarsest,
+                      i64 groups, int first, int count, int worker, int workers) {
+    TOLD cycle_program *plan = it->plan;
     for (int turn = 0, at = first; turn < count;
          turn++, at = at + 1 < plan->finish ? at + 1 : plan->repeat) {
         const cycle_step step = steps[at];
         const int mine =
             worker == 0 || (step.kind >= FIRST_RANGE_STEP && step.kind != STEP_SOLVE_COARSEST);
-        if (mine && needs_step(&it, step)) {
-            if (step.kind == STEP_SOLVE_COARSEST)
-                exchange_coarsest(&it, coarsest + me, groups, turn == 0);
-            else
-                run_step(&it, step, worker, workers);
-        }
+        if (mine)
+            take_step(it, step, coarsest, groups, turn == 0, worker, workers);
         WAIT_FOR_GROUP();
     }
+}
+
+/* A vector that is done on the way writes its results. The usual kernel writes none in its first
+ * leg, since the host starts the chunk again with the other one if a vector is deferred. */
+VECTOR_KERNEL KERNEL(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
+                     GLOBAL const cycle_step *steps, TOLD batch *coarse, GLOBAL vreal *coarsest,
+                     i32 first, i32 count) {
+    GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
+    const i64 me = get_group_id(0);
+    const int worker = get_local_id(0);
+    const memory m = {data, 0, scratch + me * b->room.size, 0};
+    failures found = {0};
+    tile t;
+    t.b = b;
+    open_tile(&t, &m, me);
+    const iteration it = {
+        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.loop), &found};
+    run_steps(&it, steps, coarsest + me, get_num_groups(0), first, count, worker,
+              get_local_size(0));
     if (worker != 0 || (first > 0 && outcomes[me].finished))
         return;
-    outcomes[me].finished = !any_lane(it.state->live);
+    outcomes[me].finished = (first > 0 || UNUSUAL(1)) && !any_lane(it.state->live);
     if (outcomes[me].finished)
         run_end_iteration(&it, steps[plan->finish]);
     outcomes[me].found = found;

@@ -16,7 +16,10 @@ typedef struct head {
     nodal layer; /* the values that are not given per node, before the first cut */
     halves uniform;
     end ends[2];
-    real direction;
+    union {
+        real direction; /* of a grid */
+        real halo;      /* of a segment of a step: see `record` */
+    };
 } head;
 typedef char head_fits[sizeof(head) <= HEAD_BYTES(sizeof(real)) ? 1 : -1];
 
@@ -50,7 +53,7 @@ INLINE vint prepare_cuts(vector *v, __local head *into, NEAR cut *cuts) {
 }
 
 /* The tile has been placed. */
-INLINE void prepare_head(const tile *t, __local head *into, NEAR cut *cuts) {
+ROUTINE void prepare_head(const tile *t, __local head *into, NEAR cut *cuts) {
     vector v;
     vint doubts = 0;
     open_vector(&v, t, 0);

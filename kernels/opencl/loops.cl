@@ -16,8 +16,7 @@ VECTOR_KERNEL KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers, __local vreal *room
     tile t;
     t.b = b;
     for (i64 number = tiles * me / workers; number < tiles * (me + 1) / workers; number++) {
-        find_index(b, number, t.index);
-        place_tile(&t, &m);
+        open_tile(&t, &m, number);
 #ifdef STEPS_ON_CHIP
         run_linear(&t, room + get_local_id(0) * each, &found);
 #else

@@ -14,8 +14,7 @@ __kernel void pack_lines(TILE_ARGUMENTS, i64 lines) {
         return;
     tile t;
     t.b = b;
-    find_index(b, me / pieces, t.index);
-    place_tile(&t, &m);
+    open_tile(&t, &m, me / pieces);
     if (from == 0)
         *lines_factored(&t) = 0;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {

@@ -2,16 +2,14 @@
  * chip. A work item reduces a piece of a line to one cell, the items of the line join those, and
  * each finishes its own rows.
  *
- * A line too long for one work group is cut into segments. reduce_segments leaves their cells in
- * global memory, joints.cl solves the line that those make, and solve_segments reads the inputs
+ * A line too long for one work group is cut into segments. A first launch leaves their cells in
+ * global memory, joints.cl solves the line that those make, and a third launch reads the inputs
  * again.
  *
  * A line that fails the screen is left unwritten, for the careful path. */
 #include "../direct/results.h"
 #include "buffers.h"
 #include "piece.h"
-
-enum { WHOLE_LINES, REDUCING, FINISHING };
 
 /* A work item's line, segment and piece. */
 typedef struct post {
@@ -34,6 +32,10 @@ INLINE post find_post(partition shape) {
     return at;
 }
 
+INLINE GLOBAL record *record_of(SHARED const head *line, partition shape, GLOBAL record *records) {
+    return records + line->number * shape.segments + line->segment;
+}
+
 INLINE void write_piece(const reader *r, int start, const piece_state *kept, int lost) {
     const i64 stride = r->t->b->views[OUT_U].stride;
     for (int row = 0; row < PIECE_ROWS; row++)
@@ -42,8 +44,8 @@ INLINE void write_piece(const reader *r, int start, const piece_state *kept, int
 }
 
 /* What a line's first work item tells the host, and the careful path. */
-INLINE void report_line(int phase, reader *r, int doubted, GLOBAL const record *mine,
-                        GLOBAL char *deferred, GLOBAL outcome *outcomes) {
+ROUTINE void report_line(int phase, reader *r, int doubted, GLOBAL const record *mine,
+                         GLOBAL char *deferred, GLOBAL outcome *outcomes) {
     if (phase == WHOLE_LINES)
         deferred[r->line->number] = doubted ? NEEDS_CARE : IS_DONE;
     else if (doubted && !mine->doubts)
@@ -76,41 +78,41 @@ INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outc
         line->number = at.line;
         line->segment = at.segment;
         prepare_head(&t, line, cuts);
+        if (phase == FINISHING) {
+            line->doubts |= record_of(line, shape, records)->doubts != 0;
+            if (ONLY_MAKER == STEPS)
+                line->halo = record_of(line, shape, records)->halo;
+        }
     }
     WAIT_FOR_GROUP();
 
     const int working = !at.idle && line->last >= 0;
     reader r = {&t, line, cuts};
     const int start = (r.line->segment * shape.pieces + at.piece) * PIECE_ROWS;
-    GLOBAL record *mine = records + r.line->number * shape.segments + r.line->segment;
-    if (leads && phase == FINISHING && mine->doubts)
-        line->doubts = 1;
-    piece_state kept = {{0}, columns + get_local_id(0)};
+    piece_state kept = {{0}, columns + get_local_id(0), get_local_size(0)};
     port whole = {even_cell(0, terms_of(1, 0), no_terms()), 0};
     if (working)
-        whole = reduce_piece(
-            &r, start, ONLY_MAKER == STEPS && phase == FINISHING && ends ? &mine->halo : 0, &kept);
+        whole = reduce_piece(&r, start, ONLY_MAKER == STEPS && phase == FINISHING && ends, &kept);
     if (working && ONLY_MAKER == STEPS && phase == REDUCING && ends)
-        mine->halo = r.here.extra;
+        record_of(r.line, shape, records)->halo = r.here.extra;
     WAIT_FOR_GROUP();
     branch tree = {shared + at.unit * ((shape.pieces + 1) / 2 * PORT_SIZE), at.piece, shape.pieces,
                    at.idle};
     join_upward(&tree, &whole, &r.doubts);
 
-    if (phase == REDUCING) {
-        if (leads)
-            mine->whole = whole;
-    } else {
-        const real beyond =
-            phase == FINISHING && working && line->segment + 1 < shape.segments ? mine[1].u : 0;
-        hand_downward(&tree,
-                      !leads               ? 0
-                      : phase == FINISHING ? mine->u
-                                           : first_value(&whole, &r.doubts),
-                      beyond);
-        if (working)
-            finish_piece(&r, &kept, tree.room[at.piece], value_at(&tree, at.piece + 1, beyond));
-    }
+    GLOBAL record *mine = record_of(r.line, shape, records);
+    if (phase == REDUCING && leads)
+        mine->whole = whole;
+    tree.idle |= phase == REDUCING;
+    const real beyond =
+        phase == FINISHING && working && line->segment + 1 < shape.segments ? mine[1].u : 0;
+    hand_downward(&tree,
+                  !leads || phase == REDUCING ? 0
+                  : phase == FINISHING        ? mine->u
+                                              : first_value(&whole, &r.doubts),
+                  beyond);
+    if (working && phase != REDUCING)
+        finish_piece(&r, &kept, tree.room[at.piece], value_at(&tree, at.piece + 1, beyond));
     if (working && r.doubts)
         atomic_or(&line->doubts, 1);
     WAIT_FOR_GROUP();
@@ -125,14 +127,12 @@ INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outc
 }
 
 /* The two lattices of a colour in 3D share a launch: the second has `other` and `other_factors`. */
-__kernel void KERNEL(TILE_ARGUMENTS, partition shape, GLOBAL record *records, __local long *room,
-                     TOLD batch *other, GLOBAL char *other_factors, i64 other_lines) {
+__kernel void solve_lines(TILE_ARGUMENTS, partition shape, GLOBAL record *records,
+                          __local long *room, TOLD batch *other, GLOBAL char *other_factors,
+                          i64 other_lines) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const int second = get_group_id(1) > 0;
-    const int phase = JOIN(KERNEL_, KERNEL) == KERNEL_solve_lines       ? WHOLE_LINES
-                      : JOIN(KERNEL_, KERNEL) == KERNEL_reduce_segments ? REDUCING
-                                                                        : FINISHING;
     const memory m = {data, second ? other_factors : factors, scratch, deferred};
     shape.lines = second ? other_lines : shape.lines;
-    run_partition(phase, second ? other : b, &m, outcomes, shape, records, room);
+    run_partition(shape.phase, second ? other : b, &m, outcomes, shape, records, room);
 }

@@ -5,6 +5,7 @@
 
 #include "../interfaces/index.h"
 #include "../rows/neighbours.h"
+#include "buffers.h"
 #include "head.h"
 #include "tree.h"
 
@@ -123,10 +124,9 @@ INLINE cell closed_cell(reader *r, int j, cell c, real reference) {
     return e.c;
 }
 
-/* The cell after node j. `halo` says that the next node is another piece's, and `saved`, unless it
- * is NULL, replaces that node's previous value. A step gives its `reference` for node j. */
-INLINE port next_port(reader *r, int j, int halo, GLOBAL const real *saved,
-                      __local real *reference) {
+/* The cell after node j. `halo` says that the next node is another piece's, and `saved` that its
+ * previous value is the head's. A step gives its `reference` for node j. */
+INLINE port next_port(reader *r, int j, int halo, int saved, __local real *reference) {
     const place p = place_in_line(r->line, j);
     nodal here = completed(r, r->here, j);
     if (!HAS_GRID(ONLY_MAKER) && ONLY_MAKER != STEPS && p.inside && r->t->b->neighbours > 0) {
@@ -138,7 +138,7 @@ INLINE port next_port(reader *r, int j, int halo, GLOBAL const real *saved,
     }
     r->here = read_node(r, saved ? -1 : j + 1, halo);
     if (saved)
-        r->here.extra = *saved;
+        r->here.extra = r->line->halo;
     nodal next = completed(r, r->here, j + 1);
     if (IS_UNEVEN(ONLY_MAKER)) {
         const precise x = read_position(r, j + 1);
@@ -166,14 +166,15 @@ INLINE port next_port(reader *r, int j, int halo, GLOBAL const real *saved,
 typedef struct piece_state {
     middle inner[PIECE_ROWS];
     __local real *column;
+    int pitch;
 } piece_state;
 
 INLINE __local real *kept_at(const piece_state *kept, int row) {
-    return kept->column + row * (int)get_local_size(0);
+    return kept->column + row * kept->pitch;
 }
 
 /* Of the rows from `start`. */
-INLINE port reduce_piece(reader *r, int start, GLOBAL const real *saved, piece_state *kept) {
+ROUTINE port reduce_piece(reader *r, int start, int saved, piece_state *kept) {
     while (HAS_GRID(ONLY_MAKER) && r->cut < r->t->b->interfaces && r->cuts[r->cut].cell < start)
         r->cut++;
     r->here = read_node(r, start, 0);
@@ -188,7 +189,7 @@ INLINE port reduce_piece(reader *r, int start, GLOBAL const real *saved, piece_s
     NOT_UNROLLED
     for (int row = 0; row < PIECE_ROWS; row++) {
         const int last = row + 1 == PIECE_ROWS;
-        const port next = next_port(r, start + row, last, last ? saved : 0, kept_at(kept, row));
+        const port next = next_port(r, start + row, last, last && saved, kept_at(kept, row));
         if (row == 0) {
             whole = next;
             continue;

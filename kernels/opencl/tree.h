@@ -1,5 +1,8 @@
 /* The work items of a line join their two-ports in local memory, in log2 steps, and get the values
- * at their ends back. */
+ * at their ends back.
+ *
+ * No barrier is under a condition, and no loop that has one can be skipped: a CPU's compiler copies
+ * all that follows for each such branch. */
 #ifndef SEAM_OPENCL_TREE_H
 #define SEAM_OPENCL_TREE_H
 
@@ -81,7 +84,8 @@ INLINE void join_upward(branch *at, port *mine, int *doubts) {
     if (!at->idle && at->piece % 2 == 0)
         *port_at(at, at->piece) = *mine;
     WAIT_FOR_GROUP();
-    for (int span = 1; span < at->pieces; span *= 2) {
+    int span = 1;
+    do {
         if (joins_at(at, span)) {
             port a = *port_at(at, at->piece - span);
             if (span > 1)
@@ -90,7 +94,7 @@ INLINE void join_upward(branch *at, port *mine, int *doubts) {
             *port_at(at, at->piece - span) = a;
         }
         WAIT_FOR_GROUP();
-    }
+    } while ((span *= 2) < at->pieces);
     if (!at->idle && at->piece == 0)
         *mine = *port_at(at, 0);
 }
@@ -104,12 +108,13 @@ INLINE void hand_downward(const branch *at, real first, real beyond) {
     if (!at->idle && at->piece == 0)
         at->room[0] = first;
     WAIT_FOR_GROUP();
-    for (int span = 1 << (31 - clz(at->pieces)); span > 0; span /= 2) {
+    int span = 1 << (31 - clz(at->pieces));
+    do {
         if (joins_at(at, span))
             at->room[at->piece] = middle_value(at->first, at->room[at->piece - span],
                                                value_at(at, at->piece + span, beyond));
         WAIT_FOR_GROUP();
-    }
+    } while ((span /= 2) > 0);
 }
 
 #endif

@@ -15,14 +15,14 @@
 #define WAIT_FOR_GROUP() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #define EACH_ROW(r) \
     UNROLL          \
-    for (int r = 0; r < PIECE_ROWS; r++)
+    for (int r = 0; r < HELD_ROWS; r++)
 
 /* The rows of a work item on one grid. lo[r] is that of the face before row r. */
 typedef struct held_rows {
     __local real *u; /* from its first row */
     int level, count;
     int first_loose, last_loose;
-    real up[PIECE_ROWS], lo[PIECE_ROWS], own[PIECE_ROWS], rhs[PIECE_ROWS];
+    real up[HELD_ROWS], lo[HELD_ROWS], own[HELD_ROWS], rhs[HELD_ROWS];
 } held_rows;
 
 /* The same iteration, by way of a 0 that lies before u. A compiler cannot know that, and so
@@ -39,7 +39,7 @@ INLINE iteration found_again(const iteration *it, tile *t) {
 }
 
 INLINE int first_held(void) {
-    return (int)get_local_id(0) * PIECE_ROWS;
+    return (int)get_local_id(0) * HELD_ROWS;
 }
 
 INLINE void hold_rows(const iteration *it, int at, held_rows *h) {
@@ -148,7 +148,7 @@ INLINE void restrict_held(const iteration *it, const held_rows *h, __local const
     GLOBAL real *coarse = level_at(&again, h->level + 1).rhs + first_held() / 2;
     real pulled = me ? edges[me - 1] : 0;
     UNROLL
-    for (int r = 0; r < PIECE_ROWS; r += 2) {
+    for (int r = 0; r < HELD_ROWS; r += 2) {
         const real before = pulled;
         pulled = pulled_at(h, r + 1);
         if (r < h->count)
@@ -253,7 +253,7 @@ __kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_progra
         if (judges)
             measure_iterate(&it, exchanged);
         else if (!rising)
-            exchanged[get_local_id(0)] = pulled_at(&h, PIECE_ROWS - 1);
+            exchanged[get_local_id(0)] = pulled_at(&h, HELD_ROWS - 1);
         WAIT_FOR_GROUP();
         if (judges && leads)
             judge_measures(&it, &h, exchanged);
