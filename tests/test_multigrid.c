@@ -112,6 +112,22 @@ TEST(red_black_takes_every_kind_of_problem) {
     }
 }
 
+/* A device finds this out in its first leg and starts again, so the guess must still be there. */
+TEST(an_interface_on_the_last_node_with_the_guess_in_place) {
+    enum { LINES = 70, N = 40 };
+    seam_options options = multigrid(SEAM_SMOOTHER_RED_BLACK);
+    options.chunk_lines = 32;
+    seam_problem p = layered(LINES, N, 1, 1, 0);
+    p.gamma = seam_layers(random_reals(LINES * 2, 0.1, 10), 1, 2);
+    ((real *)p.interfaces.data)[50] = 1;
+    const solution direct = direct_for(&p, &options);
+    real *u = random_reals(LINES * N, -1, 1);
+    p.guess = seam_strided(u, 1, N);
+    const seam_result in_place = {sizeof in_place, .u = p.guess};
+    assert_ok(seam_solve(&p, &in_place, &options, &report));
+    assert_below(distance(u, direct.u, LINES * N), CLOSE * largest(direct.u, LINES * N));
+}
+
 TEST(every_cycle_with_both_smoothers) {
     seam_problem p = layered(20, 129, 1, 1, 0);
     for (int variant = 0; variant < 2 * 5 * 3; variant++) {
@@ -260,6 +276,7 @@ TEST(lines_do_not_depend_on_each_other) {
 }
 
 GROUP(multigrid, CASE(red_black_needs_three_cycles), CASE(red_black_takes_every_kind_of_problem),
+      CASE(an_interface_on_the_last_node_with_the_guess_in_place),
       CASE(every_cycle_with_both_smoothers), CASE(gauss_seidel_takes_other_ends_grids_and_sigma),
       CASE(a_good_guess_or_a_loose_tolerance_saves_cycles), CASE(jacobi_converges_slowly),
       CASE(a_line_that_stalls_or_diverges_is_not_returned), CASE(the_relaxation_steps_are_used),

@@ -61,6 +61,26 @@ TEST(one_line_of_ten_million_nodes) {
         solve_ramps(SEAM_FORM_INTERFACE, 1, 10000000, 0);
 }
 
+/* Some processors write a result of this size past their caches, where its rows are aligned. */
+TEST(a_large_interleaved_result) {
+    enum { N = 33, LINES = (64 << 20) / sizeof(real) / (N - 1) };
+    real *u = filled((int64_t)LINES * N + 1, 0), *right = random_reals(LINES, 1, 2);
+    seam_problem p = new_problem(SEAM_FORM_INTERFACE, LINES, N);
+    p.gamma = seam_constant(3);
+    p.right.value = seam_per_line(right);
+    for (int shift = 0; shift <= (target.backend == SEAM_BACKEND_CPU); shift++) {
+        const seam_result result = {sizeof result, .u = seam_strided(u + shift, LINES, 1)};
+        assert_ok(seam_solve(&p, &result, &target, &report));
+        for (int j = 0; j < N; j++) {
+            int wrong = 0;
+            for (int line = 0; line < LINES; line++)
+                wrong +=
+                    !(fabs(u[shift + j * LINES + line] - right[line] * j / (N - 1.0)) < N * EPS);
+            assert_int_equal(wrong, 0);
+        }
+    }
+}
+
 TEST(tiny_sizes) {
     for (int variant = 0; variant < 4 * 9; variant++) {
         const int form = variant / 9, lines = (int[]){0, 1, 19}[variant % 3];
@@ -96,5 +116,6 @@ TEST(working_memory_does_not_grow_with_the_lines) {
     assert_int_equal(bytes[0], bytes[1]);
 }
 
-GROUP(sizes, CASE(awkward_sizes), CASE(one_line_of_ten_million_nodes), CASE(tiny_sizes),
+GROUP(sizes, CASE(awkward_sizes), CASE(one_line_of_ten_million_nodes),
+      CASE(a_large_interleaved_result), CASE(tiny_sizes),
       CASE(working_memory_does_not_grow_with_the_lines))

@@ -31,8 +31,11 @@ static seam_status fits_on_chip(opencl_engine *e, const job *j, int *fits, seam_
 int leg_kernel(const opencl_engine *e, const job *j) {
     const batch *b = &j->b;
     const int anchored = b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET;
+    const cycle_program *plan = &j->iteration->program;
+    const int plain =
+        plan->pre_sweeps == 1 && plan->post_sweeps == 1 && plan->shape != SEAM_CYCLE_FULL;
     const int usual =
-        j->iteration->program.smoother == RED_BLACK && anchored && !needs_care(b) && !b->ragged;
+        plan->smoother == RED_BLACK && plain && anchored && !needs_care(b) && !b->ragged;
     return usual && !e->lasting ? KERNEL_usual_leg : KERNEL_run_leg;
 }
 

@@ -8,13 +8,14 @@ typedef struct writer {
     const seam_options *options;
     const cycle_program *plan;
     int has_cuts;
+    int in_passes;     /* a red-black worker has its grids to itself: see passes.h */
     cycle_step *steps; /* NULL while counting */
     i64 count;
 } writer;
 
-static void put_range(writer *w, int kind, int level, i64 count, int colour) {
+static void put_range(writer *w, int kind, int level, i64 count, int variant) {
     if (w->steps)
-        w->steps[w->count] = (cycle_step){kind, level, (i32)count, colour};
+        w->steps[w->count] = (cycle_step){kind, level, (i32)count, variant};
     w->count++;
 }
 
@@ -27,8 +28,8 @@ static void put_rows(writer *w, int kind, int level, int over) {
     put_range(w, kind, level, w->plan->grids[over].rows, 0);
 }
 
-static void put_pairs(writer *w, int kind, int level, int colour) {
-    put_range(w, kind, level, (w->plan->grids[level].rows + 1) / 2, colour);
+static void put_pairs(writer *w, int kind, int level, int variant) {
+    put_range(w, kind, level, (w->plan->grids[level].rows + 1) / 2, variant);
 }
 
 static int is_red_black(const writer *w) {
@@ -36,27 +37,29 @@ static int is_red_black(const writer *w) {
 }
 
 /* A step at the cut cells, if that grid has any. */
-static void put_cuts(writer *w, int kind, int level, int colour) {
+static void put_cuts(writer *w, int kind, int level) {
     if (w->has_cuts && (level == 0 || !is_red_black(w)))
-        put_range(w, kind, level, 1, colour);
+        put(w, kind, level);
 }
 
-/* Red nodes, ghosts, black nodes. With the black ones last, their defects are zero, and the coarse
- * grid sees all that is left. */
-static void put_smoothing(writer *w, int level, int sweeps) {
+/* With the black nodes last, their defects are zero, and the coarse grid sees all that is left. The
+ * cut cells take their turn before the rest on the way down, and after it on the way up. */
+static void put_smoothing(writer *w, int level, int sweeps, int rising) {
     for (int sweep = 0; sweep < sweeps && !is_red_black(w); sweep++)
         put(w, STEP_smooth_in_order, level);
-    for (int turn = 0; turn < 2 * sweeps && is_red_black(w); turn++) {
-        put_pairs(w, STEP_smooth, level, turn % 2);
-        put_cuts(w, STEP_smooth_cuts, level, turn % 2);
-        if (turn % 2 == RED)
-            put_cuts(w, STEP_smooth_ghosts, level, 0);
+    for (int sweep = 0; sweep < sweeps && is_red_black(w); sweep++) {
+        if (!rising)
+            put_cuts(w, STEP_smooth_cuts, level);
+        put_pairs(w, STEP_smooth, level, RED);
+        put_pairs(w, STEP_smooth, level, BLACK);
+        if (rising)
+            put_cuts(w, STEP_smooth_cuts, level);
     }
 }
 
 static void put_ghosted_defects(writer *w, int level) {
     put_rows(w, STEP_find_defects, level, level);
-    put_cuts(w, STEP_defect_cuts, level, 0);
+    put_cuts(w, STEP_defect_cuts, level);
 }
 
 static void put_restriction(writer *w, int level) {
@@ -66,7 +69,7 @@ static void put_restriction(writer *w, int level) {
     }
     put_ghosted_defects(w, level);
     put_rows(w, STEP_restrict_sides, level, level + 1);
-    put_cuts(w, STEP_restrict_conditions, level, 0);
+    put_cuts(w, STEP_restrict_conditions, level);
 }
 
 static void put_interpolation(writer *w, int level) {
@@ -74,31 +77,60 @@ static void put_interpolation(writer *w, int level) {
         put_pairs(w, STEP_interpolate, level, 0);
     else
         put_rows(w, STEP_interpolate_sides, level, level);
-    put_cuts(w, is_red_black(w) ? STEP_interpolate_ghosts : STEP_interpolate_side_ghosts, level, 0);
+    put_cuts(w, is_red_black(w) ? STEP_interpolate_ghosts : STEP_interpolate_side_ghosts, level);
 }
 
 static void put_coarsest(writer *w) {
     put(w, STEP_SOLVE_COARSEST, w->plan->levels - 1);
-    put_cuts(w, STEP_meet_conditions, w->plan->levels - 1, 0);
+    put_cuts(w, STEP_meet_conditions, w->plan->levels - 1);
+}
+
+/* What a cycle finds on a grid. */
+enum { FROM_ZERO = 1, NOT_YET_COARSENED = 2 };
+
+static int descends_in_a_pass(const writer *w) {
+    return w->in_passes && w->options->pre_sweeps == 1;
+}
+
+static void put_descent(writer *w, int level, int found) {
+    if (!descends_in_a_pass(w)) {
+        put_smoothing(w, level, w->options->pre_sweeps, 0);
+        put_restriction(w, level);
+        return;
+    }
+    put_cuts(w, STEP_smooth_cuts, level);
+    put_pairs(w, found & FROM_ZERO ? STEP_descend_from_zero : STEP_descend, level,
+              found & NOT_YET_COARSENED ? COARSENING : 0);
+}
+
+static void put_ascent(writer *w, int level) {
+    const int sweeps = w->options->post_sweeps, in_a_pass = w->in_passes && sweeps > 0;
+    if (in_a_pass) {
+        put_pairs(w, STEP_ascend, level, 0);
+        put_cuts(w, STEP_interpolate_ghosts, level);
+        put_cuts(w, STEP_smooth_cuts, level);
+    } else {
+        put_interpolation(w, level);
+    }
+    put_smoothing(w, level, sweeps - in_a_pass, 1);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the levels, which are at most MAX_LEVELS */
-static void put_cycle(writer *w, int level, int shape, int from_zero) {
+static void put_cycle(writer *w, int level, int shape, int found) {
     if (level == w->plan->levels - 1) {
         put_coarsest(w);
         return;
     }
-    if (from_zero && is_red_black(w) && w->options->pre_sweeps == 1) {
-        put_pairs(w, STEP_descend, level, 0);
-    } else {
-        put_smoothing(w, level, w->options->pre_sweeps);
-        put_restriction(w, level);
-    }
-    put_cycle(w, level + 1, shape, 1);
+    put_descent(w, level, found);
+    put_cycle(w, level + 1, shape, found | FROM_ZERO);
     if (level + 2 < w->plan->levels && (shape == SEAM_CYCLE_W || shape == SEAM_CYCLE_F))
         put_cycle(w, level + 1, shape == SEAM_CYCLE_W ? SEAM_CYCLE_W : SEAM_CYCLE_V, 0);
-    put_interpolation(w, level);
-    put_smoothing(w, level, w->options->post_sweeps);
+    put_ascent(w, level);
+}
+
+/* If not, the coarse grids are made before the first cycle. */
+static int coarsens_on_the_way(const writer *w) {
+    return descends_in_a_pass(w) && w->options->cycle != SEAM_CYCLE_FULL;
 }
 
 static void put_full_multigrid(writer *w) {
@@ -116,12 +148,12 @@ static void put_iteration(writer *w, int first) {
         put_rows(w, STEP_keep_iterate, 0, 0);
     if (w->plan->smoother == JACOBI) {
         put_ghosted_defects(w, 0);
-        put_cuts(w, STEP_jacobi_ghosts, 0, 0);
+        put_cuts(w, STEP_jacobi_ghosts, 0);
         put_rows(w, STEP_jacobi_nodes, 0, 0);
     } else if (first && w->options->cycle == SEAM_CYCLE_FULL) {
         put_full_multigrid(w);
     } else {
-        put_cycle(w, 0, w->options->cycle, 0);
+        put_cycle(w, 0, w->options->cycle, first && coarsens_on_the_way(w) ? NOT_YET_COARSENED : 0);
     }
     put(w, first && is_red_black(w) ? STEP_judge_first : STEP_judge, 0);
 }
@@ -129,7 +161,7 @@ static void put_iteration(writer *w, int first) {
 static void put_program(writer *w, cycle_program *plan) {
     w->count = 0;
     put(w, STEP_begin_iteration, 0);
-    for (int level = 0; level + 1 < plan->levels; level++) {
+    for (int level = 0; level + 1 < plan->levels && !coarsens_on_the_way(w); level++) {
         if (is_red_black(w))
             put_pairs(w, STEP_coarsen, level, 0);
         else
@@ -229,13 +261,15 @@ seam_status plan_cycles(hierarchy *h, job *j, const seam_options *options, seam_
     /* The room is for the longest list that a later call may need. */
     cycle_program longest = *plan;
     longest.has_guess = 1;
-    writer w = {options, &longest, 1, NULL, 0};
+    const int in_passes =
+        plan->smoother == RED_BLACK && (options->backend != SEAM_BACKEND_OPENCL || j->lanes > 1);
+    writer w = {options, &longest, 1, in_passes, NULL, 0};
     put_program(&w, &longest);
     if (w.count > INT32_MAX)
         return fail(report, SEAM_UNSUPPORTED, "this cycle has over 2^31 steps: use a V cycle");
     TRY(block_reserve(&h->steps, w.count, sizeof(cycle_step), "the cycle's steps", report));
     h->plan.most_steps = w.count;
-    w = (writer){options, plan, j->b.interfaces > 0, h->steps.data, 0};
+    w = (writer){options, plan, j->b.interfaces > 0, in_passes, h->steps.data, 0};
     put_program(&w, plan);
     h->plan.steps = h->steps.data;
     h->plan.coarse = h->coarse.data;

@@ -4,14 +4,9 @@
 #define SEAM_CPU_CYCLES_H
 
 #include "../multigrid/iteration.h"
-#include "../rows/ahead.h"
 #include "entry.h"
 
-/* The rows of the next tile are fetched a few after each long step. */
-INLINE void run_steps(const iteration *it, const cycle_step *steps, int first, int stop,
-                      const shares *ahead) {
-    const i64 nodes = it->t->b->nodes;
-    i64 j = 0;
+INLINE void run_steps(const iteration *it, const cycle_step *steps, int first, int stop) {
     for (int at = first; at < stop; at++) {
         if (!needs_step(it, steps[at]))
             continue;
@@ -19,11 +14,6 @@ INLINE void run_steps(const iteration *it, const cycle_step *steps, int first, i
             solve_coarsest(it);
         else
             run_step(it, steps[at], 0, 1);
-        if (ahead && j < nodes && 5 * (i64)steps[at].count >= nodes) {
-            const i64 from = j;
-            j = lesser(j + steps[at].count / 4 + 1, nodes);
-            fetch_many_shares(ahead, from, j);
-        }
     }
 }
 
@@ -42,15 +32,16 @@ ROUTINE void iterate_tiles(const assignment *work, failures *found) {
             advance_index(b, next.index);
             place_tile(&next, &m);
         }
-        const iteration it = {
-            &t, 0, plan, work->coarse, (iteration_state *)(t.scratch + b->room.loop), found, NULL};
-        shares ahead;
-        share_inputs(&ahead, fetching && b->fetches ? &next : NULL);
-        add_share(&ahead, fetching && b->fetches ? &next : NULL, OUT_U);
-        run_steps(&it, work->steps, 0, plan->repeat, ahead.count ? &ahead : NULL);
+        const iteration it = {.t = &t,
+                              .plan = plan,
+                              .coarse = work->coarse,
+                              .state = (iteration_state *)(t.scratch + b->room.loop),
+                              .found = found,
+                              .next = fetching && b->fetches ? &next : NULL};
+        run_steps(&it, work->steps, 0, plan->repeat);
         while (any_lane(it.state->live))
-            run_steps(&it, work->steps, plan->repeat, plan->finish, NULL);
-        run_steps(&it, work->steps, plan->finish, plan->count, NULL);
+            run_steps(&it, work->steps, plan->repeat, plan->finish);
+        run_steps(&it, work->steps, plan->finish, plan->count);
     }
 }
 

@@ -218,6 +218,22 @@ INLINE void take_rows(int task, int kind, const sheet *s, progress *so_far, i64 
     any_rows(task, kind, s, so_far, from, to);
 }
 
+/* The last node of ragged lines, which has no face and no node after it. A masked load from beyond
+ * an array is harmless, but very slow where no page lies there. */
+ROUTINE void take_last_ragged_row(int task, int kind, sheet *s, progress *so_far, i64 j) {
+    strip kept[NODE_ARRAYS];
+    for (int at = 0; at < NODE_ARRAYS; at++) {
+        kept[at] = s->in[at];
+        s->in[at].at += j * kept[at].step;
+        s->in[at].step = 0;
+    }
+    if (!HAS_GRID(maker_of(s->t)))
+        s->in[AT_FACE].at = (GLOBAL real *)spare_row(s, SPARE_ZEROS);
+    take_rows(task, kind, s, so_far, j, j + 1);
+    for (int at = 0; at < NODE_ARRAYS; at++)
+        s->in[at] = kept[at];
+}
+
 /* Returns whether every line passed the screen. */
 INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
     TOLD batch *b = s->t->b;
@@ -236,15 +252,19 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
         to = window_end(s, from, rows);
         if (s->windows)
             move_windows(s, from, to);
-        while (j < to - 1) {
+        while (j < lesser(to, b->nodes) - 1) {
             const int inner = j >= inner_from && j < inner_to;
-            const i64 stop = lesser(to - 1, j < inner_from ? inner_from : inner ? inner_to : rows);
+            const i64 stop = lesser(lesser(to, b->nodes) - 1, j < inner_from ? inner_from
+                                                              : inner        ? inner_to
+                                                                             : rows);
             take_rows(task, inner ? INNER_ROWS : masked, s, so_far, j, stop);
             j = stop;
         }
     }
     if (!is_ragged(s))
         take_rows(task, LAST_ROW, s, so_far, rows - 1, rows);
+    else if (s->rows == b->nodes)
+        take_last_ragged_row(task, masked, s, so_far, b->nodes - 1);
     for (int v = 0; v < s->width && is_ragged(s); v++) {
         const terms behind = so_far->carries[v].behind;
         so_far->doubts |= unless_finite(behind.own + behind.rhs);

@@ -85,25 +85,25 @@ INLINE int sign_of(int maker, int name) {
     return (name != FACE && name != OWN) || IS_SIGNED(maker) ? ANY_SIGN : NOT_NEGATIVE;
 }
 
+/* A sum is finite only if its terms are. One that overflows leads to a needless closer look. */
+INLINE vint screen_column(GLOBAL const vreal *column, i64 rows, int sign) {
+    vreal sum = splat(0), least = splat(1);
+    for (i64 j = 0; j < rows; j += 4) {
+        sum += (column[j] + column[j + 1]) + (column[j + 2] + column[j + 3]);
+        if (sign != ANY_SIGN)
+            least = smaller(
+                smaller(smaller(column[j], column[j + 1]), smaller(column[j + 2], column[j + 3])),
+                least);
+    }
+    return unless_finite(sum) | (sign == POSITIVE ? unless_positive(least) : as_vint(least));
+}
+
 /* Stages an array, and blames the first bad entry of each line. */
 ROUTINE void stage_checked(line *l, int name, GLOBAL vreal *column) {
     const int sign = sign_of(l->maker, name);
-    enum { RUN = IN_OPENCL ? 1 : 4 };
-    const i64 screened = (lowest_lane(l->last) + !LACKS(l->v.t->b, name, RIGHT)) / RUN * RUN;
+    const i64 screened = (lowest_lane(l->last) + !LACKS(l->v.t->b, name, RIGHT)) / 4 * 4;
     stage_array(l, name, column);
-    vint doubts = splat_int(0);
-    for (i64 j = 0; j < screened && sign == ANY_SIGN; j += RUN) {
-        UNROLL
-        for (int k = 0; k < RUN; k++)
-            doubts |= unless_finite(column[j + k]);
-    }
-    for (i64 j = 0; j < screened && sign != ANY_SIGN; j += RUN) {
-        UNROLL
-        for (int k = 0; k < RUN; k++)
-            doubts |= unless_finite_and_signless(column[j + k]) |
-                      wrapping_add(as_vint(column[j + k]), -(sign == POSITIVE));
-    }
-    for (i64 j = any_sign(doubts) ? 0 : screened; j < l->rows; j++)
+    for (i64 j = any_sign(screen_column(column, screened, sign)) ? 0 : screened; j < l->rows; j++)
         require(&l->v, l->last >= (sint)j, column[j], sign, name, l->v.first + (sint)j);
 }
 

@@ -3,7 +3,7 @@
 #define SEAM_MULTIGRID_ITERATION_H
 
 #include "in_order.h"
-#include "red_black.h"
+#include "passes.h"
 #include "sides.h"
 #include "stopping.h"
 
@@ -157,10 +157,15 @@ INLINE void end_iteration(const iteration *it, cycle_step step) {
 EACH_WHOLE_STEP(DEFINE_WHOLE_STEP)
 EACH_RANGE_STEP(DEFINE_RANGE_STEP)
 
-/* The usual call has the red-black smoother. */
-#define IS_STEP_BUILT(name)                           \
-    (UNUSUAL(1) || STEP_##name < STEP_rediscretize || \
-     (STEP_##name >= FIRST_RANGE_STEP && STEP_##name < STEP_find_defects))
+/* The usual call has the red-black smoother, with one sweep each way. A device builds either the
+ * passes, or the steps that its work items share. */
+enum { SHARES_GRIDS = IN_OPENCL && LANES == 1 };
+#define IS_PASS(kind) ((kind) >= STEP_descend && (kind) <= STEP_ascend)
+#define IS_USUAL(kind)                                            \
+    ((kind) < STEP_rediscretize || (kind) == STEP_keep_iterate || \
+     (SHARES_GRIDS && (kind) >= STEP_coarsen && (kind) <= STEP_interpolate))
+#define IS_STEP_BUILT(name) \
+    (!(SHARES_GRIDS && IS_PASS(STEP_##name)) && (UNUSUAL(1) || IS_USUAL(STEP_##name)))
 
 /* One worker's part of a step. Workers wait for each other between steps. */
 INLINE void run_step(const iteration *it, cycle_step step, int worker, int workers) {

@@ -3,6 +3,7 @@
 #define SEAM_MULTIGRID_LEVELS_H
 
 #include "../direct/careful.h"
+#include "../rows/ahead.h"
 #include "program.h"
 
 #ifdef U_ON_CHIP
@@ -58,6 +59,7 @@ typedef struct iteration {
     GLOBAL iteration_state *state;
     failures *found;
     ITERATE_SPACE vreal *on_chip; /* or NULL: room for u on an even grid, and then on an odd one */
+    const tile *next;             /* or NULL: the one to prefetch */
 } iteration;
 
 INLINE TOLD batch *batch_of(const iteration *it, int at) {
@@ -77,6 +79,11 @@ INLINE ITERATE_SPACE vreal *iterate_of(const iteration *it, int at) {
     return at == 0 ? finest_column(it, VALUE_COLUMN)
                    : it->t->scratch + grids[at].columns + 1 + 5 * COLUMN_ROWS(grids[at].rows);
 #endif
+}
+
+/* Each of a cycle's long loops on the finest grid fetches one array of the next tile. */
+INLINE lone_share share_for(const iteration *it, int at, int name) {
+    return share_of(at == 0 ? it->next : 0, name, it->state);
 }
 
 INLINE level level_at(const iteration *it, int at) {

@@ -8,14 +8,14 @@
  * grid, and one worker runs them. */
 /* clang-format off */
 #define EACH_WHOLE_STEP(X) \
-    X(begin_iteration) X(smooth_cuts) X(smooth_ghosts) X(interpolate_ghosts) X(meet_conditions) \
-    X(judge_first) X(judge) X(end_iteration) \
+    X(begin_iteration) X(smooth_cuts) X(interpolate_ghosts) X(meet_conditions) \
+    X(judge_first) X(judge) X(end_iteration) X(descend) X(descend_from_zero) X(ascend) \
     X(rediscretize) X(smooth_in_order) X(defect_cuts) X(jacobi_ghosts) X(restrict_conditions) \
     X(interpolate_side_ghosts)
 
 /* These take a range of rows, or of pairs of rows, and workers may share it. */
 #define EACH_RANGE_STEP(X) \
-    X(coarsen) X(smooth) X(descend) X(restrict_defects) X(interpolate) X(keep_iterate) \
+    X(coarsen) X(smooth) X(restrict_defects) X(interpolate) X(keep_iterate) \
     X(find_defects) X(jacobi_nodes) X(restrict_sides) X(interpolate_sides)
 /* clang-format on */
 
@@ -26,12 +26,13 @@ enum {
 };
 
 enum { RED, BLACK }; /* the even nodes and the odd ones */
+enum { COARSENING = 1 };
 
 typedef struct cycle_step {
     i32 kind;
-    i32 level; /* the finer of the grids that it works on; 0 is the finest */
-    i32 count; /* of its range */
-    i32 colour;
+    i32 level;   /* the finer of the grids that it works on; 0 is the finest */
+    i32 count;   /* of its range */
+    i32 variant; /* the colour of a sweep, or whether a descent is COARSENING */
 } cycle_step;
 
 enum { RED_BLACK, GAUSS_SEIDEL, JACOBI };

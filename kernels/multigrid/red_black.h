@@ -9,30 +9,43 @@
 
 #include "ghosts.h"
 
-/* The share of black row j that goes to ground. */
-INLINE vreal grounded_share(const level *f, i64 j) {
-    return pick(is_loose(f->per_diagonal[j]), f->own[j] * f->per_diagonal[j], splat(1));
+/* What a pair hands to the next one as they are coarsened. */
+typedef struct remainder_terms {
+    vreal ground; /* the share of its black row that goes to ground */
+    vreal lo;     /* of its coarse face */
+} remainder_terms;
+
+INLINE remainder_terms remainder_of(const level *f, i64 j) {
+    const vreal black = f->per_diagonal[j + 1];
+    const remainder_terms r = {pick(is_loose(black), f->own[j + 1] * black, splat(1)),
+                               f->lo[j] * black * f->lo[j + 1]};
+    return r;
+}
+
+INLINE remainder_terms remainder_before(const level *f, i64 j) {
+    const remainder_terms none = {splat(1), splat(0)};
+    return j ? remainder_of(f, j - 2) : none;
+}
+
+/* Makes coarse row i of the pair at row j. */
+INLINE void coarsen_pair(const level *f, const level *c, i64 i, i64 j, remainder_terms *behind) {
+    const remainder_terms mine = remainder_of(f, j);
+    const vreal up = f->up[j] * f->per_diagonal[j + 1] * f->up[j + 1];
+    const vreal own = f->own[j] + (f->lo[j - 1] * behind->ground + f->up[j] * mine.ground);
+    c->per_diagonal[i] = only(is_loose(f->per_diagonal[j]), 1 / node_diagonal(own, behind->lo, up));
+    c->own[i] = own;
+    c->up[i] = up;
+    c->lo[i] = mine.lo;
+    *behind = mine;
 }
 
 INLINE void coarsen(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
+    remainder_terms behind = remainder_before(&f, 2 * from);
     if (from == 0)
         clear_margins(&c);
-    vreal ground = grounded_share(&f, 2 * from - 1);
-    vreal lo =
-        from ? f.lo[2 * from - 2] * f.per_diagonal[2 * from - 1] * f.lo[2 * from - 1] : splat(0);
-    for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
-        const vreal black = f.per_diagonal[j + 1], behind = f.lo[j - 1] * ground, lo_before = lo;
-        const vreal up = f.up[j] * black * f.up[j + 1];
-        ground = grounded_share(&f, j + 1);
-        lo = f.lo[j] * black * f.lo[j + 1];
-        const vreal own = f.own[j] + (behind + f.up[j] * ground);
-        c.per_diagonal[i] =
-            only(is_loose(f.per_diagonal[j]), 1 / node_diagonal(own, lo_before, up));
-        c.own[i] = own;
-        c.up[i] = up;
-        c.lo[i] = lo;
-    }
+    for (i64 i = from; i < to; i++)
+        coarsen_pair(&f, &c, i, 2 * i, &behind);
 }
 
 INLINE vreal relaxed(grid_row r, vreal before, vreal u, vreal after) {
@@ -41,8 +54,8 @@ INLINE vreal relaxed(grid_row r, vreal before, vreal u, vreal after) {
 
 INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level g = level_at(it, step.level);
-    vreal before = g.u[2 * from + step.colour - 1];
-    for (i64 j = 2 * from + step.colour; j < 2 * to; j += 2) {
+    vreal before = g.u[2 * from + step.variant - 1];
+    for (i64 j = 2 * from + step.variant; j < 2 * to; j += 2) {
         const vreal after = g.u[j + 1];
         g.u[j] = relaxed(row_at(&g, j), before, g.u[j], after);
         before = after;
@@ -56,44 +69,26 @@ INLINE vreal restricted(grid_row r, vreal pulled_before, vreal red, vreal pulled
     return red + (r.lo * pulled_before + r.up * pulled);
 }
 
-/* Leaves each black node's `pulled` in the place of its defect. */
+/* u at a pair's nodes, and at those on either side. */
+typedef struct around {
+    vreal before, red, black, after;
+} around;
+
+/* Leaves the black node's `pulled` in the place of its defect. */
+INLINE void restrict_pair(const level *f, const level *c, i64 i, i64 j, around u, vreal *pulled) {
+    const vreal pulled_before = *pulled;
+    const grid_row red = row_at(f, j), black = row_at(f, j + 1);
+    f->defect[j + 1] = *pulled = defect_with(black, u.red, u.black, u.after) * black.per_diagonal;
+    c->rhs[i] = restricted(red, pulled_before, defect_with(red, u.before, u.red, u.black), *pulled);
+}
+
 INLINE void restrict_defects(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
-    vreal before = f.u[2 * from - 1], red = f.u[2 * from];
     vreal pulled = from ? plain_defect(&f, 2 * from - 1) * f.per_diagonal[2 * from - 1] : splat(0);
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
-        const vreal black = f.u[j + 1], after = f.u[j + 2], pulled_before = pulled;
-        pulled = defect_with(row_at(&f, j + 1), red, black, after) * f.per_diagonal[j + 1];
-        c.rhs[i] = restricted(row_at(&f, j), pulled_before,
-                              defect_with(row_at(&f, j), before, red, black), pulled);
+        const around u = {f.u[j - 1], f.u[j], f.u[j + 1], f.u[j + 2]};
+        restrict_pair(&f, &c, i, j, u, &pulled);
         c.u[i] = splat(0);
-        f.defect[j + 1] = pulled;
-        before = black;
-        red = after;
-    }
-}
-
-INLINE vreal red_from_zero(const level *g, i64 j) {
-    return g->rhs[j] * g->per_diagonal[j];
-}
-
-/* One sweep from zero and the restriction after it, in one pass. It needs nothing but the rows. */
-INLINE void descend(const iteration *it, cycle_step step, i64 from, i64 to) {
-    const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
-    vreal red = red_from_zero(&f, from ? 2 * from - 2 : 0), black = splat(0), pulled = black;
-    for (i64 i = from - (from > 0), j = 2 * i; i < to; i++, j += 2) {
-        const vreal before = black, pulled_before = pulled, after = red_from_zero(&f, j + 2);
-        black = (f.rhs[j + 1] + (f.lo[j] * red + f.up[j + 1] * after)) * f.per_diagonal[j + 1];
-        pulled = defect_with(row_at(&f, j + 1), red, black, after) * f.per_diagonal[j + 1];
-        if (i >= from) {
-            c.rhs[i] = restricted(row_at(&f, j), pulled_before,
-                                  defect_with(row_at(&f, j), before, red, black), pulled);
-            c.u[i] = splat(0);
-            f.u[j] = red;
-            f.u[j + 1] = black;
-            f.defect[j + 1] = pulled;
-        }
-        red = after;
     }
 }
 
@@ -103,27 +98,27 @@ INLINE vreal black_correction(grid_row r, vreal red, vreal after, vreal pulled) 
            (pulled + (r.up * (after - red) - r.own * red) * r.per_diagonal);
 }
 
+INLINE vreal corrected_black(const level *f, const level *c, i64 i, i64 j) {
+    return f->u[j + 1] + black_correction(row_at(f, j + 1), c->u[i], c->u[i + 1], f->defect[j + 1]);
+}
+
 INLINE void interpolate(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
-    vreal red = c.u[from];
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
-        const vreal after = c.u[i + 1];
-        f.u[j] += red;
-        f.u[j + 1] += black_correction(row_at(&f, j + 1), red, after, f.defect[j + 1]);
-        red = after;
+        f.u[j + 1] = corrected_black(&f, &c, i, j);
+        f.u[j] += c.u[i];
     }
 }
 
+/* The cut cells' red nodes, their ghosts, and their black nodes. */
 INLINE void smooth_cuts(const iteration *it, cycle_step step) {
-    const level g = level_at(it, 0);
-    mend_cuts(it, &g, step.colour);
-}
-
-INLINE void smooth_ghosts(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
-    for (int i = 0; i < g.interfaces; i++) {
-        const split s = split_at(it, &g, i);
-        relax_cut(it, &g, &s, 0);
+    for (int colour = RED; colour <= BLACK; colour++) {
+        mend_cuts(it, &g, colour);
+        for (int i = 0; i < g.interfaces && colour == RED; i++) {
+            const split s = split_at(it, &g, i);
+            relax_cut(it, &g, &s, 0);
+        }
     }
 }
 

@@ -167,9 +167,10 @@ INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness
 typedef struct tally {
     norms n;
     vreal flux, bound, resistance, stiffest;
+    lone_share ahead;
 } tally;
 
-/* With `inner`, every line has a face after each of these rows. */
+/* With `inner`, each of these rows is an unknown of every line, with a face after it. */
 INLINE void tally_rows(const iteration *it, const level *g, int inner, int guessed, int two_ways,
                        i64 from, i64 to, tally *sum) {
     GLOBAL const vreal *kept = kept_values(it);
@@ -181,7 +182,9 @@ INLINE void tally_rows(const iteration *it, const level *g, int inner, int guess
         sum->n.size = larger(magnitude(u), sum->n.size);
         if (guessed)
             sum->n.update = larger(magnitude(u - kept[j]), sum->n.update);
-        sum->flux += only(is_loose(r.per_diagonal), defect_with(r, before, u, after));
+        const vreal defect = defect_with(r, before, u, after);
+        fetch_next_rows(&sum->ahead, 1);
+        sum->flux += inner ? defect : only(is_loose(r.per_diagonal), defect);
         sum->bound += magnitude(sum->flux) * part;
         sum->resistance += part;
         sum->stiffest = larger(r.up, sum->stiffest);
@@ -203,8 +206,11 @@ INLINE void judge_first(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
     const int guessed = it->plan->has_guess, two_ways = g.lo != g.up;
     const i64 inner = IN_OPENCL || guessed ? 0 : lowest_lane(it->state->last);
-    tally sum = {no_norms(), splat(0), splat(0), splat(0), splat(0)};
-    tally_rows(it, &g, 1, 0, two_ways, 0, inner, &sum);
+    tally sum = {no_norms(), splat(0), splat(0), splat(0), splat(0), share_for(it, 0, OUT_U)};
+    if (inner > 0) {
+        tally_rows(it, &g, 0, 0, two_ways, 0, 1, &sum);
+        tally_rows(it, &g, 1, 0, two_ways, 1, inner, &sum);
+    }
     tally_rows(it, &g, 0, guessed, two_ways, inner, g.rows, &sum);
     const vint pinned[2] = {it->state->ends[LEFT].pinned, it->state->ends[RIGHT].pinned};
     norms n = sum.n;

@@ -1,6 +1,6 @@
 /* A red-black V cycle on a GPU. A work group takes a line. On each grid, each work item reads its
- * piece of the rows once, into registers, and u stays in local memory through red nodes, ghosts,
- * black nodes and the transfer. A coarse grid's first smoothing is done again on the way up, and is
+ * piece of the rows once, into registers, and u stays in local memory through the cut cells, both
+ * colours and the transfer. A coarse grid's first smoothing is done again on the way up, and is
  * never stored.
  *
  * A launch goes up from the coarsest grid, or down to it, or both with a verdict between.
@@ -100,9 +100,9 @@ INLINE void take_back(held_rows *h, volatile __local const real *aside) {
     }
 }
 
-/* The cuts of the finest grid, after a colour or the interpolation. */
+/* The cuts of the finest grid, after the interpolation or for a sweep. */
 INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after, __local real *aside) {
-    const cycle_step step = {0, 0, 0, after};
+    const cycle_step step = {0};
     put_aside(h, aside);
     tile t;
     const iteration again = found_again(it, &t);
@@ -110,8 +110,6 @@ INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after, __local
         interpolate_ghosts(&again, step);
     else
         smooth_cuts(&again, step);
-    if (after == RED)
-        smooth_ghosts(&again, step);
     take_back(h, aside);
 }
 
@@ -168,17 +166,20 @@ INLINE void interpolate_held(const iteration *it, const held_rows *h, int colour
 }
 
 /* Smooths, and on the way up interpolates and smooths again. One loop has all these passes, so that
- * the cuts' text is compiled once. */
+ * the cuts' text is compiled once. Their turn is at the end of a pass, so the first does nothing.
+ */
 INLINE void pass_over(const iteration *it, held_rows *h, int sweeps, int rising,
                       __local real *aside) {
     const int correcting = 2 * sweeps,
               passes = correcting + rising * (1 + 2 * it->plan->post_sweeps);
     const int has_cuts = h->level == 0 && h->count > 0 && it->t->b->interfaces > 0;
-    int pass = 0;
+    int pass = -1;
     do {
-        const int task = pass >= passes       ? RESTING
-                         : pass == correcting ? INTERPOLATING
-                                              : (pass - (pass > correcting)) % 2;
+        const int task = pass < 0 || pass >= passes ? RESTING
+                         : pass == correcting       ? INTERPOLATING
+                                                    : (pass - (pass > correcting)) % 2;
+        const int cuts_next =
+            pass < correcting ? (pass & 1) && pass + 1 < correcting : pass < passes && task != RED;
         if (task == INTERPOLATING)
             interpolate_held(it, h, BLACK);
         WAIT_FOR_GROUP();
@@ -187,7 +188,7 @@ INLINE void pass_over(const iteration *it, held_rows *h, int sweeps, int rising,
         else
             smooth_held(h, task);
         WAIT_FOR_GROUP();
-        if (has_cuts && task != RESTING && get_local_id(0) == 0)
+        if (has_cuts && cuts_next && get_local_id(0) == 0)
             attend_to_cuts(it, h, task, aside);
         WAIT_FOR_GROUP();
     } while (++pass < passes);

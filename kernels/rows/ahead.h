@@ -48,15 +48,28 @@ INLINE void fetch_shares(const shares *all, i64 j) {
             prefetch_at(all->at[s], j * all->step[s] + at);
 }
 
-/* Those of the rows from <= j < to, at once. */
-INLINE void fetch_many_shares(const shares *all, i64 from, i64 to) {
-    for (int s = 0; s < all->count; s++) {
-        const i64 step = all->step[s], in_order = step == all->bytes;
-        const i64 first = from * step + (in_order ? 0 : all->bytes - 1);
-        for (i64 k = 0, count = in_order ? (to - from) * step / CACHE_LINE + 1 : to - from;
-             k < count; k++)
-            prefetch_at(all->at[s], first + k * (in_order ? CACHE_LINE : step));
-    }
+/* One array's, for a loop that has the time for no more, and tiles of one vector. */
+typedef struct lone_share {
+    GLOBAL const char *at;
+    i64 step;
+} lone_share;
+
+/* With nothing to fetch, it stays at `idle`. */
+INLINE lone_share share_of(const tile *t, int name, GLOBAL const void *idle) {
+    shares all;
+    all.count = all.in_pairs = 0;
+    if (!IN_OPENCL)
+        add_share(&all, t, name);
+    const lone_share one = {all.count ? all.at[0] : (GLOBAL const char *)idle,
+                            all.count ? all.step[0] : 0};
+    return one;
+}
+
+INLINE void fetch_next_rows(lone_share *s, int rows) {
+    UNROLL
+    for (int k = 0; k < rows && !IN_OPENCL; k++)
+        prefetch_at(s->at, k * s->step);
+    s->at += rows * s->step;
 }
 
 #endif
