@@ -23,7 +23,7 @@ option(SEAMLINE_PYTHON "The Python extension, which pip builds by itself" OFF)
 option(SEAMLINE_INSTALL "Install rules" ${standalone})
 option(SEAMLINE_TESTS "Tests and examples" OFF)
 option(SEAMLINE_FUZZ "libFuzzer targets, with clang" OFF)
-option(SEAMLINE_QUICK "Optimise only the kernels that this machine will choose" OFF)
+option(SEAMLINE_QUICK "Optimise only the kernels that the demo runs on this machine" OFF)
 option(SEAMLINE_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

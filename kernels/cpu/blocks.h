@@ -89,7 +89,9 @@ INLINE int eliminate_half(job of, int ragged, half_tile *h, runs *ahead, i64 fro
     if (!closing)
         keep_carries(of.maker, h->carries, carries);
     UNROLL
-    for (int v = 0; v < BLOCK_WIDTH && closing; v++) {
+    for (int v = 0; v < BLOCK_WIDTH; v++) {
+        if (!closing)
+            continue;
         if (ragged)
             r.doubts |= unless_finite(carries[v].behind.own + carries[v].behind.rhs);
         else

@@ -67,8 +67,9 @@ INLINE lone_share share_of(const tile *t, int name, GLOBAL const void *idle) {
 
 INLINE void fetch_next_rows(lone_share *s, int rows) {
     UNROLL
-    for (int k = 0; k < rows && !IN_OPENCL; k++)
-        prefetch_at(s->at, k * s->step);
+    for (int k = 0; k < rows; k++)
+        if (!IN_OPENCL)
+            prefetch_at(s->at, k * s->step);
     s->at += rows * s->step;
 }
 
