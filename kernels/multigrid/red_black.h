@@ -110,16 +110,20 @@ INLINE void interpolate(const iteration *it, cycle_step step, i64 from, i64 to) 
     }
 }
 
-/* The cut cells' red nodes, their ghosts, and their black nodes. */
-INLINE void smooth_cuts(const iteration *it, cycle_step step) {
-    const level g = level_at(it, step.level);
-    for (int colour = RED; colour <= BLACK; colour++) {
-        mend_cuts(it, &g, colour);
-        for (int i = 0; i < g.interfaces && colour == RED; i++) {
-            const split s = split_at(it, &g, i);
-            relax_cut(it, &g, &s, 0);
-        }
+/* The cut cells' nodes of a colour, and after the red ones their ghosts. */
+INLINE void smooth_cut_nodes(const iteration *it, int colour) {
+    const level g = level_at(it, 0);
+    mend_cuts(it, &g, colour);
+    for (int i = 0; i < g.interfaces && colour == RED; i++) {
+        const split s = split_at(it, &g, i);
+        relax_cut(it, &g, &s, 0);
     }
+}
+
+INLINE void smooth_cuts(const iteration *it, cycle_step step) {
+    (void)step;
+    for (int colour = RED; colour <= BLACK; colour++)
+        smooth_cut_nodes(it, colour);
 }
 
 /* The ghosts follow the corrected nodes.

@@ -104,12 +104,15 @@ INLINE void take_back(held_rows *h, volatile __local const real *aside) {
 INLINE void attend_to_cuts(const iteration *it, held_rows *h, int after, __local real *aside) {
     const cycle_step step = {0};
     put_aside(h, aside);
-    tile t;
-    const iteration again = found_again(it, &t);
-    if (after == INTERPOLATING)
-        interpolate_ghosts(&again, step);
-    else
-        smooth_cuts(&again, step);
+    NOT_UNROLLED
+    for (int colour = RED; colour <= (after == INTERPOLATING ? RED : BLACK); colour++) {
+        tile t;
+        const iteration again = found_again(it, &t);
+        if (after == INTERPOLATING)
+            interpolate_ghosts(&again, step);
+        else
+            smooth_cut_nodes(&again, colour);
+    }
     take_back(h, aside);
 }
 
