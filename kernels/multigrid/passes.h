@@ -21,6 +21,8 @@ INLINE vreal black_going_down(const level *f, int from_zero, i64 j, vreal red, v
                      : relaxed(r, red, f->u[j], after);
 }
 
+/* Turn i relaxes the red node of pair i + 3, which is `third`, and the black one of pair i + 1. It
+ * restricts pair i. */
 INLINE void descend_from(const iteration *it, cycle_step step, int from_zero) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     remainder_terms behind = remainder_before(&f, 0);
@@ -56,6 +58,8 @@ INLINE void descend_from_zero(const iteration *it, cycle_step step) {
     descend_from(it, step, 1);
 }
 
+/* Turn i corrects the black node of pair i + 3, and relaxes the red one of pair i + 2 and the black
+ * one of pair i. `black` and `red` hold those of the pairs from i on. */
 INLINE void ascend(const iteration *it, cycle_step step) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     vreal black[3] = {splat(0), splat(0), splat(0)}, red[2] = {splat(0), splat(0)};
