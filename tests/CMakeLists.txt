@@ -4,7 +4,7 @@ find_package(LAPACK REQUIRED)
 find_package(OpenCL REQUIRED)
 
 set(groups interfaces order stacks batches sizes forms plans multigrid properties arguments grids
-           faults)
+           faults waves evolve grid_solves)
 set(targets baseline avx2 avx512 opencl opencl-gpu)
 file(GLOB group_sources CONFIGURE_DEPENDS test_*.c)
 
@@ -33,6 +33,9 @@ foreach(bits IN ITEMS 64 32)
     foreach(group IN LISTS groups)
       seamline_test(${target}.f${bits}.${group} COMMAND ${suite} ${target} ${group})
     endforeach()
+  endforeach()
+  foreach(target IN ITEMS baseline avx2 avx512)
+    seamline_test(${target}.f${bits}.gradients COMMAND ${suite} ${target} gradients)
   endforeach()
   foreach(target IN ITEMS opencl opencl-gpu)
     seamline_test(${target}.f${bits}.device COMMAND ${suite} ${target} device)

@@ -166,6 +166,35 @@ seam_array *source_of(seam_problem *p) {
     return p->form == SEAM_FORM_INTERFACE ? &p->f : &p->b;
 }
 
+static void pair_up(seam_array *array, int64_t lines, int64_t entries, double most) {
+    const int64_t count = entries + (lines - 1) * array->line_stride[0];
+    real *pairs = filled(2 * count, 0);
+    for (int64_t at = 0; at < count && array->data; at++) {
+        pairs[2 * at] = ((real *)array->data)[at];
+        pairs[2 * at + 1] = (real)uniform(0, most);
+    }
+    array->data = array->data ? pairs : NULL;
+}
+
+seam_problem made_complex(seam_problem p, double most) {
+    seam_array *const nodal[] = {&p.gamma, &p.sigma, &p.f,  &p.k, &p.s,
+                                 &p.dl,    &p.d,     &p.du, &p.b, &p.previous};
+    seam_array *const at_interfaces[] = {&p.jump, &p.flux_jump, &p.resistance, &p.ratio};
+    for (int a = 0; a < COUNT(nodal); a++)
+        pair_up(nodal[a], p.lines[0], nodal[a]->per_layer ? p.max_interfaces + 1 : p.nodes, most);
+    for (int a = 0; a < COUNT(at_interfaces); a++)
+        pair_up(at_interfaces[a], p.lines[0], p.max_interfaces, 0);
+    p.precision = COMPLEX_PRECISION;
+    return p;
+}
+
+real *complex_solution(const seam_problem *p, const seam_options *options, seam_status wanted) {
+    real *u = filled(2 * p->lines[0] * p->nodes, 0);
+    const seam_result result = {sizeof result, .u = seam_strided(u, 1, p->nodes)};
+    assert_fails(seam_solve(p, &result, options, &report), wanted, "");
+    return u;
+}
+
 double largest(const real *values, int64_t count) {
     return distance(values, NULL, count);
 }

@@ -18,10 +18,12 @@
 #if TEST_BITS == 64
 typedef double real;
 #define PRECISION SEAM_F64
+#define COMPLEX_PRECISION SEAM_C128
 #define BY_PRECISION(f64, f32) (f64)
 #else
 typedef float real;
 #define PRECISION SEAM_F32
+#define COMPLEX_PRECISION SEAM_C64
 #define BY_PRECISION(f64, f32) (f32)
 #endif
 #define EPS BY_PRECISION(DBL_EPSILON, FLT_EPSILON)
@@ -77,6 +79,11 @@ seam_problem random_problem(int form, int64_t lines, int64_t nodes);
 /* The arrays of a problem that have an entry for each node. Returns how many. */
 int node_arrays(seam_problem *p, seam_array **arrays);
 seam_array *source_of(seam_problem *p);
+/* The same problem in complex numbers, whose node arrays get imaginary parts from 0 to `most`. Its
+ * arrays must be contiguous. */
+seam_problem made_complex(seam_problem p, double most);
+/* u of a complex problem on the target, as pairs of reals. */
+real *complex_solution(const seam_problem *p, const seam_options *options, seam_status wanted);
 #define EACH_FORM(form) for (int form = SEAM_FORM_INTERFACE; (form) <= SEAM_FORM_STEP; (form)++)
 
 /* LAPACK's dgesv on a row-major matrix, which it destroys. The solution replaces `b`. */

@@ -63,5 +63,42 @@ TEST(relaxation_kernels) {
     assert_same_field(u.data, g.u.data, g.padded);
 }
 
+TEST(complex_kernels) {
+    for (int form = SEAM_FORM_INTERFACE; form <= SEAM_FORM_TRIDIAGONAL; form++) {
+        const seam_problem p = made_complex(random_problem(form, 3, 13), 0.5);
+        const seam_options cpu = {.size = sizeof cpu};
+        if (form == SEAM_FORM_TRIDIAGONAL) /* so that a line pivots */
+            memset(p.d.data, 0, 2 * sizeof(real));
+        assert_below(distance(complex_solution(&p, &target, SEAM_OK),
+                              complex_solution(&p, &cpu, SEAM_OK), 2 * 3 * 13),
+                     EXACT);
+    }
+}
+
+/* With fluxes, without them, and with freezing: a device has a kernel for each. */
+TEST(time_kernels) {
+    enum { LINES = 5, N = 12 };
+    seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    p.jump = p.flux_jump = seam_constant(0);
+    p.left = dirichlet(-1);
+    for (int variant = 0; variant < 3; variant++) {
+        seam_evolution run = {.size = sizeof run,
+                              .dt = 0.01,
+                              .steps = 3,
+                              .capacity.value = 1,
+                              .initial = seam_strided(random_reals(LINES * N, 0.1, 1), 1, N)};
+        if (variant == 2) {
+            run.freezing = 1;
+            run.latent.value = run.frozen_gamma.value = run.frozen_capacity.value = 2;
+            run.frozen = seam_strided(filled(LINES * N, 0), 1, N);
+        }
+        const solution s = new_solution(&p, variant == 0 ? DERIVATIVES : VALUES),
+                       cpu = new_solution(&p, VALUES);
+        assert_ok(seam_evolve(&p, &run, &s.result, &target, &report));
+        assert_ok(seam_evolve(&p, &run, &cpu.result, NULL, &report));
+        assert_below(distance(s.u, cpu.u, LINES * N), EXACT);
+    }
+}
+
 GROUP(small, CASE(direct_kernels), CASE(long_line_kernels), CASE(iterative_kernels),
-      CASE(relaxation_kernels))
+      CASE(relaxation_kernels), CASE(complex_kernels), CASE(time_kernels))

@@ -79,7 +79,8 @@ def test_fortran_examples(example, module, build, tmp_path):
     modules = build / "modules"
     if module == "of the release":
         modules = tmp_path
-        sources = [example.parents[1] / "fortran" / f"{name}.f90" for name in MODULE_ORDER]
+        folder = example.parents[1] / "fortran"
+        sources = [next(folder.glob(f"{name}.[fF]90")) for name in MODULE_ORDER]
         subprocess.run(["gfortran", "-fsyntax-only", *sources], cwd=tmp_path, check=True)
     libraries = linked_with(build, "seamline_fortran", "seamline")
     subprocess.run(["gfortran", f"-I{modules}", example, *libraries], cwd=tmp_path, check=True)

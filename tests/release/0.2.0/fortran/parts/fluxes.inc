@@ -1,0 +1,6 @@
+job%result%du = along(job, "du", view(du), n)
+job%result%flux = along(job, "flux", view(flux), n)
+job%result%interface_u(1) = along(job, "u_left", view(u_left), cuts)
+job%result%interface_u(2) = along(job, "u_right", view(u_right), cuts)
+job%result%interface_flux(1) = along(job, "flux_left", view(flux_left), cuts)
+job%result%interface_flux(2) = along(job, "flux_right", view(flux_right), cuts)
