@@ -17,14 +17,14 @@ typedef int32_t i32;
 /* A GPU's kernels read what they are told from constant memory, and some keep their cuts on the
  * chip. */
 #if defined(PARTITIONED) || defined(U_ON_CHIP)
-#define TOLD __constant
+#define CONSTANT_SPACE __constant
 #else
-#define TOLD GLOBAL const
+#define CONSTANT_SPACE GLOBAL const
 #endif
 #ifdef PARTITIONED
-#define NEAR __local
+#define CUT_SPACE __local
 #else
-#define NEAR GLOBAL
+#define CUT_SPACE GLOBAL
 #endif
 
 enum { LINE_AXES = 7 }; /* the caller's six, and one for the segments of long lines */
@@ -34,19 +34,19 @@ enum { MAX_NEIGHBOURS = 4 };
 /* The caller's arrays. Where there is one for each side, add LEFT or RIGHT to its name. */
 enum {
     /* What a matrix depends on. */
-    FACE,  /* gamma, k or du */
-    OWN,   /* sigma, s or d */
-    BELOW, /* dl */
+    FACE,        /* gamma, k or du */
+    CENTER,      /* sigma, s or d */
+    SUBDIAGONAL, /* dl */
     NODE_X,
     ORIGIN,
     LENGTH,
     INTERFACES,
     RESISTANCE,
     RATIO,
-    DRIFT, /* a line's velocity, or a step's flow */
+    VELOCITY, /* a line's velocity, or a step's flow */
     END_H,
-    LIMIT = END_H + 2, /* start and stop */
-    MATRIX_ARRAYS = LIMIT + 2,
+    RANGE = END_H + 2, /* start and stop */
+    MATRIX_ARRAYS = RANGE + 2,
     /* The sources. */
     SOURCE = MATRIX_ARRAYS, /* f or b */
     PREVIOUS,               /* u before a step, or a guess */
@@ -117,11 +117,11 @@ enum {
 enum { SCHEME_NONE, SCHEME_GHOST, SCHEME_CONSERVATIVE, SCHEME_EXACT };
 enum { END_NONE, END_DIRICHLET, END_NEUMANN, END_ROBIN, END_LINKED };
 enum {
-    PORT_OWN,
-    PORT_UP = PORT_OWN + 2,
+    PORT_ROW_SUM,
+    PORT_UP = PORT_ROW_SUM + 2,
     PORT_LO,
     PORT_RHS,
-    PORT_GAP = PORT_RHS + 2,
+    PORT_JUMP = PORT_RHS + 2,
     PORT_NOISE,
     CELL_VALUES
 };
@@ -129,7 +129,7 @@ enum {
 enum { SOLVE, FACTOR, SOLVE_FACTORED, REDUCE, ITERATE, EVOLVE, DIFFERENTIATE };
 
 /* In line relaxation, a neighbouring line adds sign * weight * value to the source; when factoring
- * it adds its weight to the own term. A line has the neighbour if its index along `axis` is from
+ * it adds its weight to the row sum. A line has the neighbour if its index along `axis` is from
  * `first` to before `stop`. */
 typedef struct neighbour {
     i64 first, stop;
@@ -147,13 +147,13 @@ typedef struct tiling {
     i32 depth;   /* rows in a window: a power of two */
 } tiling;
 
-/* Where the parts of a thread's scratch start, in vectors: see room.h. */
-typedef struct floor_plan {
+/* Where the parts of a thread's scratch start, in vectors: see workspace.h. */
+typedef struct workspace_layout {
     i64 weights, values, windows, spare, cuts, heads, links;        /* of a tile */
     i64 columns, cells, line_cuts, details, line_heads, line_links; /* of one vector */
     i64 loop; /* the state of a loop around the sweep: an iteration, a run in time, a gradient */
     i64 size;
-} floor_plan;
+} workspace_layout;
 
 /* One leg of a run in time. */
 typedef struct timing {
@@ -200,7 +200,7 @@ typedef struct batch {
     neighbour beside[MAX_NEIGHBOURS];
     timing time;
     tiling tiles;
-    floor_plan room;
+    workspace_layout workspace;
     i64 packed_at[MATRIX_ARRAYS], pivots_at;     /* bytes into a tile's factors */
     unsigned char present[(ARRAYS + 7) / 8 * 8]; /* the arrays that have data */
     view views[ARRAYS];
@@ -209,7 +209,7 @@ typedef struct batch {
 /* How many entries an array lacks at the start or at the end of a line. */
 #define LACKS(b, name, side)                                                     \
     (!(b)->periodic && !HAS_GRID((b)->maker) && (b)->ends[side] != END_LINKED && \
-     ((side) == LEFT ? (name) == BELOW : (name) == FACE || (name) == DRIFT))
+     ((side) == LEFT ? (name) == SUBDIAGONAL : (name) == FACE || (name) == VELOCITY))
 
 /* Whether a direct job goes through the short and the careful path, and not a loop of its own. */
 #define HAS_SHORT_PATH(b) ((b)->task < EVOLVE && !(b)->is_complex)

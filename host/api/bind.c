@@ -74,7 +74,7 @@ void bind_arrays(job *j, const request *call) {
     b->by_default[RIGHT] = p->right.kind == SEAM_END_DEFAULT && !is_given(&p->right.value);
     b->levels = 1;
     bind_lines(j, p);
-    b->views[LIMIT + RIGHT].literal = p->nodes;
+    b->views[RANGE + RIGHT].literal = p->nodes;
     b->views[LENGTH].literal = real_bits(b->wide ? SEAM_F64 : j->precision, 1);
     b->views[RATIO].literal = real_bits(j->precision, 1);
     for (int at = 0; at < (call->result ? FIELDS : INPUT_FIELDS); at++) {
@@ -90,7 +90,7 @@ void bind_arrays(job *j, const request *call) {
         bind_field(j, p, &seed_field, call->seed);
     if (call->time)
         b->time = *call->time;
-    b->views[OWN].bytes = real_bytes(p->precision) << b->is_complex;
+    b->views[CENTER].bytes = real_bytes(p->precision) << b->is_complex;
     for (b->neighbours = 0; b->neighbours < call->terms; b->neighbours++) {
         const line_term *term = call->term + b->neighbours;
         b->beside[b->neighbours] = term->beside;
@@ -105,9 +105,9 @@ void bind_arrays(job *j, const request *call) {
 
 static seam_status choose_scheme(job *j, const seam_options *options, seam_report *report) {
     static const char *const names[] = {"gamma", "sigma", "f"};
-    static const int materials[] = {FACE, OWN, SOURCE};
+    static const int materials[] = {FACE, CENTER, SOURCE};
     batch *b = &j->b;
-    const int bent = b->power || !is_zero(b->views + DRIFT),
+    const int bent = b->power || !is_zero(b->views + VELOCITY),
               shaped = bent || has_ratios(j) || b->task == EVOLVE;
     const char *per_node = NULL;
     for (int at = 2; at >= 0; at--)
@@ -116,12 +116,12 @@ static seam_status choose_scheme(job *j, const seam_options *options, seam_repor
         return fail(report, SEAM_UNSUPPORTED,
                     "the exact scheme takes constants and layers, but %s is given per node",
                     per_node);
-    const int can_be_exact = b->task != EVOLVE && (!bent || is_zero(b->views + OWN));
+    const int can_be_exact = b->task != EVOLVE && (!bent || is_zero(b->views + CENTER));
     if (options->scheme == SEAM_SCHEME_EXACT && !can_be_exact)
         return fail(report, SEAM_UNSUPPORTED,
                     "the exact scheme takes no %s: use the conservative one",
                     b->task == EVOLVE ? "run in time" : "sigma in a shell or with a velocity");
-    const int in_paper = b->interfaces <= 1 && is_zero(b->views + OWN) && !shaped &&
+    const int in_paper = b->interfaces <= 1 && is_zero(b->views + CENTER) && !shaped &&
                          !b->is_complex && b->ends[LEFT] == END_DIRICHLET &&
                          b->ends[RIGHT] == END_DIRICHLET;
     b->scheme = options->scheme             ? options->scheme
@@ -134,7 +134,7 @@ static seam_status choose_scheme(job *j, const seam_options *options, seam_repor
     else if (b->scheme == SCHEME_EXACT)
         b->maker = uneven ? UNEVEN_LAYERS : LAYERS;
     else
-        b->maker = uneven ? UNEVEN_SAMPLES : is_zero(b->views + OWN) ? SAMPLES : DAMPED_SAMPLES;
+        b->maker = uneven ? UNEVEN_SAMPLES : is_zero(b->views + CENTER) ? SAMPLES : DAMPED_SAMPLES;
     return SEAM_OK;
 }
 
@@ -152,9 +152,9 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
     else if (p->form == SEAM_FORM_TRIDIAGONAL)
         b->maker = factored ? factored->maker : is_given(&p->s) ? ROW_SUMS : DIAGONALS;
     else
-        b->maker = p->form != SEAM_FORM_STEP   ? CONDUCTANCES
-                   : is_zero(b->views + DRIFT) ? STEPS
-                                               : FLOWS;
+        b->maker = p->form != SEAM_FORM_STEP      ? CONDUCTANCES
+                   : is_zero(b->views + VELOCITY) ? STEPS
+                                                  : FLOWS;
     b->bare = !HAS_GRID(b->maker);
     for (int side = LEFT; side <= RIGHT; side++) {
         b->closed[side] = b->ends[side] != END_DIRICHLET && b->ends[side] != END_ROBIN &&
@@ -163,7 +163,7 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
     }
     for (int at = 0; at < b->present_count; at++) {
         const int name = b->present[at];
-        b->bare &= name >= INPUT_ARRAYS || name == LIMIT || name == LIMIT + RIGHT ||
+        b->bare &= name >= INPUT_ARRAYS || name == RANGE || name == RANGE + RIGHT ||
                    b->views[name].given == PER_NODE;
         b->derivatives |= name >= OUT_DU && name < OUT_HISTORY;
     }

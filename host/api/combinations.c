@@ -4,7 +4,7 @@
 typedef enum feature {
     SHELLS,
     RATIOS,
-    VELOCITY,
+    ADVECTION,
     JUMPS,
     CONTACTS,
     RINGS,
@@ -47,13 +47,13 @@ static const char *const names[FEATURES] = {"a cylindrical or spherical geometry
 static const unsigned excludes[FEATURES] = {
     [SHELLS] = WITH(RINGS) | WITH(GHOSTS) | WITH(ITERATION),
     [RATIOS] = WITH(RINGS) | WITH(GHOSTS) | WITH(ITERATION),
-    [VELOCITY] =
+    [ADVECTION] =
         WITH(SHELLS) | WITH(RATIOS) | WITH(JUMPS) | WITH(CONTACTS) | WITH(GHOSTS) | WITH(ITERATION),
-    [COMPLEX] = WITH(VELOCITY) | WITH(STEP_FORM) | WITH(SUMS) | WITH(GHOSTS) | WITH(ITERATION) |
+    [COMPLEX] = WITH(ADVECTION) | WITH(STEP_FORM) | WITH(SUMS) | WITH(GHOSTS) | WITH(ITERATION) |
                 WITH(FACTORS) | WITH(REDUCTION) | WITH(TIME) | WITH(GRADIENTS),
     [COMPLEX_GRID] = WITH(RINGS),
     [TIME] = WITH(RINGS) | WITH(JUMPS) | WITH(GHOSTS),
-    [FREEZING] = WITH(RATIOS) | WITH(VELOCITY) | WITH(DERIVATIVES),
+    [FREEZING] = WITH(RATIOS) | WITH(ADVECTION) | WITH(DERIVATIVES),
 };
 
 static unsigned features_in(const job *j) {
@@ -61,7 +61,7 @@ static unsigned features_in(const job *j) {
     const int has_grid = HAS_GRID(b->maker);
     const int has[FEATURES] = {[SHELLS] = b->power,
                                [RATIOS] = has_ratios(j),
-                               [VELOCITY] = has_grid && !is_zero(b->views + DRIFT),
+                               [ADVECTION] = has_grid && !is_zero(b->views + VELOCITY),
                                [JUMPS] =
                                    !is_zero(b->views + JUMP) || !is_zero(b->views + FLUX_JUMP),
                                [CONTACTS] = !is_zero(b->views + RESISTANCE),

@@ -17,22 +17,22 @@ SAME(END_LINKED, SEAM_END_LINKED);
 SAME(SCHEME_GHOST, SEAM_SCHEME_GHOST);
 SAME(SCHEME_EXACT, SEAM_SCHEME_EXACT);
 SAME(PORT_RHS, SEAM_PORT_RHS_LEFT);
-SAME(PORT_GAP, SEAM_PORTS);
+SAME(PORT_JUMP, SEAM_PORTS);
 
 static const char *input_name(int form, int array, int in_time) {
     static const char *const by_form[INPUT_ARRAYS][4] = {
         [FACE] = {"gamma", "k", "du", "k"},
-        [OWN] = {"sigma", "s", "the diagonal d", "the mass s"},
+        [CENTER] = {"sigma", "s", "the diagonal d", "the mass s"},
         [SOURCE] = {"f", "b", "b", "the source b"},
         [PREVIOUS] = {"guess", [SEAM_FORM_STEP] = "the previous u"},
-        [BELOW] = {"dl"},
+        [SUBDIAGONAL] = {"dl"},
         [NODE_X] = {"x"},
         [ORIGIN] = {"origin"},
         [LENGTH] = {"length"},
         [INTERFACES] = {"interfaces"},
         [RESISTANCE] = {"resistance"},
         [RATIO] = {"ratio"},
-        [DRIFT] = {"velocity", [SEAM_FORM_STEP] = "flow"},
+        [VELOCITY] = {"velocity", [SEAM_FORM_STEP] = "flow"},
         [CAPACITY] = {"capacity"},
         [LATENT] = {"the latent heat"},
         [FROZEN_FACE] = {"the frozen gamma"},
@@ -84,11 +84,11 @@ static void name_line(char *text, size_t size, const seam_problem *problem, int6
 static const char *sign_rule(const batch *b, int array) {
     if (b->is_complex && array == FACE)
         return "not be zero";
-    if (HAS_GRID(b->maker) && b->task != EVOLVE && (array == FACE || array == OWN))
-        return array == OWN ? "not be negative: for a wave, give complex input"
-                            : "be positive: to part the line, give an interface an infinite "
-                              "resistance, and for "
-                              "any other sign, give complex input";
+    if (HAS_GRID(b->maker) && b->task != EVOLVE && (array == FACE || array == CENTER))
+        return array == CENTER ? "not be negative: for a wave, give complex input"
+                               : "be positive: to part the line, give an interface an infinite "
+                                 "resistance, and for "
+                                 "any other sign, give complex input";
     if (array == NODE_X || array == ORIGIN)
         return "not be negative, since it is a radius";
     const int positive = array == LENGTH || array == RATIO || array == FROZEN_FACE ||

@@ -17,7 +17,7 @@ typedef struct total {
 
 typedef struct differentiation {
     seam_plan *plan;
-    job pulls;
+    job adjoints;
     total totals[INPUT_ARRAYS];
     i64 extent[LINE_AXES];
 } differentiation;
@@ -30,14 +30,14 @@ static seam_status check_wanted(const field *what, const seam_array *input,
         return fail(report, SEAM_UNSUPPORTED, "there is no gradient for %s", what->name);
     if (!wanted->data)
         return REFUSE("gradient.%s has a value and no data", what->name);
-    if (what->array == DRIFT && !is_given(input))
+    if (what->array == VELOCITY && !is_given(input))
         return REFUSE("for the gradient of a %s of 0, give it as an array", what->name);
     return SEAM_OK;
 }
 
 /* The problem's own shape, with the gradients' arrays. */
-static seam_status describe_pulls(seam_problem *mirror, const seam_problem *p,
-                                  const seam_problem *gradient, seam_report *report) {
+static seam_status describe_adjoints(seam_problem *mirror, const seam_problem *p,
+                                     const seam_problem *gradient, seam_report *report) {
     *mirror = *p;
     mirror->f64_geometry = 0;
     for (const field *what = array_fields; what < array_fields + INPUT_FIELDS; what++) {
@@ -52,11 +52,11 @@ static seam_status describe_pulls(seam_problem *mirror, const seam_problem *p,
     return check_request(&(request){.problem = mirror, .task = SOLVE_FACTORED}, report);
 }
 
-static int is_shared(const job *pulls, int name) {
+static int is_shared(const job *adjoints, int name) {
     int shared = 0;
-    for (int axis = 0; axis < pulls->b.tiles.axes; axis++)
-        shared |= pulls->size[axis] > 1 && pulls->b.views[name].line_stride[axis] == 0;
-    return shared && pulls->data[name];
+    for (int axis = 0; axis < adjoints->b.tiles.axes; axis++)
+        shared |= adjoints->size[axis] > 1 && adjoints->b.views[name].line_stride[axis] == 0;
+    return shared && adjoints->data[name];
 }
 
 static i64 own_entries(const batch *b, int name) {
@@ -78,23 +78,24 @@ static i64 make_dense(view *dense, const batch *b, int name, const i64 *size, co
 }
 
 static seam_status open_totals(differentiation *all, seam_report *report) {
-    const job *pulls = &all->pulls;
+    const job *adjoints = &all->adjoints;
     int any = 0;
     for (int name = 0; name < INPUT_ARRAYS; name++)
-        any |= is_shared(pulls, name);
-    fit_box(pulls,
-            any ? most(BOX_UNKNOWNS / ((i64)pulls->b.nodes + pulls->b.interfaces), 64)
+        any |= is_shared(adjoints, name);
+    fit_box(adjoints,
+            any ? most(BOX_UNKNOWNS / ((i64)adjoints->b.nodes + adjoints->b.interfaces), 64)
                 : MAX_ELEMENTS,
             LINE_AXES, all->extent);
     for (int name = 0; name < INPUT_ARRAYS; name++) {
         total *t = all->totals + name;
         view in_box;
-        if (!is_shared(pulls, name))
+        if (!is_shared(adjoints, name))
             continue;
-        t->given = pulls->b.views[name];
-        TRY(block_reserve(&t->sums, make_dense(&t->dense, &pulls->b, name, pulls->size, &t->given),
+        t->given = adjoints->b.views[name];
+        TRY(block_reserve(&t->sums,
+                          make_dense(&t->dense, &adjoints->b, name, adjoints->size, &t->given),
                           sizeof(double), "a gradient's sums", report));
-        TRY(block_reserve(&t->buffer, make_dense(&in_box, &pulls->b, name, all->extent, NULL),
+        TRY(block_reserve(&t->buffer, make_dense(&in_box, &adjoints->b, name, all->extent, NULL),
                           t->given.bytes, "a gradient's sums", report));
         memset(t->sums.data, 0, (size_t)t->sums.bytes);
     }
@@ -118,27 +119,27 @@ static void add_box(const total *t, const job *box, int name, const i64 *first) 
                        dot(index, t->dense.line_stride, axes);
         const i64 from = dot(index, box->b.views[name].line_stride, axes);
         EACH_ENTRY(j, &box->b, name) {
-            const double pull = box->precision == SEAM_F32
-                                    ? ((const float *)t->buffer.data)[from + j]
-                                    : ((const double *)t->buffer.data)[from + j];
-            sums[j] += isnan(pull) ? 0 : pull;
+            const double adjoint = box->precision == SEAM_F32
+                                       ? ((const float *)t->buffer.data)[from + j]
+                                       : ((const double *)t->buffer.data)[from + j];
+            sums[j] += isnan(adjoint) ? 0 : adjoint;
         }
     } while (next_box(index, one_line, box->size, axes));
 }
 
-static void write_total(const total *t, const job *pulls, int name) {
-    const int axes = pulls->b.tiles.axes;
+static void write_total(const total *t, const job *adjoints, int name) {
+    const int axes = adjoints->b.tiles.axes;
     i64 index[LINE_AXES] = {0}, size[LINE_AXES] = {0};
     for (int axis = 0; axis < axes; axis++)
-        size[axis] = t->given.line_stride[axis] ? pulls->size[axis] : 1;
+        size[axis] = t->given.line_stride[axis] ? adjoints->size[axis] : 1;
     do {
         const double *sums = (const double *)t->sums.data + dot(index, t->dense.line_stride, axes);
         const i64 to = t->given.offset + dot(index, t->given.line_stride, axes);
-        EACH_ENTRY(j, &pulls->b, name) {
-            if (pulls->precision == SEAM_F32)
-                ((float *)pulls->data[name])[to + j * t->given.stride] = (float)sums[j];
+        EACH_ENTRY(j, &adjoints->b, name) {
+            if (adjoints->precision == SEAM_F32)
+                ((float *)adjoints->data[name])[to + j * t->given.stride] = (float)sums[j];
             else
-                ((double *)pulls->data[name])[to + j * t->given.stride] = sums[j];
+                ((double *)adjoints->data[name])[to + j * t->given.stride] = sums[j];
         }
     } while (next_box(index, one_line, size, axes));
 }
@@ -146,23 +147,23 @@ static void write_total(const total *t, const job *pulls, int name) {
 static seam_status run_box(differentiation *all, const i64 *index, failures *found,
                            seam_report *report) {
     engine *runner = all->plan->runner;
-    job box = all->plan->latest, pulls = all->pulls;
+    job box = all->plan->latest, adjoints = all->adjoints;
     failures in_box = {0};
     const i64 number = narrow_to_box(&box, index, all->extent);
-    narrow_to_box(&pulls, index, all->extent);
+    narrow_to_box(&adjoints, index, all->extent);
     TRY(runner->calls->arrange(runner, &box, 1, report));
-    pulls.b.tiles = box.b.tiles;
-    box.pulls = &pulls;
+    adjoints.b.tiles = box.b.tiles;
+    box.adjoints = &adjoints;
     for (int name = 0; name < INPUT_ARRAYS; name++) {
         if (all->totals[name].buffer.data) {
-            make_dense(pulls.b.views + name, &all->pulls.b, name, pulls.size, NULL);
-            pulls.data[name] = all->totals[name].buffer.data;
+            make_dense(adjoints.b.views + name, &all->adjoints.b, name, adjoints.size, NULL);
+            adjoints.data[name] = all->totals[name].buffer.data;
         }
     }
     TRY(runner->calls->run(runner, &box, &in_box, report));
     for (int name = 0; name < INPUT_ARRAYS; name++)
         if (all->totals[name].buffer.data)
-            add_box(all->totals + name, &pulls, name, index);
+            add_box(all->totals + name, &adjoints, name, index);
     in_box.line += number;
     *found = joined_failures(*found, in_box);
     return SEAM_OK;
@@ -173,17 +174,17 @@ static seam_status run_boxes(differentiation *all, const seam_problem *mirror,
     const job *j = &all->plan->latest;
     i64 index[LINE_AXES] = {0};
     failures found = {0};
-    bind_arrays(&all->pulls, &(request){.problem = mirror, .task = DIFFERENTIATE});
-    apply_order(&all->pulls, &all->plan->order);
-    all->pulls.lanes = j->lanes;
-    all->pulls.b.maker = j->b.maker;
+    bind_arrays(&all->adjoints, &(request){.problem = mirror, .task = DIFFERENTIATE});
+    apply_order(&all->adjoints, &all->plan->order);
+    all->adjoints.lanes = j->lanes;
+    all->adjoints.b.maker = j->b.maker;
     TRY(open_totals(all, report));
     do
         TRY(run_box(all, index, &found, report));
     while (next_box(index, all->extent, j->size, j->b.tiles.axes));
     for (int name = 0; name < INPUT_ARRAYS; name++)
         if (all->totals[name].sums.data)
-            write_total(all->totals + name, &all->pulls, name);
+            write_total(all->totals + name, &all->adjoints, name);
     report->scheme = j->b.scheme;
     return found.count ? explain_failures(&found, j, mirror, report) : SEAM_OK;
 }
@@ -203,7 +204,7 @@ static seam_status differentiate(const seam_problem *problem, const seam_array *
                             "gradient", report);
     if (!gradient)
         return SEAM_BAD_ARGUMENT;
-    TRY(describe_pulls(&mirror, call.problem, gradient, report));
+    TRY(describe_adjoints(&mirror, call.problem, gradient, report));
     differentiation *all = new_object(sizeof *all, "a gradient", report);
     if (!all)
         return SEAM_NO_MEMORY;

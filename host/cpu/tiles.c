@@ -18,7 +18,7 @@ static i64 threads_worth(const cpu_engine *e, const job *j) {
 }
 
 static i64 thread_bytes(const job *j) {
-    return ceiling(j->b.room.size * vector_bytes(j), PAGE_BYTES) * PAGE_BYTES;
+    return ceiling(j->b.workspace.size * vector_bytes(j), PAGE_BYTES) * PAGE_BYTES;
 }
 
 static const block *room_of(const cpu_engine *e) {
@@ -86,8 +86,8 @@ void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *
                               plan ? &plan->program : NULL,
                               plan ? plan->steps : NULL,
                               plan ? plan->coarse : NULL,
-                              j->pulls ? &j->pulls->b : NULL,
-                              j->pulls ? j->pulls->data : NULL};
+                              j->adjoints ? &j->adjoints->b : NULL,
+                              j->adjoints ? j->adjoints->data : NULL};
     int ran = 1;
     if (j->workers == 1) {
         kernel->run(&whole, found);

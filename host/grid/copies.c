@@ -42,7 +42,7 @@ static seam_status read_faces(const seam_multigrid *m, const seam_stencil *s, no
     if (!is_conductance(own))
         return REFUSE("cell %s: the own term s is %g, and must be finite and not negative",
                       name_cell(m, i).text, own);
-    set_cell(m, g->own + i, own);
+    set_cell(m, g->row_sum + i, own);
     for (int at = 0; at < AXES; at++) {
         const int axis = m->axis_of[at];
         if (n.at[at] + 1 == g->size[at])
@@ -87,7 +87,7 @@ static seam_status read_diagonals(const seam_multigrid *m, const seam_stencil *s
         return REFUSE(
             "cell %s: the row sums to %g, which for multigrid must be finite and not negative",
             name_cell(m, i).text, sum);
-    set_cell(m, g->own + i, sum);
+    set_cell(m, g->row_sum + i, sum);
     return SEAM_OK;
 }
 

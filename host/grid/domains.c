@@ -16,7 +16,7 @@ static void join_cells(const seam_multigrid *m, i64 *parent) {
     const i64 anchor = m->levels->vector[PRODUCT];
     EACH_CELL (c, m) {
         parent[c.i] = c.i;
-        set_cell(m, anchor + c.i, cell_value(m, g->own + c.i) > 0);
+        set_cell(m, anchor + c.i, cell_value(m, g->row_sum + c.i) > 0);
         for (int axis = 0; axis < AXES; axis++) {
             const i64 before = c.i + step_back(g, axis, c.n.at[2]);
             if (c.n.at[axis] == 0 || cell_value(m, g->face[axis] + before) == 0)
@@ -34,7 +34,7 @@ static int is_one_anchored_domain(const seam_multigrid *m) {
     const grid_level *g = &m->levels->g;
     int anchored = 0, joined = 1;
     EACH_CELL (c, m) {
-        anchored |= cell_value(m, g->own + c.i) > 0;
+        anchored |= cell_value(m, g->row_sum + c.i) > 0;
         for (int axis = 0; axis < AXES; axis++)
             joined &= c.n.at[axis] + 1 == g->size[axis] || cell_value(m, g->face[axis] + c.i) > 0;
     }

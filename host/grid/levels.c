@@ -22,10 +22,10 @@ static void place_level(seam_multigrid *m, level *l) {
     /* Arrays that are walked together use other sets of the cache. */
     l->span = (ceiling(g->size[0] * g->stride[0], 16) | 1) * 16;
     m->reals += 2;
-    g->own = take_array(m, l);
+    g->row_sum = take_array(m, l);
     for (int axis = 0; axis < AXES; axis++) {
-        g->face[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->own;
-        g->inverse[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->own;
+        g->face[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->row_sum;
+        g->inverse[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->row_sum;
     }
     for (int vector = 0; vector < (l == m->levels ? VECTORS : ITERATE_VECTOR); vector++)
         l->vector[vector] = take_array(m, l);

@@ -64,7 +64,7 @@ static double rounding_floor(const seam_multigrid *m) {
         for (int axis = g->size[0] > 1 ? 0 : 1; axis < AXES; axis++)
             faces += 2 * cell_value(m, g->face[axis] + i);
         const double term =
-            (cell_value(m, g->own + i) + faces) * cell_value(m, m->levels->vector[ANSWER] + i);
+            (cell_value(m, g->row_sum + i) + faces) * cell_value(m, m->levels->vector[ANSWER] + i);
         sum += term * term;
     }
     return sqrt(sum) * (m->grid.precision == SEAM_F32 ? FLT_EPSILON : DBL_EPSILON);

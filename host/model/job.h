@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "../../kernels/multigrid/program.h"
-#include "../../kernels/room.h"
+#include "../../kernels/workspace.h"
 
 /* An iterative solve. `coarse` describes Gauss-Seidel's grids, from level 1 on. */
 typedef struct cycles {
@@ -24,9 +24,9 @@ typedef struct job {
     /* The lines along each axis. b.tiles has fewer when factoring: each distinct matrix once. */
     i64 size[LINE_AXES];
     const cycles *iteration;
-    const struct job *pulls; /* of a gradient: see `assignment` in the kernels */
-    i64 first_tile, tiles;   /* once it is arranged */
-    int workers;             /* threads or work items that share them */
+    const struct job *adjoints; /* of a gradient: see `assignment` in the kernels */
+    i64 first_tile, tiles;      /* once it is arranged */
+    int workers;                /* threads or work items that share them */
 } job;
 
 /* That of a complex number's parts. A job's own precision is always one of these. */
@@ -100,7 +100,7 @@ static inline int next_box(i64 *index, const i64 *step, const i64 *size, int axe
 static inline i64 entries_of(const batch *b, int name) {
     const int given = b->views[name].given;
     if (b->task == REDUCE && name == OUT_U)
-        return PORT_GAP;
+        return PORT_JUMP;
     if (given == PER_STEP || given == TWICE)
         return given == TWICE ? 2 : b->time.steps + 1;
     return given == PER_NODE        ? b->nodes

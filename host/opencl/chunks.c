@@ -29,7 +29,7 @@ int count_workers(const opencl_engine *e, const job *j, i64 tiles) {
     const i64 room =
         least(info->is_cpu || !needs_care(&j->b) ? RARE_SCRATCH_BYTES : GPU_SCRATCH_BYTES,
               info->max_allocation_bytes / 2);
-    return (int)least(tiles, most(room / (j->b.room.size * vector_bytes(j)), 1));
+    return (int)least(tiles, most(room / (j->b.workspace.size * vector_bytes(j)), 1));
 }
 
 void place_chunk(const opencl_engine *e, slot *s, const job *j, const i64 *extent) {

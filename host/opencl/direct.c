@@ -86,7 +86,7 @@ static seam_status launch_items(opencl_engine *e, slot *s, launching what, i64 i
 /* Each worker takes a range of tiles, in scratch of its own. */
 static seam_status launch_tiles(opencl_engine *e, slot *s, int kernel, seam_report *report) {
     job *part = &s->part;
-    const i64 room = part->b.room.size * vector_bytes(part);
+    const i64 room = part->b.workspace.size * vector_bytes(part);
     part->workers = count_workers(e, part, part->tiles);
     if (s->scratch.bytes < room)
         TRY(fit_device(e, &s->scratch, part->workers * room, 1, report));

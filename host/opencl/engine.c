@@ -15,7 +15,8 @@ static void size_chunks(opencl_engine *e, const job *j) {
     const seam_device_info *info = &e->shared->info;
     const i64 lanes = e->base.lanes, lines = product(j->size, j->b.tiles.axes),
               real = real_bytes(j->precision);
-    const i64 kept = j->iteration ? j->b.room.size * real : staged_bytes(j, 1) - staged_bytes(j, 0);
+    const i64 kept =
+        j->iteration ? j->b.workspace.size * real : staged_bytes(j, 1) - staged_bytes(j, 0);
     const i64 room = least(least(info->max_allocation_bytes / 2, info->memory_bytes / 8),
                            !j->iteration && e->on_device ? INT64_MAX
                            : info->is_cpu                ? CPU_CHUNK_BYTES
@@ -45,7 +46,7 @@ static seam_status open_slot(const opencl_engine *e, slot *s, seam_report *repor
  * unless one line's is very large; otherwise it is made when such a line comes. */
 static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, const partition *shape,
                             int grow, seam_report *report) {
-    const i64 vectors = e->most_lines / j->lanes, room = j->b.room.size * vector_bytes(j);
+    const i64 vectors = e->most_lines / j->lanes, room = j->b.workspace.size * vector_bytes(j);
     const i64 workers =
         count_workers(e, j, j->iteration ? vectors : ceiling(vectors, j->b.tiles.width));
     const i64 records = shape->segments > 1 ? vectors * shape->segments * RECORD_SIZE : 0;
@@ -117,7 +118,7 @@ static void choose_tiles(const opencl_engine *e, job *j, const i64 *extent, int 
                                             : choose_width(&chunk, e->shared->info.compute_units));
     j->b.keeps_pivots &= j->lanes > 1;
     while (!growing && task != SOLVE_FACTORED && j->b.tiles.width > 1 &&
-           j->b.room.size * vector_bytes(j) > e->slots->scratch.bytes)
+           j->b.workspace.size * vector_bytes(j) > e->slots->scratch.bytes)
         lay_out_tiles(j, j->b.tiles.width / 2);
 }
 

@@ -50,8 +50,8 @@ static range range_of(const opencl_engine *e, const job *j, const i64 *index) {
         return *factored_range(e, j, index);
     i64 limits[2];
     for (int side = LEFT; side <= RIGHT; side++) {
-        const view *v = b->views + LIMIT + side;
-        const i64 *data = (const i64 *)j->data[LIMIT + side];
+        const view *v = b->views + RANGE + side;
+        const i64 *data = (const i64 *)j->data[RANGE + side];
         limits[side] = AS_LIMIT(data ? data[v->offset + dot(index, v->line_stride, b->tiles.axes)]
                                      : v->literal);
     }
@@ -72,7 +72,7 @@ static range entries_used(const opencl_engine *e, const job *j, int name, const 
         if (index[beside->axis] < beside->first || index[beside->axis] >= beside->stop)
             return (range){0, 0};
     }
-    if (name >= OUT_INFLOW || name == LIMIT + LEFT || name == LIMIT + RIGHT)
+    if (name >= OUT_INFLOW || name == RANGE + LEFT || name == RANGE + RIGHT)
         return (range){0, entries_of(b, name)};
     if (active.start == active.stop || b->views[name].given != PER_NODE ||
         (b->task == REDUCE && name == OUT_U))

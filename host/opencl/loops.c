@@ -29,7 +29,7 @@ seam_status queue_loop(opencl_engine *e, slot *s, seam_report *report) {
     const i32 each = kernel == KERNEL_run_on_chip ? (i32)hot_reals(part) : 1;
     const i64 items = least((i64)k->group, each > 1 ? lines_on_chip(e, part) : INT32_MAX);
     part->workers =
-        (int)least(part->workers, s->scratch.bytes / (part->b.room.size * vector_bytes(part)));
+        (int)least(part->workers, s->scratch.bytes / (part->b.workspace.size * vector_bytes(part)));
     const argument more[] = {BUFFER(s->factors),
                              BUFFER(s->deferred.buffer),
                              VALUE(part->tiles),

@@ -210,7 +210,7 @@ static void count_levels(cycle_program *plan, const seam_options *options, i64 n
 
 /* A grid of the paper's multigrid, whose arrays are columns of the scratch. */
 static void describe_coarse(batch *coarse, const job *j, i64 rows) {
-    static const int columns[] = {FACE,       OWN,        SOURCE, NODE_X,
+    static const int columns[] = {FACE,       CENTER,     SOURCE, NODE_X,
                                   INTERFACES, RESISTANCE, JUMP,   FLUX_JUMP};
     *coarse = (batch){.task = ITERATE,
                       .maker = UNEVEN_SAMPLES,
@@ -230,20 +230,20 @@ static void describe_coarse(batch *coarse, const job *j, i64 rows) {
 static void lay_out_levels(cycle_program *plan, job *j, batch *coarse) {
     lay_out_tiles(j, 1);
     lay_out_line(&j->b, j->lanes, real_bytes(j->precision));
-    i64 used = j->b.room.loop + ITERATION_SIZE;
+    i64 used = j->b.workspace.loop + ITERATION_SIZE;
     for (int level = 0; level < plan->levels; level++) {
         level_plan *grid = plan->grids + level;
-        grid->room = 0;
+        grid->workspace = 0;
         if (level > 0 && plan->smoother == GAUSS_SEIDEL) {
             describe_coarse(coarse + level - 1, j, grid->rows);
-            grid->room = used;
-            used += coarse[level - 1].room.size;
+            grid->workspace = used;
+            used += coarse[level - 1].workspace.size;
         }
         grid->state = used;
         grid->columns = used + LEVEL_SIZE;
         used = grid->columns + LEVEL_COLUMNS * COLUMN_ROWS(grid->rows);
     }
-    j->b.room.size = used;
+    j->b.workspace.size = used;
     j->b.levels = plan->levels;
 }
 

@@ -86,7 +86,7 @@ static i64 mark_vectors(i64 cuts, i64 bytes) {
 
 void lay_out_line(batch *b, int lanes, int bytes) {
     const i64 rows = LINE_ROWS(b), k = b->interfaces, vector = (i64)lanes * bytes;
-    floor_plan *room = &b->room;
+    workspace_layout *room = &b->workspace;
     i64 used = 0;
     /* Without its last column, a line of 64 nodes fits on the stack at any width. */
     const int lacks_shape = b->task == SOLVE && b->maker != SHAPED && b->maker != FLOWS;
@@ -111,11 +111,12 @@ static i64 loop_room(const job *j) {
     const batch *b = &j->b;
     const i64 rows = (i64)b->nodes + 1, abreast = BLOCK_TILE(j->lanes);
     if (b->is_complex)
-        return HAS_GRID(b->maker) ? (rows + b->interfaces) * STATION_SIZE
+        return HAS_GRID(b->maker) ? (rows + b->interfaces) * BREAKPOINT_SIZE
                                   : rows * abreast * COMPLEX_COLUMNS;
     if (b->task == EVOLVE)
         return rows * (b->time.freezes ? ICE_ROW_SIZE : abreast * (HOT_COLUMNS + COLD_COLUMNS));
-    return ADJOINT_COLUMNS * COLUMN_ROWS(LINE_ROWS(b)) + CUT_PULL_SIZE * ((i64)b->interfaces + 1);
+    return ADJOINT_COLUMNS * COLUMN_ROWS(LINE_ROWS(b)) +
+           CUT_ADJOINT_SIZE * ((i64)b->interfaces + 1);
 }
 
 /* Samples with no sigma have two windows, and the other makers up to four. A small batch keeps
@@ -130,7 +131,7 @@ static i32 choose_depth(const batch *b, i64 row_bytes) {
 
 void lay_out_tiles(job *j, int width) {
     batch *b = &j->b;
-    floor_plan *room = &b->room;
+    workspace_layout *room = &b->workspace;
     const i64 bytes = vector_bytes(j), k = b->interfaces;
     const i64 column = staggered((i64)b->nodes * width, bytes);
     b->tiles.width = width;
@@ -174,7 +175,7 @@ i64 lay_out_factors(job *j, const i64 *extent) {
     tiling *t = &b->tiles;
     i64 bytes = FACTORS_HEADER;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
-        const int summed = b->neighbours > 0 && name == OWN;
+        const int summed = b->neighbours > 0 && name == CENTER;
         const i64 size = summed ? (i64)b->nodes * real_bytes(j->precision)
                                 : entries_of(b, name) * b->views[name].bytes;
         b->packed_at[name] =
@@ -205,7 +206,7 @@ void adopt_factors(job *j, const batch *factored) {
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
         view *v = b->views + name;
         const int given =
-            factored->neighbours > 0 && name == OWN ? PER_NODE : factored->views[name].given;
+            factored->neighbours > 0 && name == CENTER ? PER_NODE : factored->views[name].given;
         *v = (view){.stride = given == UNIFORM ? 0 : lines_in_tile(j),
                     .line_stride = {1},
                     .literal = factored->views[name].literal,

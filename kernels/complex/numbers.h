@@ -139,7 +139,7 @@ ROUTINE void c_scatter(const vector *v, int name, vint entry, vint mask, vcomple
 
 /* The inflow is rhs - own u. Where the end is pinned, u = rhs. */
 typedef struct c_end {
-    vcomplex own, rhs;
+    vcomplex row_sum, rhs;
 } c_end;
 
 ROUTINE c_end c_read_end(vector *v, int side) {
@@ -147,8 +147,8 @@ ROUTINE c_end c_read_end(vector *v, int side) {
     c_end e = {c_real(0),
                c_require(v, c_entry(v, END_VALUE + side, first, all), END_VALUE + side, none)};
     if (v->t->b->ends[side] == END_ROBIN) {
-        e.own = c_require(v, c_entry(v, END_H + side, first, all), END_H + side, none);
-        e.rhs = c_mul(e.own, e.rhs);
+        e.row_sum = c_require(v, c_entry(v, END_H + side, first, all), END_H + side, none);
+        e.rhs = c_mul(e.row_sum, e.rhs);
     }
     return e;
 }

@@ -12,7 +12,7 @@ enum { WAVES = BLOCK_TILE(LANES) };
 
 /* Part p of row j of vector v is at (2 j + p) WAVES + v. Row 0 is a line's first active node. */
 typedef struct c_columns {
-    GLOBAL vreal *below, *own, *face, *source, *weight, *value;
+    GLOBAL vreal *below, *row_sum, *face, *source, *weight, *value;
     i64 rows;
 } c_columns;
 
@@ -26,12 +26,12 @@ INLINE void c_set_row(GLOBAL vreal *column, i64 j, vcomplex value) {
 }
 
 INLINE vcomplex c_pluck(GLOBAL const vreal *column, vint row) {
-    return c_of(pluck(column, row * (2 * WAVES)), pluck(column + WAVES, row * (2 * WAVES)));
+    return c_of(gather(column, row * (2 * WAVES)), gather(column + WAVES, row * (2 * WAVES)));
 }
 
 INLINE void c_plant(GLOBAL vreal *column, vint row, vint mask, vcomplex value) {
-    plant(column, row * (2 * WAVES), mask, value.re);
-    plant(column + WAVES, row * (2 * WAVES), mask, value.im);
+    scatter(column, row * (2 * WAVES), mask, value.re);
+    scatter(column + WAVES, row * (2 * WAVES), mask, value.im);
 }
 
 /* Moves entries from <= j < to of whole lines. A contiguous line is one of twice as many reals. */
@@ -56,7 +56,7 @@ INLINE void c_move(const vector *v, int name, GLOBAL vreal *column, i64 from, i6
 
 /* The rows that a line does not have are zero. */
 ROUTINE void c_stage(const vector *v, int name, GLOBAL vreal *column) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     const int skipped = LACKS(b, name, LEFT), missing = LACKS(b, name, RIGHT);
     const int in_rows = v->whole && has_data(v->t, name) && any_lane(v->live);
     c_set_row(column, 0, c_real(0));
@@ -72,37 +72,37 @@ ROUTINE void c_stage(const vector *v, int name, GLOBAL vreal *column) {
 
 /* The ends become terms of their rows. What a pinned row gives up is checked first. */
 ROUTINE void c_fold_ends(vector *v, const c_columns *c) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     for (int side = RIGHT; side >= LEFT; side--) {
         if (b->closed[side])
             continue;
         const c_end e = c_read_end(v, side);
         const vint row = side == LEFT ? splat_int(0) : v->last - v->first, node = v->first + row;
-        const vcomplex own = c_require(v, c_pluck(c->own, row), OWN, node);
+        const vcomplex row_sum = c_require(v, c_pluck(c->row_sum, row), CENTER, node);
         const vcomplex source = c_require(v, c_pluck(c->source, row), SOURCE, node);
         if (b->ends[side] != END_DIRICHLET) {
             const vint open =
                 every_lane(side == RIGHT || b->ends[RIGHT] != END_DIRICHLET) | (v->last > v->first);
-            c_plant(c->own, row, open, c_add(own, e.own));
+            c_plant(c->row_sum, row, open, c_add(row_sum, e.row_sum));
             c_plant(c->source, row, open, c_add(source, e.rhs));
             continue;
         }
         GLOBAL vreal *beside = side == LEFT ? c->face : c->below;
-        c_require(v, c_pluck(beside, row), side == LEFT ? FACE : BELOW, node);
+        c_require(v, c_pluck(beside, row), side == LEFT ? FACE : SUBDIAGONAL, node);
         c_plant(beside, row, every_lane(1), c_real(0));
-        c_plant(c->own, row, every_lane(1), c_real(1));
+        c_plant(c->row_sum, row, every_lane(1), c_real(1));
         c_plant(c->source, row, every_lane(1), e.rhs);
     }
 }
 
 /* Conductances take the places of dl and du, with the other sign. */
 ROUTINE void c_open_rows(vector *v, const c_columns *c) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     c_stage(v, FACE, c->face);
-    c_stage(v, OWN, c->own);
+    c_stage(v, CENTER, c->row_sum);
     c_stage(v, SOURCE, c->source);
     if (IS_SIGNED(b->maker)) {
-        c_stage(v, BELOW, c->below);
+        c_stage(v, SUBDIAGONAL, c->below);
     } else {
         for (i64 j = 0; j < c->rows; j++)
             c_set_row(c->below, j + 1, c_row(c->face, j));
@@ -113,19 +113,21 @@ ROUTINE void c_open_rows(vector *v, const c_columns *c) {
     if (any_lane(v->live))
         c_fold_ends(v, c);
     for (i64 j = 0; j < c->rows && (!v->whole || !any_lane(v->live)); j++)
-        ABSORB(negate(v->live) | (v->last - v->first < (sint)j), c->own[2 * j * WAVES], splat(1));
+        ASSIGN_WHERE(negate(v->live) | (v->last - v->first < (sint)j), c->row_sum[2 * j * WAVES],
+                     splat(1));
 }
 
 typedef struct c_carry {
-    vcomplex own, rhs;
+    vcomplex row_sum, rhs;
     vint grew, singular; /* by their sign bits */
 } c_carry;
 
 /* A diagonal has lost what the elimination without subtraction would keep, so it takes Thomas's. */
 INLINE c_carry c_eliminate(int maker, const c_columns *c, i64 j, int v, c_carry in, real rounding) {
     const vcomplex up = c_row(c->face + v, j), lo = c_row(c->below + v, j + 1),
-                   own = c_row(c->own + v, j);
-    const vcomplex total = c_add(in.own, own), size = maker == DIAGONALS ? total : c_add(total, up);
+                   row_sum = c_row(c->row_sum + v, j);
+    const vcomplex total = c_add(in.row_sum, row_sum),
+                   size = maker == DIAGONALS ? total : c_add(total, up);
     const vreal norm = c_norm(size);
     const vcomplex inverse = c_inverse_by(size, norm), weight = c_mul(up, inverse);
     const vcomplex value = c_mul(c_add(in.rhs, c_row(c->source + v, j)), inverse);
@@ -133,14 +135,14 @@ INLINE c_carry c_eliminate(int maker, const c_columns *c, i64 j, int v, c_carry 
     c_set_row(c->value + v, j, value);
     in.grew |= as_vint(MOST_GROWTH * MOST_GROWTH - c_norm(weight)) |
                unless_positive(norm - SMALLEST / EPSILON);
-    in.singular |= as_vint(norm - rounding * c_norm(own));
+    in.singular |= as_vint(norm - rounding * c_norm(row_sum));
     const vcomplex onward = maker == DIAGONALS ? c_scale(splat(-1), lo) : lo;
-    in.own = maker == DIAGONALS ? c_mul(onward, weight) : c_mul(c_mul(lo, total), inverse);
+    in.row_sum = maker == DIAGONALS ? c_mul(onward, weight) : c_mul(c_mul(lo, total), inverse);
     in.rhs = c_mul(onward, value);
     return in;
 }
 
-INLINE void c_sweep(int maker, const c_columns *given, const tile *next, verdict *doubted) {
+INLINE void c_sweep(int maker, const c_columns *given, const tile *next, verdict *flagged) {
     const c_columns c = *given;
     const real rounding = 16 * EPSILON * (real)c.rows;
     c_carry carries[WAVES];
@@ -169,53 +171,57 @@ INLINE void c_sweep(int maker, const c_columns *given, const tile *next, verdict
         }
     }
     for (int v = 0; v < WAVES; v++) {
-        doubted[v].grew = (carries[v].grew < 0) | negate(is_finite(c_size(ahead[v])));
-        doubted[v].singular = (carries[v].singular < 0) & negate(doubted[v].grew);
+        flagged[v].grew = (carries[v].grew < 0) | negate(is_finite(c_size(ahead[v])));
+        flagged[v].singular = (carries[v].singular < 0) & negate(flagged[v].grew);
     }
 }
 
 /* Checks the rows, makes them diagonals, and solves the doubted lanes with pivoting. */
-ROUTINE void c_pivot(vector *v, const c_columns *c, verdict doubted) {
-    TOLD batch *b = v->t->b;
+ROUTINE void c_pivot(vector *v, const c_columns *c, verdict flagged) {
+    CONSTANT_SPACE batch *b = v->t->b;
     for (i64 j = 0; j < c->rows; j++) {
         const vint node = v->first + (sint)j;
         const vcomplex up = c_require(v, c_row(c->face, j), FACE, node),
-                       own = c_require(v, c_row(c->own, j), OWN, node);
+                       row_sum = c_require(v, c_row(c->row_sum, j), CENTER, node);
         const vcomplex lo =
-            c_require(v, c_row(c->below, j), IS_SIGNED(b->maker) ? BELOW : FACE, node);
+            c_require(v, c_row(c->below, j), IS_SIGNED(b->maker) ? SUBDIAGONAL : FACE, node);
         c_require(v, c_row(c->source, j), SOURCE, node);
         if (IS_SIGNED(b->maker))
             continue;
-        c_set_row(c->own, j, c_add(own, c_add(lo, up)));
+        c_set_row(c->row_sum, j, c_add(row_sum, c_add(lo, up)));
         c_set_row(c->below, j, c_scale(splat(-1), lo));
         c_set_row(c->face, j, c_scale(splat(-1), up));
     }
-    const band m = {{c->below, c->own, c->face},
+    const band m = {{c->below, c->row_sum, c->face},
                     c->source,
                     c->value,
-                    (GLOBAL real *)(v->t->scratch + b->room.cells),
+                    (GLOBAL real *)(v->t->scratch + b->workspace.cells),
                     WAVES,
                     b->periodic,
                     0,
                     0,
                     0};
-    solve_bands(2, v, m, doubted);
+    solve_bands(2, v, m, flagged);
 }
 
 INLINE c_columns c_columns_of(const tile *t, int v) {
     const i64 size = 2 * ((i64)t->b->nodes + 1) * WAVES;
-    GLOBAL vreal *room = t->scratch + t->b->room.loop + v;
-    const c_columns c = {
-        room,       room + size, room + 2 * size, room + 3 * size, room + 4 * size, room + 5 * size,
-        t->b->nodes};
+    GLOBAL vreal *workspace = t->scratch + t->b->workspace.loop + v;
+    const c_columns c = {workspace,
+                         workspace + size,
+                         workspace + 2 * size,
+                         workspace + 3 * size,
+                         workspace + 4 * size,
+                         workspace + 5 * size,
+                         t->b->nodes};
     return c;
 }
 
-ROUTINE void c_close_rows(vector *v, const c_columns *c, verdict doubted) {
-    doubted.grew |= every_lane(v->t->b->periodic);
-    doubted.singular &= negate(doubted.grew);
-    if (any_lane(v->live & (doubted.grew | doubted.singular)))
-        c_pivot(v, c, doubted);
+ROUTINE void c_close_rows(vector *v, const c_columns *c, verdict flagged) {
+    flagged.grew |= every_lane(v->t->b->periodic);
+    flagged.singular &= negate(flagged.grew);
+    if (any_lane(v->live & (flagged.grew | flagged.singular)))
+        c_pivot(v, c, flagged);
     for (i64 j = 0; j < c->rows && any_lane(v->failed.status != 0); j++)
         c_set_row(c->value, j,
                   c_pick(v->failed.status != 0, c_of(splat(NAN), splat(NAN)), c_row(c->value, j)));
@@ -229,20 +235,20 @@ ROUTINE void c_close_rows(vector *v, const c_columns *c, verdict doubted) {
 ROUTINE void solve_complex_rows(const tile *t, const tile *next, failures *found) {
     const c_columns all = c_columns_of(t, 0);
     vector vectors[WAVES];
-    verdict doubted[WAVES];
+    verdict flagged[WAVES];
     for (int v = 0; v < WAVES; v++) {
         const c_columns c = c_columns_of(t, v);
         open_vector(vectors + v, t, v);
         c_open_rows(vectors + v, &c);
     }
     if (t->b->maker == DIAGONALS)
-        c_sweep(DIAGONALS, &all, next, doubted);
+        c_sweep(DIAGONALS, &all, next, flagged);
     else
-        c_sweep(CONDUCTANCES, &all, next, doubted);
+        c_sweep(CONDUCTANCES, &all, next, flagged);
     for (int v = 0; v * LANES < t->lines; v++) {
         const c_columns c = c_columns_of(t, v);
         if (any_lane(vectors[v].live))
-            c_close_rows(vectors + v, &c, doubted[v]);
+            c_close_rows(vectors + v, &c, flagged[v]);
         write_summary(vectors + v, direct_summary(splat(0)), found);
     }
 }

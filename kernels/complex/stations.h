@@ -8,9 +8,9 @@
 #include "numbers.h"
 
 /* As in direct/sides.h: ground u + resistance q = rhs, with q the flux into one side. */
-typedef struct c_tie {
+typedef struct complex_robin {
     vcomplex ground, resistance, rhs;
-} c_tie;
+} complex_robin;
 
 /* With z^2 = sigma t^2 / gamma: cosh z, sinh(z) / z and (cosh z - 1) / z^2, each times `scale`,
  * which keeps them in range. */
@@ -18,17 +18,17 @@ typedef struct c_wave {
     vcomplex cosh, sinh, excess, scale;
 } c_wave;
 
-typedef struct station {
+typedef struct breakpoint {
     vint node, layer;       /* the last node so far, and the interfaces so far */
     vint at_node, real_one; /* it is that node; it is not past the line's end */
     vreal radius;
-    c_tie left;
+    complex_robin left;
     /* The piece before it. */
     vcomplex gamma, resistance;
-    vcomplex own[2], rhs[2]; /* sigma and f times the volume of each of its ends */
+    vcomplex row_sum[2], rhs[2]; /* sigma and f times the volume of each of its ends */
     c_wave wave;
-} station;
-ASSERT_SIZE(station, STATION_SIZE);
+} breakpoint;
+ASSERT_SIZE(breakpoint, BREAKPOINT_SIZE);
 
 ROUTINE c_wave wave_of(vcomplex squared) {
     c_wave w = {c_real(1), c_real(1), c_real(1), c_real(1)};
@@ -54,12 +54,12 @@ ROUTINE c_wave wave_of(vcomplex squared) {
 }
 
 /* One lane's field of the cut with each lane's own number, or of the nearest that there is. */
-#define OF_CUT(v, cuts, field, i)                                              \
-    pluck((GLOBAL const vreal *)&(cuts)->field,                                \
-          clamped_int(i, splat_int(0), splat_int((v)->t->b->interfaces - 1)) * \
-              (sint)(sizeof(cut) / sizeof(vreal)))
+#define OF_CUT(v, cuts, field, i)                                               \
+    gather((GLOBAL const vreal *)&(cuts)->field,                                \
+           clamped_int(i, splat_int(0), splat_int((v)->t->b->interfaces - 1)) * \
+               (sint)(sizeof(cut) / sizeof(vreal)))
 
-INLINE vint cuts_cell(const vector *v, NEAR const cut *cuts, vint i, vint j) {
+INLINE vint cuts_cell(const vector *v, CUT_SPACE const cut *cuts, vint i, vint j) {
     return v->t->b->interfaces == 0
                ? splat_int(0)
                : (i < v->t->b->interfaces) & (as_vint(OF_CUT(v, cuts, cell, i)) == j);
@@ -72,8 +72,8 @@ typedef struct stride_ahead {
     vreal length, place[2];
 } stride_ahead;
 
-ROUTINE stride_ahead look_ahead(const vector *v, const grid *g, NEAR const cut *cuts,
-                                GLOBAL const station *from, vint j) {
+ROUTINE stride_ahead look_ahead(const vector *v, const grid *g, CUT_SPACE const cut *cuts,
+                                GLOBAL const breakpoint *from, vint j) {
     const vreal width = cell_width(v, g, j);
     stride_ahead s = {cuts_cell(v, cuts, from->layer, from->node), width, {splat(0), splat(1)}};
     const vint leads = cuts_cell(v, cuts, from->layer, j + 1), from_cut = negate(from->at_node);
@@ -87,7 +87,7 @@ ROUTINE stride_ahead look_ahead(const vector *v, const grid *g, NEAR const cut *
     s.place[LEFT] = only(from_cut, pick(s.to_cut, halfway, splat(1)));
     /* A node on an interface may hold the values of either side. */
     const vint ambiguous = leads & (as_vint(OF_CUT(v, cuts, on_node, from->layer)) != 0);
-    ABSORB(s.to_cut | from_cut | ambiguous, s.place[RIGHT], s.place[LEFT]);
+    ASSIGN_WHERE(s.to_cut | from_cut | ambiguous, s.place[RIGHT], s.place[LEFT]);
     return s;
 }
 
@@ -104,15 +104,15 @@ INLINE void read_material(vector *v, int name, vint layer, vint j, const stride_
 }
 
 /* Fills in the station after `from`, but for its tie. `start` gets gamma at the piece's start. */
-ROUTINE void next_station(vector *v, const grid *g, NEAR const cut *cuts, GLOBAL station *from,
-                          vcomplex *start) {
-    TOLD batch *b = v->t->b;
-    GLOBAL station *to = from + 1;
+ROUTINE void next_breakpoint(vector *v, const grid *g, CUT_SPACE const cut *cuts,
+                             GLOBAL breakpoint *from, vcomplex *start) {
+    CONSTANT_SPACE batch *b = v->t->b;
+    GLOBAL breakpoint *to = from + 1;
     const vint going = from->node < v->last, j = pick_int(going, from->node, v->last - 1);
     const stride_ahead s = look_ahead(v, g, cuts, from, j);
     vcomplex gamma[2], sigma[2], f[2];
     read_material(v, FACE, from->layer, j, &s, gamma);
-    read_material(v, OWN, from->layer, j, &s, sigma);
+    read_material(v, CENTER, from->layer, j, &s, sigma);
     read_material(v, SOURCE, from->layer, j, &s, f);
     to->real_one = going;
     to->at_node = negate(s.to_cut);
@@ -130,13 +130,13 @@ ROUTINE void next_station(vector *v, const grid *g, NEAR const cut *cuts, GLOBAL
     flag(v, negate(is_finite(c_size(to->resistance))), FAULT_BAD_SIGN, FACE,
          given_as(v->t, FACE) == PER_NODE ? j : from->layer, splat(0));
     EACH_SIDE (side) {
-        to->own[side] = c_scale(p.volume[side], sigma[side]);
+        to->row_sum[side] = c_scale(p.volume[side], sigma[side]);
         to->rhs[side] = c_scale(p.volume[side], f[side]);
     }
     if (b->scheme != SCHEME_EXACT || b->power)
         return;
-    const vcomplex squared = c_scale(splat(2), c_mul(to->resistance, to->own[LEFT]));
-    const vcomplex before = c_scale(splat(2), c_mul(from->resistance, from->own[LEFT]));
+    const vcomplex squared = c_scale(splat(2), c_mul(to->resistance, to->row_sum[LEFT]));
+    const vcomplex before = c_scale(splat(2), c_mul(from->resistance, from->row_sum[LEFT]));
     if (all_lanes((squared.re == before.re) & (squared.im == before.im)))
         to->wave = from->wave;
     else

@@ -7,54 +7,58 @@
 #include "../rows/ends.h"
 #include "stations.h"
 
-INLINE c_tie c_tie_of(vcomplex ground, vcomplex resistance, vcomplex rhs) {
+INLINE complex_robin c_tie_of(vcomplex ground, vcomplex resistance, vcomplex rhs) {
     const vreal scale = 1 / (c_size(ground) + c_size(resistance));
-    const c_tie t = {c_scale(scale, ground), c_scale(scale, resistance), c_scale(scale, rhs)};
+    const complex_robin t = {c_scale(scale, ground), c_scale(scale, resistance),
+                             c_scale(scale, rhs)};
     return t;
 }
 
-INLINE c_tie c_pick_tie(vint mask, c_tie yes, c_tie no) {
-    const c_tie t = {c_pick(mask, yes.ground, no.ground),
-                     c_pick(mask, yes.resistance, no.resistance), c_pick(mask, yes.rhs, no.rhs)};
+INLINE complex_robin c_pick_tie(vint mask, complex_robin yes, complex_robin no) {
+    const complex_robin t = {c_pick(mask, yes.ground, no.ground),
+                             c_pick(mask, yes.resistance, no.resistance),
+                             c_pick(mask, yes.rhs, no.rhs)};
     return t;
 }
 
-INLINE c_tie c_past_terms(c_tie t, vcomplex own, vcomplex rhs) {
-    t.ground = c_add_product(t.ground, t.resistance, own);
+INLINE complex_robin c_past_terms(complex_robin t, vcomplex row_sum, vcomplex rhs) {
+    t.ground = c_add_product(t.ground, t.resistance, row_sum);
     t.rhs = c_add_product(t.rhs, t.resistance, rhs);
     return t;
 }
 
 /* Over the piece before a station, from its end on `side`. */
-ROUTINE c_tie c_past_piece(const vector *v, c_tie t, GLOBAL const station *s, int side) {
-    c_tie past = t;
+ROUTINE complex_robin c_past_piece(const vector *v, complex_robin t, GLOBAL const breakpoint *s,
+                                   int side) {
+    complex_robin past = t;
     if (v->t->b->scheme == SCHEME_EXACT && !v->t->b->power) {
         const c_wave w = s->wave;
         const vcomplex drop = c_mul(t.ground, s->resistance),
                        fed = c_add_product(c_mul(drop, w.excess), t.resistance, w.sinh);
         past.ground = c_add_product(c_mul(t.ground, w.cosh), c_mul(t.resistance, w.sinh),
-                                    c_scale(splat(2), s->own[side]));
+                                    c_scale(splat(2), s->row_sum[side]));
         past.resistance = c_add_product(c_mul(t.resistance, w.cosh), drop, w.sinh);
         past.rhs = c_add_product(c_mul(t.rhs, w.scale), fed, c_scale(splat(2), s->rhs[side]));
     } else {
-        past = c_past_terms(t, s->own[side], s->rhs[side]);
+        past = c_past_terms(t, s->row_sum[side], s->rhs[side]);
         past.resistance = c_add_product(past.resistance, past.ground, s->resistance);
-        past = c_past_terms(past, s->own[1 - side], s->rhs[1 - side]);
+        past = c_past_terms(past, s->row_sum[1 - side], s->rhs[1 - side]);
     }
     return c_pick_tie(s->real_one, c_tie_of(past.ground, past.resistance, past.rhs), t);
 }
 
 /* Over a station that is an interface, from `side`. */
-ROUTINE c_tie c_past_interface(vector *v, c_tie t, GLOBAL const station *s, int side) {
+ROUTINE complex_robin c_past_interface(vector *v, complex_robin t, GLOBAL const breakpoint *s,
+                                       int side) {
     const vint here = negate(s->at_node), i = s->layer - 1;
     const vreal area = area_at(v->t->b->power, s->radius);
     const vcomplex source = c_scale(-HALF * area, c_checked(v, FLUX_JUMP, i, here));
     const vcomplex jump = c_checked(v, JUMP, i, here), ratio = c_checked(v, RATIO, i, here);
     const vcomplex contact = c_entry(v, RESISTANCE, i, here);
     const vint parts = (contact.re == INFINITY) & (contact.im == 0);
-    const c_tie parted = {c_real(0), c_real(1), c_real(0)};
+    const complex_robin parted = {c_real(0), c_real(1), c_real(0)};
     c_require(v, c_only(negate(parts), contact), RESISTANCE, i);
-    c_tie past = c_past_terms(t, c_real(0), source);
+    complex_robin past = c_past_terms(t, c_real(0), source);
     const vcomplex drop = c_mul(past.ground, c_only(area > 0, c_scale(1 / area, contact)));
     if (side == LEFT) {
         past.resistance = c_add_product(drop, past.resistance, ratio);
@@ -68,15 +72,15 @@ ROUTINE c_tie c_past_interface(vector *v, c_tie t, GLOBAL const station *s, int 
     return c_pick_tie(here, c_tie_of(past.ground, past.resistance, past.rhs), t);
 }
 
-ROUTINE c_tie c_end_tie(vector *v, const grid *g, int side) {
-    TOLD batch *b = v->t->b;
+ROUTINE complex_robin c_end_tie(vector *v, const grid *g, int side) {
+    CONSTANT_SPACE batch *b = v->t->b;
     const c_end e = c_read_end(v, side);
     const vint node = side == LEFT ? v->first : v->last;
     const vreal radius = node_radius(v, g, node), area = area_at(b->power, radius);
     const vint centre = check_radius(v, g, side, radius, c_size(e.rhs));
-    const c_tie pinned = {c_real(1), c_real(0), e.rhs};
+    const complex_robin pinned = {c_real(1), c_real(0), e.rhs};
     return c_pick_tie(every_lane(b->ends[side] == END_DIRICHLET) & negate(centre), pinned,
-                      c_tie_of(c_scale(area, e.own), c_real(1), c_scale(area, e.rhs)));
+                      c_tie_of(c_scale(area, e.row_sum), c_real(1), c_scale(area, e.rhs)));
 }
 
 typedef struct c_limit {
@@ -84,7 +88,8 @@ typedef struct c_limit {
 } c_limit;
 
 /* A line fails where the two ties say the same, to rounding. */
-ROUTINE c_limit c_meet(vector *v, const grid *g, c_tie left, c_tie right, vreal radius) {
+ROUTINE c_limit c_meet(vector *v, const grid *g, complex_robin left, complex_robin right,
+                       vreal radius) {
     const vcomplex one = c_mul(left.ground, right.resistance),
                    other = c_mul(right.ground, left.resistance);
     const vcomplex whole = c_add(one, other), per_whole = c_inverse(whole);
@@ -116,17 +121,18 @@ INLINE void c_write_side(const vector *v, int side, vint i, vint mask, c_limit a
 }
 
 /* Returns how many stations the longest line has. */
-ROUTINE i64 c_walk_rightward(vector *v, const grid *g, NEAR const cut *cuts, GLOBAL station *all) {
+ROUTINE i64 c_walk_rightward(vector *v, const grid *g, CUT_SPACE const cut *cuts,
+                             GLOBAL breakpoint *all) {
     i64 count = 1;
     all->node = v->first;
     all->layer = splat_int(0);
     all->at_node = all->real_one = every_lane(1);
     all->radius = node_radius(v, g, v->first);
-    all->resistance = all->own[LEFT] = c_real(NAN);
-    c_tie t = all->left = c_end_tie(v, g, LEFT);
-    for (GLOBAL station *s = all + 1; any_lane(s[-1].node < v->last); s++, count++) {
+    all->resistance = all->row_sum[LEFT] = c_real(NAN);
+    complex_robin t = all->left = c_end_tie(v, g, LEFT);
+    for (GLOBAL breakpoint *s = all + 1; any_lane(s[-1].node < v->last); s++, count++) {
         vcomplex start;
-        next_station(v, g, cuts, s - 1, &start);
+        next_breakpoint(v, g, cuts, s - 1, &start);
         if (count == 1)
             all->gamma = start;
         t = s->left = c_past_piece(v, t, s, LEFT);
@@ -136,10 +142,10 @@ ROUTINE i64 c_walk_rightward(vector *v, const grid *g, NEAR const cut *cuts, GLO
     return count;
 }
 
-ROUTINE void c_walk_leftward(vector *v, const grid *g, NEAR const cut *cuts,
-                             GLOBAL const station *all, i64 count) {
-    c_tie t = c_end_tie(v, g, RIGHT);
-    for (GLOBAL const station *s = all + count - 1; s >= all; s--) {
+ROUTINE void c_walk_leftward(vector *v, const grid *g, CUT_SPACE const cut *cuts,
+                             GLOBAL const breakpoint *all, i64 count) {
+    complex_robin t = c_end_tie(v, g, RIGHT);
+    for (GLOBAL const breakpoint *s = all + count - 1; s >= all; s--) {
         const vint at_cut = negate(s->at_node);
         if (any_lane(at_cut) && v->t->b->derivatives)
             c_write_side(v, RIGHT, s->layer - 1, at_cut,
@@ -161,9 +167,9 @@ ROUTINE void c_walk_leftward(vector *v, const grid *g, NEAR const cut *cuts,
 }
 
 ROUTINE void solve_complex_line(vector *v) {
-    TOLD batch *b = v->t->b;
-    NEAR cut *cuts = (NEAR cut *)(v->t->scratch + b->room.line_cuts);
-    GLOBAL station *all = (GLOBAL station *)(v->t->scratch + b->room.loop);
+    CONSTANT_SPACE batch *b = v->t->b;
+    CUT_SPACE cut *cuts = (CUT_SPACE cut *)(v->t->scratch + b->workspace.line_cuts);
+    GLOBAL breakpoint *all = (GLOBAL breakpoint *)(v->t->scratch + b->workspace.loop);
     const vcomplex lost = c_of(splat(NAN), splat(NAN));
     const c_limit none = {lost, lost};
     grid g;

@@ -25,15 +25,16 @@ INLINE void substitute_row(int kind, int masked, const descent *d, i64 j, int v,
     const vreal unknown = *ahead =
         substitute(d->c->value[j * d->pitch + v], d->c->weight[j * d->pitch + v], *ahead);
     if (kind == STREAMED_VALUES) {
-        store_past_caches(u, settled(unknown));
+        store_past_caches(u, plus_zero(unknown));
         return;
     }
     if (!masked) {
-        store(u, kind == VALUES ? settled(unknown) : unknown + load(base));
+        store(u, kind == VALUES ? plus_zero(unknown) : unknown + load(base));
         return;
     }
     const vint inside = has_node(&d->settings[v].open, j);
-    store_where(u, inside, kind == VALUES ? settled(unknown) : unknown + load_where(base, inside));
+    store_where(u, inside,
+                kind == VALUES ? plus_zero(unknown) : unknown + load_where(base, inside));
 }
 
 INLINE void fetch_output(int kind, const descent *d, i64 j, int v, int vectors) {
@@ -124,7 +125,7 @@ ROUTINE void write_summaries(const tile *t, int vectors, const vreal *first, fai
  * first ones. */
 ROUTINE void go_back_by_rows(sheet *s, const columns *c, const tile *next, i64 rows, vreal *ahead) {
     const tile *t = s->t;
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const int width = s->width, is_step = maker_of(t) == STEPS;
     const int reloads = is_step && (s->windows >> AT_EXTRA & 1), in_place = lies_in_place(s, OUT_U);
     const int streamed = in_place && !is_step && !is_ragged(s) && can_stream(s);
@@ -163,7 +164,7 @@ ROUTINE void go_back_by_rows(sheet *s, const columns *c, const tile *next, i64 r
 
 INLINE void sweep_backward(sheet *s, const columns *c, const tile *next, failures *found) {
     const tile *t = s->t;
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const i64 rows = s->rows - b->leaves_last; /* a segment leaves its last node to the next one */
     vreal ahead[WIDEST];
     for (int v = 0; v < s->width; v++)

@@ -48,16 +48,16 @@ INLINE strip block_strip(const tile *t, int name, int first, vreal *spare) {
 /* The way forward fetches three quarters of a tile's bytes, and the way back the rest. Where the
  * tiles follow each other, that need only be a quarter of a tile ahead. */
 ROUTINE void aim_at_blocks(streams *all, const tile *t, const tile *next) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const i64 bytes = (i64)b->nodes * t->lines * (i64)sizeof(real);
     const int in_order = goes_in_turns(t) || t->lines == BLOCK_WIDTH * LANES;
-    const i64 lead = in_order && !b->keeps_pivots ? bytes / 4 + LEAD_BYTES : bytes;
+    const i64 preceding = in_order && !b->keeps_pivots ? bytes / 4 + LEAD_BYTES : bytes;
     for (int at = 0; at < NODE_ARRAYS - !has_extra(b->maker); at++) {
         const int name = array_at(b->maker, at);
         if (has_data(t, name) && b->views[name].stride == t->lines &&
             next->first[name] != t->first[name])
             add_stream(all,
-                       next->first[name] == t->first[name] + bytes ? t->first[name] + lead
+                       next->first[name] == t->first[name] + bytes ? t->first[name] + preceding
                                                                    : next->first[name],
                        0);
     }
@@ -93,7 +93,7 @@ INLINE int eliminate_half(job of, int ragged, half_tile *h, runs *ahead, i64 fro
         if (!closing)
             continue;
         if (ragged)
-            r.doubts |= unless_finite(carries[v].behind.own + carries[v].behind.rhs);
+            r.screen_flags |= unless_finite(carries[v].behind.row_sum + carries[v].behind.rhs);
         else
             last_row(of, 0, &c, &r, v, 1, carries[v]);
         h->held[v] = splat(0);

@@ -35,7 +35,7 @@ ROUTINE void iterate_tiles(const assignment *work, failures *found) {
         const iteration it = {.t = &t,
                               .plan = plan,
                               .coarse = work->coarse,
-                              .state = (iteration_state *)(t.scratch + b->room.loop),
+                              .state = (iteration_state *)(t.scratch + b->workspace.loop),
                               .found = found,
                               .next = fetching && b->fetches ? &next : NULL};
         run_steps(&it, work->steps, 0, plan->repeat);

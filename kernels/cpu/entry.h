@@ -17,8 +17,8 @@ typedef struct assignment {
     const cycle_step *steps;
     const batch *coarse;
     /* A gradient: the same lines, with an array for the derivative by each input that has one. */
-    const batch *pulls;
-    char *const *pull_data;
+    const batch *adjoints;
+    char *const *adjoint_data;
 } assignment;
 
 /* Runs pieces first <= part < stop of a step, and adds to its GRID_SUMS sums. */

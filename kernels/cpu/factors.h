@@ -10,7 +10,7 @@
 #include "prepare.h"
 
 ROUTINE void pack_by_rows(const tile *t, int name) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     GLOBAL vreal *packed = (GLOBAL vreal *)(t->stored + b->packed_at[name]);
     sheet s;
     s.t = t;
@@ -29,7 +29,7 @@ ROUTINE void pack_by_rows(const tile *t, int name) {
 }
 
 ROUTINE void pack_matrix(const tile *t) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     for (int name = 0; name < MATRIX_ARRAYS; name++) {
         if (takes_neighbours(b, name) ||
             (given_as(t, name) == PER_NODE && !b->ragged && name != NODE_X))

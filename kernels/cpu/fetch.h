@@ -108,9 +108,9 @@ INLINE void fetch_row(streams *all, i64 j, int from_vector, int vectors) {
 
 /* The next tile's interfaces, ends and the like. */
 INLINE void fetch_line_values(const tile *next) {
-    TOLD batch *b = next->b;
+    CONSTANT_SPACE batch *b = next->b;
     for (int at = 0; at < b->present_count && b->present[at] < INPUT_ARRAYS; at++) {
-        TOLD view *v = b->views + b->present[at];
+        CONSTANT_SPACE view *v = b->views + b->present[at];
         const i64 apart = v->line_stride[0] * v->bytes;
         if (v->given == PER_NODE || apart <= 0 || apart > 2 * CACHE_LINE)
             continue;

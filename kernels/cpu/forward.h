@@ -11,7 +11,7 @@ typedef struct progress {
     streams *ahead;
     int by_rows; /* what is fetched depends on the row */
     columns c;
-    vint doubts, growths;
+    vint screen_flags, growths;
 } progress;
 
 INLINE void keep_carry(int maker, carry *into, carry value) {
@@ -47,7 +47,7 @@ INLINE void leave_row(row *r, int width) {
 }
 
 INLINE void end_rows(int maker, progress *so_far, const row *r) {
-    so_far->doubts |= doubts_of(maker, r);
+    so_far->screen_flags |= doubts_of(maker, r);
     so_far->growths |= r->growths;
 }
 
@@ -236,12 +236,12 @@ ROUTINE void take_last_ragged_row(int task, int kind, sheet *s, progress *so_far
 
 /* Returns whether every line passed the screen. */
 INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
-    TOLD batch *b = s->t->b;
+    CONSTANT_SPACE batch *b = s->t->b;
     const int maker = maker_of(s->t);
     const carry nothing = {no_terms(), splat(0)};
     for (int v = 0; v < s->width; v++)
         so_far->carries[v] = nothing;
-    so_far->doubts = so_far->growths = splat_int(0);
+    so_far->screen_flags = so_far->growths = splat_int(0);
     /* Rows inner_from <= j < inner_to need no masks. A ragged tile goes one row past its last. */
     const i64 rows = s->rows + is_ragged(s);
     const i64 inner_from = is_ragged(s) ? rows : !b->closed[LEFT];
@@ -267,9 +267,9 @@ INLINE int sweep_forward(int task, sheet *s, progress *so_far) {
         take_last_ragged_row(task, masked, s, so_far, b->nodes - 1);
     for (int v = 0; v < s->width && is_ragged(s); v++) {
         const terms behind = so_far->carries[v].behind;
-        so_far->doubts |= unless_finite(behind.own + behind.rhs);
+        so_far->screen_flags |= unless_finite(behind.row_sum + behind.rhs);
     }
-    return !fails_screen(so_far->doubts, so_far->growths);
+    return !fails_screen(so_far->screen_flags, so_far->growths);
 }
 
 #endif

@@ -12,7 +12,7 @@ INLINE nodal spare_node(const sheet *s, int v) {
 
 INLINE void set_spare_node(const sheet *s, int v, nodal n) {
     spare_row(s, AT_FACE)[v] = n.face;
-    spare_row(s, AT_OWN)[v] = n.own;
+    spare_row(s, AT_OWN)[v] = n.row_sum;
     spare_row(s, AT_SOURCE)[v] = n.source;
 }
 
@@ -30,10 +30,10 @@ INLINE int shares_end(const tile *t, int side) {
 }
 
 /* Where the sweep fetches only a few rows ahead, those around a cut would each be waited for. */
-ROUTINE void fetch_flanks(const vector *v, NEAR const cut *cuts) {
+ROUTINE void fetch_cut_rows(const vector *v, CUT_SPACE const cut *cuts) {
     for (int i = 0; i < v->t->b->interfaces; i++) {
         vint node = safe_cell(v, cuts[i].cell) - v->shift;
-        for (int name = FACE; name <= SOURCE; name = name == OWN ? SOURCE : name + 1) {
+        for (int name = FACE; name <= SOURCE; name = name == CENTER ? SOURCE : name + 1) {
             if (given_as(v->t, name) != PER_NODE)
                 continue;
             const strided a = array_of(v->t, name);
@@ -53,15 +53,15 @@ ROUTINE void fetch_flanks(const vector *v, NEAR const cut *cuts) {
 
 /* If `known`, `g` is as an earlier vector left it. */
 INLINE void find_cuts(const sheet *s, vector *v, int number, grid *g, int known) {
-    TOLD batch *b = s->t->b;
-    NEAR cut *cuts = s->cuts + (i64)number * b->interfaces;
+    CONSTANT_SPACE batch *b = s->t->b;
+    CUT_SPACE cut *cuts = s->cuts + (i64)number * b->interfaces;
     if (!known || !shares_grid(s->t))
         measure_grid(v, g);
-    s->settings[number].uniform = halves_of(g);
+    s->settings[number].uniform = half_spacing_of(g);
     if (b->interfaces > 0)
         locate_cuts(v, g, cuts);
     if (UNROLLS && b->fetches && b->rows_ahead)
-        fetch_flanks(v, cuts);
+        fetch_cut_rows(v, cuts);
 }
 
 /* Returns the lanes with an interface on the last node, which only the careful path reports. */
@@ -104,7 +104,7 @@ INLINE void prepare_empty(const sheet *s, int number) {
 
 /* From the last vector, so that each row lists them in order. Returns the lanes that need care. */
 INLINE vint mark_cuts(sheet *s, cutting *all) {
-    vint doubts = splat_int(0);
+    vint screen_flags = splat_int(0);
     all->details = 0;
     all->taken = splat(0);
     clear_index(&s->index, s->t->b->nodes);
@@ -114,16 +114,16 @@ INLINE vint mark_cuts(sheet *s, cutting *all) {
         open_vector(&v, s->t, number);
         if (!any_lane(v.live))
             continue;
-        doubts |= make_cuts(s, &v, number, all, known++);
-        doubts |= v.failed.status != 0;
+        screen_flags |= make_cuts(s, &v, number, all, known++);
+        screen_flags |= v.failed.status != 0;
     }
-    return doubts;
+    return screen_flags;
 }
 
 /* Returns whether all is plain so far. */
 ROUTINE int prepare_vectors(sheet *s) {
-    TOLD batch *b = s->t->b;
-    vint doubts = splat_int(0);
+    CONSTANT_SPACE batch *b = s->t->b;
+    vint screen_flags = splat_int(0);
     i64 last_row = 0;
     GLOBAL const setting *earlier = 0;
     cutting all;
@@ -151,12 +151,12 @@ ROUTINE int prepare_vectors(sheet *s) {
         } else {
             prepare_empty(s, number);
         }
-        doubts |= v.failed.status != 0;
+        screen_flags |= v.failed.status != 0;
     }
-    if (HAS_GRID(maker_of(s->t)) && !any_lane(doubts))
-        doubts = mark_cuts(s, &all);
+    if (HAS_GRID(maker_of(s->t)) && !any_lane(screen_flags))
+        screen_flags = mark_cuts(s, &all);
     s->rows = last_row + 1;
-    return !any_lane(doubts);
+    return !any_lane(screen_flags);
 }
 
 /* Reads the ranges of `count` vectors, from the tile's line `at`. Returns the last row that any
@@ -185,15 +185,15 @@ ROUTINE int prepare_ranges(sheet *s) {
 /* With `replaying`, the matrix is not read. */
 INLINE int open_sheet(sheet *s, const tile *t, int replaying) {
     const int maker = maker_of(t);
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     s->t = t;
     s->width = (t->lines + LANES - 1) / LANES;
     s->ragged = s->windows = s->squared = 0;
     s->rows = b->nodes;
 
     s->settings = (GLOBAL setting *)spare_row(s, SPARE_ROWS);
-    s->cuts = (NEAR cut *)(t->scratch + b->room.cuts);
-    s->index = index_at(t->scratch + b->room.heads, t->scratch + b->room.links);
+    s->cuts = (CUT_SPACE cut *)(t->scratch + b->workspace.cuts);
+    s->index = index_at(t->scratch + b->workspace.heads, t->scratch + b->workspace.links);
     if (b->bare ? UNUSUAL(b->ragged) && !prepare_ranges(s) : !prepare_vectors(s))
         return 0;
     fill_rows(spare_row(s, SPARE_ZEROS), s->width, splat(0));

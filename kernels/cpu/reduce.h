@@ -15,7 +15,7 @@ typedef struct reduction {
 ASSERT_SIZE(reduction, PORT_ROWS);
 
 INLINE GLOBAL reduction *reductions_of(const sheet *s) {
-    return (GLOBAL reduction *)(s->t->scratch + s->t->b->room.weights);
+    return (GLOBAL reduction *)(s->t->scratch + s->t->b->workspace.weights);
 }
 
 ROUTINE void rejoin_cuts(const sheet *s, i64 j) {
@@ -34,8 +34,9 @@ ROUTINE GLOBAL real *first_below(const sheet *s) {
     for (int number = 0; number < s->width; number++) {
         vector v;
         open_vector(&v, s->t, number);
-        spare_row(s, SPARE_FIRST)[number] = at_node_where(
-            &v, BELOW, v.shift, (v.shift > 0) | every_lane(s->t->b->ends[LEFT] == END_LINKED));
+        spare_row(s, SPARE_FIRST)[number] =
+            at_node_where(&v, SUBDIAGONAL, v.shift,
+                          (v.shift > 0) | every_lane(s->t->b->ends[LEFT] == END_LINKED));
     }
     return (GLOBAL real *)spare_row(s, SPARE_FIRST);
 }
@@ -57,9 +58,9 @@ INLINE vint join_rows(int maker, const sheet *s, streams *ahead, i64 from, i64 t
             const nodal here = node_here(maker, &r.here, v, 0, every, every, every);
             const nodal next = node_next(maker, &r.next, v, 0, every);
             cell c = make_cell(maker, here, next, halves_if(maker, s->settings, v));
-            r.doubts |= screen_node(maker, here) | screen_face(maker, here);
+            r.screen_flags |= screen_node(maker, here) | screen_face(maker, here);
             if (IS_SIGNED(maker))
-                all[v].g.noise += rounding_noise(maker, c.at[LEFT].own, here.own);
+                all[v].g.noise += rounding_noise(maker, c.at[LEFT].row_sum, here.row_sum);
             if (r.j > 0) {
                 const cell before = all[v].stretch[r.j & 1];
                 const pivot p = joint_pivot(maker, features, &before, &c);
@@ -72,7 +73,7 @@ INLINE vint join_rows(int maker, const sheet *s, streams *ahead, i64 from, i64 t
         if (HAS_GRID(maker) && s->index.heads[r.j])
             rejoin_cuts(s, r.j);
     }
-    return r.doubts;
+    return r.screen_flags;
 }
 
 #define DEFINE_JOINS(name, maker)                                         \
@@ -96,45 +97,47 @@ INLINE vint join_stretch(const sheet *s, streams *ahead, i64 from, i64 to) {
 /* Adds the terms of a line's own last node. With `writing`, gives the results, and else the doubts.
  */
 ROUTINE vint finish_reduction(const sheet *s, int number, int writing, failures *found) {
-    TOLD batch *b = s->t->b;
+    CONSTANT_SPACE batch *b = s->t->b;
     reduction done = reductions_of(s)[number];
     const cell whole = done.stretch[(b->nodes - 1) & 1];
     vector v;
     open_vector(&v, s->t, number);
     terms final = no_terms();
-    vint doubts = unless_finite(whole.at[LEFT].own + whole.at[LEFT].rhs + whole.at[RIGHT].own +
-                                whole.at[RIGHT].rhs + whole.up + whole.lo);
+    vint screen_flags =
+        unless_finite(whole.at[LEFT].row_sum + whole.at[LEFT].rhs + whole.at[RIGHT].row_sum +
+                      whole.at[RIGHT].rhs + whole.up + whole.lo);
     if (!HAS_GRID(b->maker) && !b->leaves_last) {
         const vint linked = every_lane(b->ends[RIGHT] == END_LINKED && IS_SIGNED(b->maker));
-        const nodal last = {at_node_where(&v, FACE, v.last, linked), at_node(&v, OWN, v.last),
-                            at_node(&v, SOURCE, v.last), at_node(&v, BELOW, v.last)};
+        const nodal last = {at_node_where(&v, FACE, v.last, linked), at_node(&v, CENTER, v.last),
+                            at_node(&v, SOURCE, v.last), at_node(&v, SUBDIAGONAL, v.last)};
         final = make_cell(b->maker, last, last, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
-        doubts |= screen_node(b->maker, last) | unless_finite(final.own + final.rhs + last.face);
-        done.g.noise +=
-            only(every_lane(IS_SIGNED(b->maker)), rounding_noise(b->maker, final.own, last.own));
+        screen_flags |=
+            screen_node(b->maker, last) | unless_finite(final.row_sum + final.rhs + last.face);
+        done.g.noise += only(every_lane(IS_SIGNED(b->maker)),
+                             rounding_noise(b->maker, final.row_sum, last.row_sum));
     }
     if (writing) {
         const end ends[2] = {read_end(&v, LEFT), read_end(&v, RIGHT)};
         write_ports(&v, whole, final, ends, done.g);
         write_summary(&v, direct_summary(splat(0)), found);
     }
-    return doubts;
+    return screen_flags;
 }
 
 /* Returns whether every line passed the screen, and so has its results. */
 ROUTINE int reduce_sheet(sheet *s, failures *found) {
-    vint doubts = splat_int(0);
+    vint screen_flags = splat_int(0);
     for (int v = 0; v < s->width; v++)
         reductions_of(s)[v].g = no_growth();
     for (i64 from = 0, to = 0; to < s->rows; from = to) {
         to = window_end(s, from, s->rows);
         move_windows(s, from, to);
-        doubts |= join_stretch(s, &s->ahead, greater(from - 1, 0), to - 1);
+        screen_flags |= join_stretch(s, &s->ahead, greater(from - 1, 0), to - 1);
     }
-    for (int writing = 0; writing < 2 && !any_sign(doubts); writing++)
+    for (int writing = 0; writing < 2 && !any_sign(screen_flags); writing++)
         for (int v = 0; v < s->width; v++)
-            doubts |= finish_reduction(s, v, writing, found);
-    return !any_sign(doubts);
+            screen_flags |= finish_reduction(s, v, writing, found);
+    return !any_sign(screen_flags);
 }
 
 #endif

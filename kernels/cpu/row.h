@@ -15,15 +15,16 @@ typedef struct columns {
 
 INLINE GLOBAL vreal *kept_pivots(const tile *t) {
     if (t->b->task == SOLVE)
-        return t->scratch + t->b->room.weights;
+        return t->scratch + t->b->workspace.weights;
     return (GLOBAL vreal *)(t->stored + t->b->pivots_at);
 }
 
 /* From entry `at` of each. */
 INLINE columns columns_of(const tile *t, int task, i64 at) {
     const i64 size = (i64)t->b->nodes * t->b->tiles.width;
-    GLOBAL vreal *pivots = at + (task == ONCE ? t->scratch + t->b->room.weights : kept_pivots(t));
-    const columns c = {t->scratch + t->b->room.values + at, pivots,
+    GLOBAL vreal *pivots =
+        at + (task == ONCE ? t->scratch + t->b->workspace.weights : kept_pivots(t));
+    const columns c = {t->scratch + t->b->workspace.values + at, pivots,
                        task == ONCE ? 0 : pivots + size, task == ONCE ? 0 : pivots + 2 * size};
     return c;
 }
@@ -40,13 +41,14 @@ typedef struct row {
     cursor here, next;
     const sheet *s;
     GLOBAL const mark *marked; /* the next special cell, in the order of the vectors */
-    vint doubts;               /* a sign bit sends the tile to the careful path */
+    vint screen_flags;         /* a sign bit sends the tile to the careful path */
     vint growths;              /* so does the highest bit of an exponent, which says 2 or more */
     vreal faces[2];            /* the least and the greatest: see screens_extremes() */
 } row;
 
-INLINE int fails_screen(vint doubts, vint growths) {
-    return any_sign(doubts | wrapping_add(growths & MAGNITUDE_BITS, (sint)1 << (REAL_BITS - 2)));
+INLINE int fails_screen(vint screen_flags, vint growths) {
+    return any_sign(screen_flags |
+                    wrapping_add(growths & MAGNITUDE_BITS, (sint)1 << (REAL_BITS - 2)));
 }
 
 /* The sweep's constants. */
@@ -82,12 +84,12 @@ INLINE void keep_pivot(job of, const columns *c, i64 at, pivot p) {
 /* A cheap and stricter form of direct/safety.h. */
 INLINE void screen_pivot(row *r, carry *next, vreal diagonal, pivot p) {
     const vreal sum = magnitude(next->noise) + magnitude(diagonal);
-    doubt(&r->growths, as_vint(p.weight));
-    doubt(&r->growths, as_vint(sum * p.inverse * (16 * EPSILON)));
+    raise_flags(&r->growths, as_vint(p.weight));
+    raise_flags(&r->growths, as_vint(sum * p.inverse * (16 * EPSILON)));
     next->noise = sum * p.share;
 }
 
-/* These makers screen a face for both its sign and its size, and an own term for its sign. Then the
+/* These makers screen a face for both its sign and its size, and an row sum for its sign. Then the
  * extremes of the faces can stand for them all, since a NaN reaches the last row. */
 INLINE int screens_extremes(int maker) {
     return LANES > 1 && (maker == CONDUCTANCES || maker == SAMPLES || maker == DAMPED_SAMPLES);
@@ -95,23 +97,23 @@ INLINE int screens_extremes(int maker) {
 
 INLINE void screen_row(int maker, row *r, nodal here) {
     if (!screens_extremes(maker)) {
-        doubt(&r->doubts, screen_node(maker, here));
-        doubt(&r->doubts, screen_face(maker, here));
+        raise_flags(&r->screen_flags, screen_node(maker, here));
+        raise_flags(&r->screen_flags, screen_face(maker, here));
         return;
     }
     r->faces[0] = smaller(here.face, r->faces[0]);
     r->faces[1] = larger(here.face, r->faces[1]);
     if (maker != SAMPLES)
-        doubt(&r->doubts, as_vint(here.own));
+        raise_flags(&r->screen_flags, as_vint(here.row_sum));
 }
 
 INLINE vint doubts_of(int maker, const row *r) {
-    vint doubts = r->doubts;
+    vint screen_flags = r->screen_flags;
     for (int at = 0; at < 2 && screens_extremes(maker); at++) {
         const nodal extreme = {r->faces[at], splat(0), splat(0), splat(1)};
-        doubts |= screen_node(maker, extreme) | screen_face(maker, extreme);
+        screen_flags |= screen_node(maker, extreme) | screen_face(maker, extreme);
     }
-    return doubts;
+    return screen_flags;
 }
 
 INLINE row row_at_cursor(i64 j, int width, cursor at) {
@@ -161,15 +163,15 @@ INLINE carry plain_row(job of, GLOBAL const setting *settings, const columns *c,
     } else {
         p = pivot_of(of.maker, features, &made, in.behind);
         if (of.maker == STEPS)
-            doubt(&r->doubts, unless_heavy(here.own, p.total + made.up));
+            raise_flags(&r->screen_flags, if_nearly_massless(here.row_sum, p.total + made.up));
         keep_pivot(of, c, r->at + v, p);
         if (IS_SIGNED(of.maker))
-            screen_pivot(r, &in, here.own, p);
+            screen_pivot(r, &in, here.row_sum, p);
     }
-    const vreal own = in.behind.own;
+    const vreal row_sum = in.behind.row_sum;
     c->value[r->at + v] = eliminate(features, &made, p, &in.behind);
     if (of.task == REPLAYING)
-        in.behind.own = own;
+        in.behind.row_sum = row_sum;
     return in;
 }
 
@@ -195,7 +197,7 @@ INLINE carry ragged_row(job of, GLOBAL const setting *settings, const columns *c
     GLOBAL const gate *open = &settings[v].open;
     const vint inside = has_node(open, r->j), joined = has_face(open, r->j);
     nodal here = node_here(of.maker, &r->here, v, 1, inside, joined, has_face(open, r->j - 1));
-    here.own = pick(inside, here.own, splat(1));
+    here.row_sum = pick(inside, here.row_sum, splat(1));
     return plain_row(of, settings, c, r, v, here, node_next(of.maker, &r->next, v, 1, joined), in);
 }
 
@@ -215,25 +217,26 @@ INLINE vreal reference_of(const sheet *s, int side, int v, vint here, vreal prev
 }
 
 /* Eliminates a row that may be pinned. What a pin drops is screened first. `diagonal` is the
- * node's value in the array OWN. */
+ * node's value in the array CENTER. */
 INLINE carry take_edge(job of, const columns *c, row *r, int v, const edge *e, vreal diagonal,
                        carry in) {
     of = as_built(of);
     const int features = HAS_GRID(of.maker) ? HAS_ANYTHING : features_of(of.maker) | IS_SCREENED;
     const terms whole = added(in.behind, e->c.at[LEFT]);
-    r->doubts |= unless_finite(whole.own + whole.rhs);
+    r->screen_flags |= unless_finite(whole.row_sum + whole.rhs);
     pivot p;
     if (of.task == REPLAYING) {
         p = kept_pivot(of, c, r->at + v);
-        ABSORB(e->pinned, p.share, p.inverse);
-        ABSORB(e->pinned, p.inverse, splat(1));
+        ASSIGN_WHERE(e->pinned, p.share, p.inverse);
+        ASSIGN_WHERE(e->pinned, p.inverse, splat(1));
     } else {
         p = edge_pivot(of.maker, features, e, in.behind);
         if (of.maker == STEPS)
-            r->doubts |= as_vint(diagonal) |
-                         within(negate(e->pinned), unless_heavy(diagonal, p.total + e->c.up));
+            r->screen_flags |=
+                as_vint(diagonal) |
+                within(negate(e->pinned), if_nearly_massless(diagonal, p.total + e->c.up));
         pivot kept = p;
-        ABSORB(e->pinned, kept.inverse, p.share);
+        ASSIGN_WHERE(e->pinned, kept.inverse, p.share);
         keep_pivot(of, c, r->at + v, kept);
         if (IS_SIGNED(of.maker)) {
             in.noise = only(negate(e->pinned), in.noise);
@@ -251,19 +254,19 @@ INLINE carry edge_row(job of, const sheet *s, const columns *c, row *r, int v, c
     nodal here = masked_node(of.maker, r, v, p),
           next = node_next(of.maker, &r->next, v, 1, p.joined);
     if (of.maker == STEPS) {
-        r->doubts |= unless_finite(here.extra);
+        r->screen_flags |= unless_finite(here.extra);
         here.extra = reference_of(s, LEFT, v, p.at_end[LEFT],
                                   reference_of(s, RIGHT, v, p.at_end[RIGHT], here.extra));
         next.extra =
             reference_of(s, RIGHT, v, s->settings[v].active.last == (sint)r->j + 1, next.extra);
     }
-    r->doubts |= within(p.inside, screen_node(of.maker, here)) |
-                 within(p.joined, screen_face(of.maker, here));
+    r->screen_flags |= within(p.inside, screen_node(of.maker, here)) |
+                       within(p.joined, screen_face(of.maker, here));
     cell made = make_cell(of.maker, here, next, halves_if(of.maker, s->settings, v));
     if (is_marked(of.maker, r, v))
         made = with_marks(r, v, made);
     const edge e = edge_of(s, of.maker, made, p, v, of.maker == STEPS ? here.extra : splat(0));
-    return take_edge(of, c, r, v, &e, pick(p.inside, here.own, splat(1)), in);
+    return take_edge(of, c, r, v, &e, pick(p.inside, here.row_sum, splat(1)), in);
 }
 
 /* The last row of whole lines, which has no face after it. */
@@ -272,20 +275,21 @@ INLINE void last_row(job of, const sheet *s, const columns *c, row *r, int v, in
     const nodal none = {splat(0), splat(0), splat(0), splat(0)};
     const vint all = splat_int(-1);
     const nodal here = node_here(of.maker, &r->here, v, 0, all, all, all);
-    const terms own = HAS_GRID(of.maker)
-                          ? no_terms()
-                          : make_cell(of.maker, here, none, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
-    edge e = {even_cell(splat(0), own, no_terms()), splat_int(0), splat(0)};
-    r->doubts |= screen_node(of.maker, here);
+    const terms row_sum =
+        HAS_GRID(of.maker)
+            ? no_terms()
+            : make_cell(of.maker, here, none, halves_if(CONDUCTANCES, 0, 0)).at[LEFT];
+    edge e = {even_cell(splat(0), row_sum, no_terms()), splat_int(0), splat(0)};
+    r->screen_flags |= screen_node(of.maker, here);
     if (!closed) {
         const vreal previous = of.maker == STEPS ? here.extra : splat(0);
-        r->doubts |= unless_finite(previous);
+        r->screen_flags |= unless_finite(previous);
         e = with_end(e, every_lane(1), s->settings[v].ends[RIGHT],
                      of.maker == STEPS ? reference_of(s, RIGHT, v, every_lane(1), previous)
                                        : previous);
     }
-    take_edge(of, c, r, v, &e, here.own, in);
-    r->doubts |= unless_finite(c->value[r->at + v]);
+    take_edge(of, c, r, v, &e, here.row_sum, in);
+    r->screen_flags |= unless_finite(c->value[r->at + v]);
 }
 
 #endif

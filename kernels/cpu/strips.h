@@ -66,7 +66,7 @@ typedef struct sheet {
     i64 rows;
     strip in[NODE_ARRAYS];
     GLOBAL setting *settings;
-    NEAR cut *cuts;
+    CUT_SPACE cut *cuts;
     cut_index index;
     streams ahead;
 } sheet;
@@ -84,12 +84,12 @@ INLINE int is_read(int maker, int at) {
 }
 
 INLINE GLOBAL vreal *spare_row(const sheet *s, int at) {
-    return s->t->scratch + s->t->b->room.spare + (i64)at * s->t->b->tiles.width;
+    return s->t->scratch + s->t->b->workspace.spare + (i64)at * s->t->b->tiles.width;
 }
 
 INLINE GLOBAL vreal *window_of(const sheet *s, int at) {
-    TOLD batch *b = s->t->b;
-    return s->t->scratch + b->room.windows +
+    CONSTANT_SPACE batch *b = s->t->b;
+    return s->t->scratch + b->workspace.windows +
            (i64)at * b->tiles.width * WINDOW_ROWS(b->tiles.depth, LANES);
 }
 
@@ -155,7 +155,7 @@ ROUTINE void load_tile_widths(const sheet *s, const stretch *given) {
 
 /* Entries from <= j < to of an array, but for those that it lacks. */
 INLINE stretch entries_in(const sheet *s, int name, i64 from, i64 to, GLOBAL vreal *rows) {
-    TOLD batch *b = s->t->b;
+    CONSTANT_SPACE batch *b = s->t->b;
     const stretch part = {array_of(s->t, name), greater(from, LACKS(b, name, LEFT)),
                           lesser(to, b->nodes - (name == NODE_X || LACKS(b, name, RIGHT))), rows,
                           s->width};

@@ -134,8 +134,8 @@ INLINE span find_summands(const tile *t, const stretch *s, i64 k, int length, su
     return all;
 }
 
-/* Fills the rows `into` of all the tile's lines. `room` holds twice as many. */
-ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *room) {
+/* Fills the rows `into` of all the tile's lines. `workspace` holds twice as many. */
+ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *workspace) {
     stretch s = *into;
     const int by_lines = s.a.stride == 1,
               length = by_lines ? (int)(s.to - s.from) : 2 * t->lines - 1;
@@ -144,7 +144,7 @@ ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *room) {
     summands of;
     span all = {0, 0};
     for (i64 k = 0; k < count; k++) {
-        GLOBAL real *sum = room + k * pitch;
+        GLOBAL real *sum = workspace + k * pitch;
         /* Only a lattice's first and last lines can lack a neighbour. */
         if (k == 0 || (by_lines && (k == 1 || k == count - 1)))
             all = find_summands(t, &s, k, length, &of);
@@ -159,7 +159,7 @@ ROUTINE void load_sums(const tile *t, const stretch *into, GLOBAL real *room) {
     }
     s.a.stride = by_lines ? 1 : pitch;
     s.a.apart = by_lines ? pitch : 2;
-    s.a.at = room - s.from * s.a.stride;
+    s.a.at = workspace - s.from * s.a.stride;
     load_rows(&s, (int)s.pitch, 0, t->lines);
 }
 

@@ -13,7 +13,7 @@
 
 /* `in` is NULL, or has the tile's strips. */
 ROUTINE void aim_streams(streams *all, strip *in, const tile *t, const tile *next, int task) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const int replays_stored = task == REPLAYING && b->task == SOLVE_FACTORED;
     for (int at = 0; at < NODE_ARRAYS - !has_extra(b->maker); at++) {
         const int name = array_at(b->maker, at);
@@ -34,7 +34,7 @@ ROUTINE void aim_streams(streams *all, strip *in, const tile *t, const tile *nex
 /* If the lines are contiguous, and the streams are runs of the next tile, adds that of u and
  * fetches them as such. */
 INLINE void choose_runs(streams *all, const tile *t, const tile *next, int task) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const int replays_next = b->task == SOLVE_FACTORED && (task == ONCE || !b->rows_ahead);
     int in_runs = LANES > 1 && next && all->count > 0 && b->views[OUT_U].stride == 1 &&
                   !b->neighbours && (b->task == SOLVE || replays_next);
@@ -78,7 +78,7 @@ ROUTINE int take_short_path(int task, const tile *t, const tile *next, failures 
 /* `kept` says whether the scratch holds the pivots of this tile's matrix, and is updated. Returns
  * whether the tile is done. */
 INLINE int try_tile(const tile *t, const tile *next, int *kept, failures *found) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     int task = ONCE;
     if (UNUSUAL(b->task == FACTOR))
         pack_matrix(t);
@@ -130,7 +130,8 @@ INLINE int shares_matrix(const tile *t, const tile *next, int turn) {
            (turn == t->b->tiles.repeats && t->b->one_matrix && next->lines == t->lines);
 }
 
-ROUTINE void run_tiles(TOLD batch *b, const memory *m, i64 first, i64 stop, failures *found) {
+ROUTINE void run_tiles(CONSTANT_SPACE batch *b, const memory *m, i64 first, i64 stop,
+                       failures *found) {
     tile pair[2];
     int kept = 0;
     pair[0].b = pair[1].b = b;

@@ -42,7 +42,7 @@ INLINE void find_square(int is_step, int ragged, const turning *at, i64 j, vreal
     UNROLL
     for (int k = LANES - 1; k >= 0; k--) {
         *ahead = substitute(value[k * at->pitch], weight[k * at->pitch], *ahead);
-        square[k] = is_step ? *ahead : settled(*ahead);
+        square[k] = is_step ? *ahead : plus_zero(*ahead);
     }
     transpose(square, LANES);
     EACH_LANE_UNROLLED (l) {

@@ -203,13 +203,13 @@ typedef struct verdict {
 
 /* Solves those lanes into their values. A singular line that needs no row swaps is accepted if its
  * b balances, to half the digits. */
-INLINE void solve_bands(int parts, vector *v, band m, verdict doubted) {
-    vint wanted = (doubted.grew | doubted.singular) & v->live & (v->failed.status == 0);
+INLINE void solve_bands(int parts, vector *v, band m, verdict flagged) {
+    vint wanted = (flagged.grew | flagged.singular) & v->live & (v->failed.status == 0);
     vint count = v->last - v->first + 1, refused = splat_int(0), free_node = splat_int(-1);
     EACH_LANE (lane) {
         if (!INT_LANE(wanted, lane))
             continue;
-        const int singular = INT_LANE(doubted.singular, lane) != 0;
+        const int singular = INT_LANE(flagged.singular, lane) != 0;
         m.lane = lane;
         m.count = (int)INT_LANE(count, lane);
         INT_LANE(free_node, lane) = factor_band(parts, &m);

@@ -33,9 +33,9 @@ ROUTINE void write_derivatives(const line *l, vreal mean) {
         l->weight[j] *= l->cutting.g.direction;
     }
     apply_scales(l);
-    plant(l->value, l->last, final.lanes, final.at.u);
-    plant(l->spare, l->last, final.lanes, final.at.flux);
-    plant(l->weight, l->last, final.lanes, final.at.flux / final.gamma);
+    scatter(l->value, l->last, final.lanes, final.at.u);
+    scatter(l->spare, l->last, final.lanes, final.at.flux);
+    scatter(l->weight, l->last, final.lanes, final.at.flux / final.gamma);
     write_nodes(&l->v, OUT_FLUX, l->spare);
     write_nodes(&l->v, OUT_DU, l->weight);
 }
@@ -62,7 +62,7 @@ ROUTINE void write_results(line *l) {
         u[j] += l->extra[j];
     for (i64 j = 0, rows = l->maker != STEPS && v->t->b->task != ITERATE ? l->rows : 0; j < rows;
          j++)
-        u[j] = settled(u[j]);
+        u[j] = plus_zero(u[j]);
     write_nodes(v, OUT_U, u);
     void_results(v);
 }
@@ -79,12 +79,12 @@ ROUTINE void solve_line(line *l) {
     const joint ring = close_line(l);
     sweep_line(l);
     if (IS_SIGNED(l->maker) || l->maker == GIVEN_CELLS) {
-        const verdict doubted = judge_pivots(l, &ring);
+        const verdict flagged = judge_pivots(l, &ring);
         if (l->maker == GIVEN_CELLS)
-            flag_line(&l->v, doubted.grew | doubted.singular, FAULT_NEEDS_PIVOTING, BLAME_NOTHING,
+            flag_line(&l->v, flagged.grew | flagged.singular, FAULT_NEEDS_PIVOTING, BLAME_NOTHING,
                       splat(0));
-        else if (any_lane(doubted.grew | doubted.singular))
-            solve_with_pivoting(l, doubted);
+        else if (any_lane(flagged.grew | flagged.singular))
+            solve_with_pivoting(l, flagged);
     }
 }
 

@@ -18,9 +18,9 @@ typedef struct walk {
 } walk;
 
 INLINE walk start_walk(const line *l) {
-    const int names[3] = {FACE, OWN, SOURCE};
+    const int names[3] = {FACE, CENTER, SOURCE};
     walk w;
-    w.layer.face = w.layer.own = w.layer.source = w.layer.extra = splat(0);
+    w.layer.face = w.layer.row_sum = w.layer.source = w.layer.extra = splat(0);
     if (HAS_GRID(l->maker))
         w.layer = l->cutting.first;
     UNROLL
@@ -31,7 +31,7 @@ INLINE walk start_walk(const line *l) {
 
 INLINE nodal node_in_row(const line *l, int maker, const walk *w, i64 j) {
     const nodal n = {
-        w->staged[0] ? l->face[j] : w->layer.face, w->staged[1] ? l->own[j] : w->layer.own,
+        w->staged[0] ? l->face[j] : w->layer.face, w->staged[1] ? l->row_sum[j] : w->layer.row_sum,
         w->staged[2] ? l->source[j] : w->layer.source, has_extra(maker) ? l->extra[j] : splat(0)};
     return n;
 }
@@ -61,8 +61,8 @@ INLINE vreal width_after(const line *l, i64 j) {
     return l->cutting.g.uneven ? l->extra[j] : l->cutting.g.spacing.high;
 }
 
-INLINE site site_after(const line *l, i64 j, vreal scale) {
-    site at = {{splat(0), splat(0)}, width_after(l, j), scale};
+INLINE piece_geometry geometry_after(const line *l, i64 j, vreal scale) {
+    piece_geometry at = {{splat(0), splat(0)}, width_after(l, j), scale};
     for (int side = LEFT; side <= RIGHT && l->v.t->b->power; side++)
         at.radius[side] =
             node_radius(&l->v, &l->cutting.g,
@@ -71,9 +71,9 @@ INLINE site site_after(const line *l, i64 j, vreal scale) {
 }
 
 /* The row maker of shaped lines. */
-INLINE cell shaped_cell(const line *l, nodal here, nodal next, site at) {
+INLINE cell shaped_cell(const line *l, nodal here, nodal next, piece_geometry at) {
     const piece flat = scheme_of(l->v.t) == SCHEME_EXACT
-                           ? exact_piece(at.length, here.face, here.own)
+                           ? exact_piece(at.length, here.face, here.row_sum)
                            : lumped_piece(at.length, HALF * (here.face + next.face));
     const piece p = shaped_piece(&l->v, &l->cutting, flat, at);
     const cell c = even_cell(conductance_of(p.resistance),
@@ -87,26 +87,26 @@ ROUTINE void make_shaped_cells(const line *l) {
     vreal scale = splat(1);
     for (i64 j = 0; j < l->rows; j++) {
         const cell c = shaped_cell(l, node_in_row(l, SHAPED, &w, j),
-                                   node_in_row(l, SHAPED, &w, j + 1), site_after(l, j, scale));
+                                   node_in_row(l, SHAPED, &w, j + 1), geometry_after(l, j, scale));
         l->cells[j] = with_cuts(l, &w, j, c);
         l->shape[j] = scale;
         EACH_MARK (m, l->index, j)
             if (!m->leads)
-                ABSORB(lane_mask(m->lane), scale, l->cutting.details[m->cut].scale[RIGHT]);
+                ASSIGN_WHERE(lane_mask(m->lane), scale, l->cutting.details[m->cut].scale[RIGHT]);
     }
 }
 
 INLINE void make_plain_cells(const line *given, int maker) {
     const line l = *given;
     const halves none = {splat(0), splat(0)},
-                 uniform = HAS_GRID(maker) ? halves_of(&l.cutting.g) : none;
+                 uniform = HAS_GRID(maker) ? half_spacing_of(&l.cutting.g) : none;
     walk w = start_walk(&l);
     for (i64 j = 0; j < l.rows; j++)
         l.cells[j] = next_cell(&l, maker, &w, uniform, j);
 }
 
 INLINE vreal given_port(const line *l, i64 j, int port) {
-    return gather(&l->v, FACE, splat_int((sint)(j * CELL_VALUES + port)));
+    return gather_entries(&l->v, FACE, splat_int((sint)(j * CELL_VALUES + port)));
 }
 
 ROUTINE void read_cells(const line *l) {
@@ -114,10 +114,10 @@ ROUTINE void read_cells(const line *l) {
         GLOBAL cell *c = l->cells + j;
         c->up = given_port(l, j, PORT_UP);
         c->lo = given_port(l, j, PORT_LO);
-        c->gap = given_port(l, j, PORT_GAP);
+        c->jump = given_port(l, j, PORT_JUMP);
         EACH_SIDE (side)
             c->at[side] =
-                terms_of(given_port(l, j, PORT_OWN + side), given_port(l, j, PORT_RHS + side));
+                terms_of(given_port(l, j, PORT_ROW_SUM + side), given_port(l, j, PORT_RHS + side));
     }
 }
 
@@ -132,8 +132,8 @@ ROUTINE void make_cells(line *l) {
         make_plain_cells(l, maker_of(l->v.t));
     if (l->v.t->b->periodic && !HAS_GRID(l->maker) && l->maker != GIVEN_CELLS)
         EACH_SIDE (term)
-            plant(term ? &l->cells->at[LEFT].rhs : &l->cells->at[LEFT].own, l->last * CELL_SIZE,
-                  every_lane(1), splat(0));
+            scatter(term ? &l->cells->at[LEFT].rhs : &l->cells->at[LEFT].row_sum,
+                    l->last * CELL_SIZE, every_lane(1), splat(0));
 }
 
 INLINE place place_in(const line *l, i64 j) {

@@ -7,7 +7,7 @@
 
 /* Whether only a line's cells can tell that it has an anchor. A tridiagonal matrix without one is
  * just singular. */
-INLINE int may_float(TOLD batch *b) {
+INLINE int may_float(CONSTANT_SPACE batch *b) {
     const int fixed = b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET;
     return (!fixed || b->power) && !IS_SIGNED(b->maker) && b->maker != GIVEN_CELLS;
 }
@@ -17,7 +17,7 @@ ROUTINE vint find_floating(const line *l) {
                     negate(l->ends[LEFT].pinned | l->ends[RIGHT].pinned);
     for (i64 j = 0; j < l->rows && any_lane(floating); j++) {
         const cell c = cell_after(l, j);
-        floating &= (l->last < (sint)j) | ((c.at[LEFT].own == 0) & (c.at[RIGHT].own == 0));
+        floating &= (l->last < (sint)j) | ((c.at[LEFT].row_sum == 0) & (c.at[RIGHT].row_sum == 0));
     }
     return floating;
 }
@@ -36,7 +36,7 @@ INLINE vreal node_volume(const line *l, i64 j) {
         return only(l->v.t->b->periodic ? p.joined : p.inside, splat(1));
     vreal volume = splat(0);
     for (int side = j == 0; side <= RIGHT; side++) {
-        const site at = site_after(l, j - 1 + side, splat(1));
+        const piece_geometry at = geometry_after(l, j - 1 + side, splat(1));
         piece half_cells = lumped_piece(at.length, splat(1));
         if (l->v.t->b->power)
             half_cells = shell_piece(half_cells, l->v.t->b->power, at.radius[LEFT],
@@ -56,8 +56,8 @@ INLINE vreal allowed_imbalance(const line *l) {
 
 /* Takes a uniform density off the sources of the floating lanes, so that they balance. */
 ROUTINE void balance(line *l) {
-    precise net = plus(exactly(l->ends[LEFT].inflow), l->ends[RIGHT].inflow);
-    precise volume = exactly(splat(0));
+    double_word net = plus(exactly(l->ends[LEFT].inflow), l->ends[RIGHT].inflow);
+    double_word volume = exactly(splat(0));
     vreal size = magnitude(l->ends[LEFT].inflow) + magnitude(l->ends[RIGHT].inflow);
     for (i64 j = 0; j < l->rows; j++) {
         const cell c = cell_after(l, j);
@@ -95,8 +95,8 @@ ROUTINE joint find_joint(const line *l, vreal level) {
     joint at;
     const cell c = reduce_line(l, level, &at.g);
     const terms both = added(c.at[LEFT], c.at[RIGHT]);
-    at.ground = both.own;
-    at.value = only(negate(l->floating), (both.rhs + (c.lo - c.up) * c.gap) / both.own);
+    at.ground = both.row_sum;
+    at.value = only(negate(l->floating), (both.rhs + (c.lo - c.up) * c.jump) / both.row_sum);
     return at;
 }
 
@@ -109,7 +109,7 @@ INLINE void pin_ring(end *ends, vreal value) {
 
 /* Returns the joint of a ring. */
 ROUTINE joint close_line(line *l) {
-    TOLD batch *b = l->v.t->b;
+    CONSTANT_SPACE batch *b = l->v.t->b;
     joint at = {splat(0), splat(0), no_growth()};
     if (may_float(b))
         l->floating = find_floating(l);
@@ -132,7 +132,7 @@ INLINE vreal weight_in_mean(const line *l, i64 j) {
 
 /* Shifts the floating lanes to a mean of zero, and returns the shift. */
 ROUTINE vreal remove_mean(const line *l) {
-    precise sum = exactly(splat(0)), volume = sum;
+    double_word sum = exactly(splat(0)), volume = sum;
     for (i64 j = 0; j < l->rows; j++) {
         const vreal weight = weight_in_mean(l, j);
         sum = plus(sum, only(weight > 0, weight * l->value[j]));

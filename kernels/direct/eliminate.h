@@ -1,7 +1,7 @@
 /* The elimination that never subtracts: one step of the one sweep.
  *
  * It carries the conductance to ground of everything on the left, and not a diagonal. With `total`
- * and `load` row j's own terms plus what was carried in,
+ * and `load` row j's row sums plus what was carried in,
  *
  *     w = up / (total + up)        u[j] = load / (total + up) + w (u[j + 1] - gap)
  *
@@ -22,7 +22,7 @@ typedef struct pivot {
 INLINE vreal weight_of(int maker, int features, vreal total, vreal up, vreal inverse) {
     if (maker == DIAGONALS || (maker == STEPS && (features & IS_SCREENED)))
         return up * inverse;
-    const vreal size = maker == STEPS                              ? 2 * LIGHTNESS * total
+    const vreal size = maker == STEPS                              ? 2 * MASSLESS_RATIO * total
                        : maker == ROW_SUMS || maker == GIVEN_CELLS ? magnitude(total)
                                                                    : total;
     return pick_below(size, up, 1 - total * inverse, up * inverse);
@@ -40,22 +40,23 @@ INLINE pivot make_pivot(int maker, int features, vreal total, vreal up, vreal lo
 
 /* The pivot of a row, to which the rows before it have handed `behind`. */
 INLINE pivot pivot_of(int maker, int features, const cell *c, terms behind) {
-    const vreal total = features & HAS_OWN ? behind.own + c->at[LEFT].own : behind.own;
+    const vreal total =
+        features & HAS_ROW_SUM ? behind.row_sum + c->at[LEFT].row_sum : behind.row_sum;
     return make_pivot(maker, features, total, c->up, c->lo);
 }
 
 /* Hands a row with this load on to the next one, and returns u[j] for u[j + 1] = 0. */
 INLINE vreal pass_on(int features, const cell *c, pivot p, vreal load, terms *behind) {
-    terms passed = terms_of(p.total, features & HAS_GAP ? load + p.total * c->gap : load);
-    passed =
-        terms_of((features & BY_COLUMNS ? p.weight : p.share) * passed.own, p.share * passed.rhs);
+    terms passed = terms_of(p.total, features & HAS_JUMP ? load + p.total * c->jump : load);
+    passed = terms_of((features & BY_COLUMNS ? p.weight : p.share) * passed.row_sum,
+                      p.share * passed.rhs);
     if (features & HAS_RIGHT_TERMS) {
         passed.rhs += c->at[RIGHT].rhs;
-        if (features & HAS_OWN)
-            passed.own += c->at[RIGHT].own;
+        if (features & HAS_ROW_SUM)
+            passed.row_sum += c->at[RIGHT].row_sum;
     }
     *behind = passed;
-    return features & HAS_GAP ? load * p.inverse - p.weight * c->gap : load * p.inverse;
+    return features & HAS_JUMP ? load * p.inverse - p.weight * c->jump : load * p.inverse;
 }
 
 INLINE vreal eliminate(int features, const cell *c, pivot p, terms *behind) {
@@ -65,16 +66,16 @@ INLINE vreal eliminate(int features, const cell *c, pivot p, terms *behind) {
 /* The same two steps for a row that may be pinned. */
 INLINE pivot edge_pivot(int maker, int features, const edge *e, terms behind) {
     return make_pivot(maker, features | HAS_TWO_WAYS,
-                      pick(e->pinned, splat(1), behind.own + e->c.at[LEFT].own),
+                      pick(e->pinned, splat(1), behind.row_sum + e->c.at[LEFT].row_sum),
                       only(negate(e->pinned), e->c.up), e->c.lo);
 }
 
 INLINE vreal eliminate_edge(int features, const edge *e, pivot p, terms *behind) {
-    return pass_on(features | HAS_OWN, &e->c, p,
+    return pass_on(features | HAS_ROW_SUM, &e->c, p,
                    pick(e->pinned, e->value, behind->rhs + e->c.at[LEFT].rhs), behind);
 }
 
-/* Where lo u[j] - up u[j + 1] crosses each face, it is the columns that sum to the own terms. The
+/* Where lo u[j] - up u[j + 1] crosses each face, it is the columns that sum to the row sums. The
  * step is then the transposed one, and as free of subtraction. */
 INLINE pivot column_pivot(vreal total, vreal up, vreal lo, vint pinned) {
     pivot p;
@@ -87,7 +88,8 @@ INLINE pivot column_pivot(vreal total, vreal up, vreal lo, vint pinned) {
 
 /* Returns the row's value, and gives its weight. */
 INLINE vreal eliminate_column(const edge *e, terms *behind, vreal *weight) {
-    const pivot p = column_pivot(behind->own + e->c.at[LEFT].own, e->c.up, e->c.lo, e->pinned);
+    const pivot p =
+        column_pivot(behind->row_sum + e->c.at[LEFT].row_sum, e->c.up, e->c.lo, e->pinned);
     *weight = only(negate(e->pinned), p.weight);
     return eliminate_edge(BY_COLUMNS, e, p, behind);
 }
@@ -97,7 +99,7 @@ INLINE vreal substitute(vreal value, vreal weight, vreal ahead) {
 }
 
 /* u from the unknown. Adding 0 settles the sign of a zero, which depends on the terms left out. */
-INLINE vreal settled(vreal unknown) {
+INLINE vreal plus_zero(vreal unknown) {
     return unknown + 0;
 }
 

@@ -27,11 +27,11 @@ ROUTINE void solve_flowing_ring(line *l) {
     pin_ring(l->ends, splat(1));
     sweep_columns(l, 0, l->spare);
     const vreal from_before =
-        pluck(&l->cells->lo, (l->last - 1) * CELL_SIZE) * pluck(l->value, l->last - 1);
+        gather(&l->cells->lo, (l->last - 1) * CELL_SIZE) * gather(l->value, l->last - 1);
     const vreal arriving = l->cells->at[LEFT].rhs + l->cells->up * l->value[1] + from_before;
     vreal kept = splat(0);
     for (i64 j = 0; j < l->rows; j++)
-        kept += cell_after(l, j).at[LEFT].own * l->spare[j];
+        kept += cell_after(l, j).at[LEFT].row_sum * l->spare[j];
     for (i64 j = 0; j < l->rows; j++)
         l->value[j] += arriving / kept * l->spare[j];
 }

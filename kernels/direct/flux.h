@@ -21,13 +21,13 @@ ROUTINE void hand_from_both_ends(const line *l, vreal mean, handed *h) {
         h->way.ends[side].level -= h->way.level;
     if (l->v.t->b->periodic)
         pin_ring(h->way.ends, find_joint(l, h->way.level).value);
-    h->own[LEFT] = l->weight;
+    h->row_sum[LEFT] = l->weight;
     h->rhs[LEFT] = l->spare;
-    h->own[RIGHT] = l->own;
+    h->row_sum[RIGHT] = l->row_sum;
     h->rhs[RIGHT] = l->source;
     for (int side = LEFT; side <= RIGHT; side++) {
         h->way.backward = side == RIGHT;
-        eliminate_line(l, &h->way, 0, h->own[side], h->rhs[side]);
+        eliminate_line(l, &h->way, 0, h->row_sum[side], h->rhs[side]);
     }
 }
 
@@ -36,15 +36,17 @@ ROUTINE void find_node_fluxes(const line *l, const handed *h) {
     const vint rows[2] = {splat_int(0), l->last};
     vreal at_ends[2];
     EACH_SIDE (side)
-        at_ends[side] = meet(tie_at(l, h, LEFT, rows[side]), tie_at(l, h, RIGHT, rows[side])).flux;
+        at_ends[side] =
+            meet(robin_at(l, h, LEFT, rows[side]), robin_at(l, h, RIGHT, rows[side])).flux;
     for (i64 j = 0; j < l->rows; j++) {
-        const vreal left = h->own[LEFT][j], right = h->own[RIGHT][j], scale = 1 / (left + right);
+        const vreal left = h->row_sum[LEFT][j], right = h->row_sum[RIGHT][j],
+                    scale = 1 / (left + right);
         l->spare[j] = (left * scale) * h->rhs[RIGHT][j] - (right * scale) * h->rhs[LEFT][j];
     }
     EACH_SIDE (side)
-        plant(l->spare, rows[side], every_lane(1), at_ends[side]);
+        scatter(l->spare, rows[side], every_lane(1), at_ends[side]);
     for (i64 j = 0; j < l->rows && l->v.t->b->power; j++)
-        l->spare[j] = per_area(l, l->spare[j], site_after(l, j, splat(1)).radius[LEFT]);
+        l->spare[j] = per_area(l, l->spare[j], geometry_after(l, j, splat(1)).radius[LEFT]);
 }
 
 /* Gives every node of a column the value of its own layer, where that is not given per node. */
@@ -55,7 +57,7 @@ ROUTINE void spread_layers(const line *l, int name, GLOBAL vreal *column) {
         column[j] = value;
         EACH_MARK (m, l->index, j)
             if (!m->leads)
-                ABSORB(lane_mask(m->lane), value, material_at(v, name, m->cut + 1, v->first));
+                ASSIGN_WHERE(lane_mask(m->lane), value, material_at(v, name, m->cut + 1, v->first));
     }
 }
 
@@ -63,8 +65,8 @@ ROUTINE void spread_layers(const line *l, int name, GLOBAL vreal *column) {
 ROUTINE void spread_gamma(const line *l) {
     spread_layers(l, FACE, l->face);
     for (int i = 0; i < l->v.t->b->interfaces; i++)
-        plant(l->face, cut_row(l, i), l->cutting.cuts[i].has_lead,
-              l->cutting.details[i].gamma_on_node);
+        scatter(l->face, cut_row(l, i), l->cutting.cuts[i].has_preceding,
+                l->cutting.details[i].gamma_on_node);
 }
 
 /* The paper's central difference, from the flux at a node, its f - sigma u and its two faces. */
@@ -75,7 +77,7 @@ INLINE vreal central_slope(vreal flux, vreal net, const vreal *width, const vrea
 }
 
 INLINE vreal width_at(const line *l, vint row) {
-    return l->cutting.g.uneven ? pluck(l->extra, row) : l->cutting.g.spacing.high;
+    return l->cutting.g.uneven ? gather(l->extra, row) : l->cutting.g.spacing.high;
 }
 
 /* Beside a stencil, the central difference goes through the ghost. */
@@ -84,15 +86,15 @@ ROUTINE void mend_slopes(const line *l, int i, GLOBAL vreal *slopes) {
     for (int side = LEFT; side <= RIGHT; side++) {
         const vint row = cut_row(l, i) + side;
         const vint far = pick_int(d->by_stencil, row + (2 * side - 1), row);
-        const vreal flux = pluck(l->spare, row), own = pluck(l->face, row);
+        const vreal flux = gather(l->spare, row), row_sum = gather(l->face, row);
         vreal width[2], gamma[2];
         width[1 - side] = d->width;
         gamma[1 - side] = d->gamma[side];
         width[side] = width_at(l, side == LEFT ? far : row);
-        gamma[side] = HALF * (own + pluck(l->face, far));
-        plant(slopes, row, is_cut(l->cutting.cuts[i].cell),
-              pick(d->by_stencil, central_slope(flux, d->density[side][side].rhs, width, gamma),
-                   flux / own));
+        gamma[side] = HALF * (row_sum + gather(l->face, far));
+        scatter(slopes, row, is_cut(l->cutting.cuts[i].cell),
+                pick(d->by_stencil, central_slope(flux, d->density[side][side].rhs, width, gamma),
+                     flux / row_sum));
     }
 }
 
@@ -109,7 +111,8 @@ ROUTINE void find_slopes(const line *l) {
         const vreal gamma[2] = {HALF * (l->face[j - 1] + l->face[j]),
                                 HALF * (l->face[j] + l->face[j + 1])};
         const vreal net = 2 * measured_from(l->value[j], l->cells[j].at[LEFT]).rhs / width[RIGHT];
-        ABSORB(l->last > (sint)j, l->weight[j], central_slope(l->spare[j], net, width, gamma));
+        ASSIGN_WHERE(l->last > (sint)j, l->weight[j],
+                     central_slope(l->spare[j], net, width, gamma));
     }
     for (int i = 0; i < l->v.t->b->interfaces && central; i++)
         mend_slopes(l, i, l->weight);

@@ -19,8 +19,8 @@ INLINE bounds no_bounds(void) {
 }
 
 INLINE void widen(bounds *b, vint mask, vreal value) {
-    ABSORB(mask, b->low, smaller(value, b->low));
-    ABSORB(mask, b->high, larger(value, b->high));
+    ASSIGN_WHERE(mask, b->low, smaller(value, b->low));
+    ASSIGN_WHERE(mask, b->high, larger(value, b->high));
 }
 
 INLINE vreal nearest_to_zero(bounds b) {
@@ -38,25 +38,26 @@ ROUTINE void choose_references(line *l) {
     EACH_SIDE (side)
         widen(&range, l->ends[side].pinned | (l->ends[side].h > 0), l->ends[side].level);
     for (i64 j = 0; j < l->rows; j++)
-        widen(&range, (l->own[j] > 0) & negate(is_pinned(l, place_in(l, j))), l->extra[j]);
+        widen(&range, (l->row_sum[j] > 0) & negate(is_pinned(l, place_in(l, j))), l->extra[j]);
 
     const vreal common = nearest_to_zero(range);
-    vreal ground = ring ? pluck(l->face, l->last - 1) : l->ends[LEFT].h;
+    vreal ground = ring ? gather(l->face, l->last - 1) : l->ends[LEFT].h;
     for (i64 j = 0; j < l->rows; j++) {
         const place p = place_in(l, j);
-        const vreal total = ground + (l->own[j] + only(p.at_end[RIGHT], l->ends[RIGHT].h));
+        const vreal total = ground + (l->row_sum[j] + only(p.at_end[RIGHT], l->ends[RIGHT].h));
         const vreal size = total + l->face[j];
         /* The margin makes every node heavy that the short path has taken to be. */
-        const vreal reference = pick(2 * LIGHTNESS * l->own[j] >= size, l->extra[j], common);
-        l->source[j] += l->own[j] * (l->extra[j] - reference);
+        const vreal reference =
+            pick(2 * MASSLESS_RATIO * l->row_sum[j] >= size, l->extra[j], common);
+        l->source[j] += l->row_sum[j] * (l->extra[j] - reference);
         l->extra[j] = reference;
         ground = pick(is_pinned(l, p), l->face[j], only(size > 0, l->face[j] * (total / size)));
     }
-    plant(l->extra, l->last, l->ends[RIGHT].pinned | every_lane(ring),
-          ring ? l->extra[0] : l->ends[RIGHT].level);
-    ABSORB(l->ends[LEFT].pinned, l->extra[0], l->ends[LEFT].level);
+    scatter(l->extra, l->last, l->ends[RIGHT].pinned | every_lane(ring),
+            ring ? l->extra[0] : l->ends[RIGHT].level);
+    ASSIGN_WHERE(l->ends[LEFT].pinned, l->extra[0], l->ends[LEFT].level);
     l->ends[LEFT].level -= l->extra[0];
-    l->ends[RIGHT].level -= pluck(l->extra, l->last);
+    l->ends[RIGHT].level -= gather(l->extra, l->last);
 }
 
 #endif

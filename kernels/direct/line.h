@@ -19,9 +19,9 @@ typedef struct line {
     cut_index index;
     int maker;
     i64 rows;
-    GLOBAL vreal *face, *own, *source, *extra; /* the node arrays; widths in place of x */
-    GLOBAL vreal *weight, *value, *spare;      /* of the sweep. The unknown ends up in `value` */
-    GLOBAL vreal *shape; /* a step's flow, or each node's scale on a shaped line */
+    GLOBAL vreal *face, *row_sum, *source, *extra; /* the node arrays; widths in place of x */
+    GLOBAL vreal *weight, *value, *spare; /* of the sweep. The unknown ends up in `value` */
+    GLOBAL vreal *shape;                  /* a step's flow, or each node's scale on a shaped line */
     GLOBAL cell *cells;
 } line;
 
@@ -38,22 +38,22 @@ enum {
 
 /* `scratch` is laid out as the tile's batch says. */
 INLINE void find_room(line *l, const tile *t, GLOBAL vreal *scratch) {
-    TOLD floor_plan *room = &t->b->room;
+    CONSTANT_SPACE workspace_layout *workspace = &t->b->workspace;
     l->maker = t->b->maker;
     l->rows = LINE_ROWS(t->b);
-    l->face = scratch + room->columns + 1;
-    l->own = l->face + COLUMN_ROWS(l->rows);
-    l->source = l->own + COLUMN_ROWS(l->rows);
+    l->face = scratch + workspace->columns + 1;
+    l->row_sum = l->face + COLUMN_ROWS(l->rows);
+    l->source = l->row_sum + COLUMN_ROWS(l->rows);
     l->extra = l->source + COLUMN_ROWS(l->rows);
     l->weight = l->face + WEIGHT_COLUMN * COLUMN_ROWS(l->rows);
     l->value = l->face + VALUE_COLUMN * COLUMN_ROWS(l->rows);
     l->spare = l->face + SPARE_COLUMN * COLUMN_ROWS(l->rows);
     l->shape = l->face + SHAPE_COLUMN * COLUMN_ROWS(l->rows);
-    l->cells = (GLOBAL cell *)(scratch + room->cells) + 1;
-    l->cutting.cuts = (NEAR cut *)(scratch + room->line_cuts);
-    l->cutting.details = (GLOBAL cut_detail *)(scratch + room->details);
+    l->cells = (GLOBAL cell *)(scratch + workspace->cells) + 1;
+    l->cutting.cuts = (CUT_SPACE cut *)(scratch + workspace->line_cuts);
+    l->cutting.details = (GLOBAL cut_detail *)(scratch + workspace->details);
     l->cutting.velocity = l->cutting.taken = splat(0);
-    l->index = index_at(scratch + room->line_heads, scratch + room->line_links);
+    l->index = index_at(scratch + workspace->line_heads, scratch + workspace->line_links);
 }
 
 /* The rows that a line does not have are zero. */
@@ -82,7 +82,7 @@ ROUTINE void stage_array(const line *l, int name, GLOBAL vreal *column) {
 INLINE int sign_of(int maker, int name) {
     if (HAS_GRID(maker))
         return name == PREVIOUS || name == OUT_U || name == SEED ? ANY_SIGN : material_sign(name);
-    return (name != FACE && name != OWN) || IS_SIGNED(maker) ? ANY_SIGN : NOT_NEGATIVE;
+    return (name != FACE && name != CENTER) || IS_SIGNED(maker) ? ANY_SIGN : NOT_NEGATIVE;
 }
 
 /* A sum is finite only if its terms are. One that overflows leads to a needless closer look. */
@@ -112,12 +112,12 @@ ROUTINE void stage_grid(line *l) {
     const stretch widths = {array_of(v->t, FACE), 0, l->rows - 1, l->extra, 1};
     measure_grid(v, &l->cutting.g);
     if (ONLY_MAKER < 0 ? l->cutting.g.uneven : IS_UNEVEN(ONLY_MAKER)) {
-        vint doubts = splat_int(0);
+        vint screen_flags = splat_int(0);
         load_widths(v, &l->cutting.g, v->first, &widths);
         l->extra[l->rows - 1] = splat(1);
         for (i64 j = 0; j < l->rows; j++)
-            doubts |= unless_positive(l->extra[j]);
-        if (any_sign(doubts))
+            screen_flags |= unless_positive(l->extra[j]);
+        if (any_sign(screen_flags))
             check_grid(v, &l->cutting.g);
     }
     locate_cuts(v, &l->cutting.g, l->cutting.cuts);
@@ -125,17 +125,17 @@ ROUTINE void stage_grid(line *l) {
 
 ROUTINE void stage_arrays(line *l) {
     const tile *t = l->v.t;
-    const int names[NODE_ARRAYS] = {cast_as(t, FACE), cast_as(t, OWN), cast_as(t, SOURCE),
+    const int names[NODE_ARRAYS] = {cast_as(t, FACE), cast_as(t, CENTER), cast_as(t, SOURCE),
                                     extra_array(l->maker)};
     const int has_grid = HAS_GRID(l->maker);
     if (l->maker == FLOWS)
-        stage_checked(l, DRIFT, l->shape);
+        stage_checked(l, VELOCITY, l->shape);
     for (int a = 0; a < NODE_ARRAYS - (has_grid || !has_extra(l->maker)); a++)
         if (!has_grid || given_as(l->v.t, names[a]) == PER_NODE)
             stage_checked(l, names[a], l->face + a * COLUMN_ROWS(l->rows));
     /* A ring's last row is its first node again. */
     if (l->v.t->b->periodic && has_extra(l->maker) && !has_grid)
-        plant(l->extra, l->last, every_lane(1), l->extra[0]);
+        scatter(l->extra, l->last, every_lane(1), l->extra[0]);
 }
 
 /* The condition at an end, for the area and the scale there. */
@@ -148,7 +148,7 @@ INLINE end shaped_end(const line *l, int side, end e) {
 
 ROUTINE void shape_line(line *l) {
     vector *v = &l->v;
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     survey_cuts(v, &l->cutting);
     l->scale[LEFT] = splat(1);
     l->scale[RIGHT] = b->interfaces ? l->cutting.details[b->interfaces - 1].scale[RIGHT] : splat(1);
@@ -163,7 +163,7 @@ ROUTINE void shape_line(line *l) {
 
 /* Reads and checks a vector whose lines have been opened. */
 ROUTINE void read_line(line *l) {
-    TOLD batch *b = l->v.t->b;
+    CONSTANT_SPACE batch *b = l->v.t->b;
     l->last = l->v.last - l->v.first + (sint)(l->rows - b->nodes);
     l->floating = splat_int(0);
     l->imbalance = l->cutting.taken = splat(0);

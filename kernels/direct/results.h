@@ -16,7 +16,7 @@ INLINE summary direct_summary(vreal imbalance) {
     return s;
 }
 
-INLINE int wants_summaries(TOLD batch *b) {
+INLINE int wants_summaries(CONSTANT_SPACE batch *b) {
     return b->present_count > 0 && b->present[b->present_count - 1] >= OUT_STATUS;
 }
 
@@ -35,19 +35,20 @@ ROUTINE void write_nodes(const vector *v, int name, GLOBAL vreal *column) {
     if (v->whole)
         store_rows(&s, (int)lesser(LANES, v->t->lines - v->at));
     for (i64 j = 0; j < s.to && !v->whole; j++)
-        scatter(v, name, v->first + (sint)j, v->last - v->first >= (sint)j, column[j]);
+        scatter_entries(v, name, v->first + (sint)j, v->last - v->first >= (sint)j, column[j]);
 }
 
 /* Writes NaN over all the results of the failed lines. */
 ROUTINE void void_results(const vector *v) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     const vint mask = voided(v);
     for (int name = OUT_U; name < OUT_HISTORY && any_lane(mask & v->live); name++) {
         const int on_nodes = name < OUT_SIDE_U;
         for (i64 j = 0; j < (on_nodes ? b->nodes : b->interfaces) && has_data(v->t, name); j++) {
             const vint entry = splat_int((sint)j);
-            scatter(v, name, entry,
-                    on_nodes ? mask & (entry >= v->first) & (entry <= v->last) : mask, splat(NAN));
+            scatter_entries(v, name, entry,
+                            on_nodes ? mask & (entry >= v->first) & (entry <= v->last) : mask,
+                            splat(NAN));
         }
     }
 }
@@ -74,7 +75,7 @@ ROUTINE void write_summary(const vector *v, summary s, failures *found) {
             ELEMENT(real, t, OUT_IMBALANCE, at, 0) = LANE(s.imbalance, l);
         if (INT_LANE(f.status, l) == 0)
             continue;
-        TOLD i64 *numbering = t->b->tiles.number_stride;
+        CONSTANT_SPACE i64 *numbering = t->b->tiles.number_stride;
         const failures one = {1,
                               line_offset(t, numbering) + at * numbering[0],
                               INT_LANE(value_bits, l),

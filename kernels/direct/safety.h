@@ -16,8 +16,8 @@ INLINE noise with_row(const line *l, noise n, i64 j) {
         n.bound += given_port(l, j, PORT_NOISE);
         return n;
     }
-    const vreal sum = only(l->last >= (sint)j, l->cells[j].at[LEFT].own);
-    const vreal part = rounding_noise(l->maker, sum, l->own[j]);
+    const vreal sum = only(l->last >= (sint)j, l->cells[j].at[LEFT].row_sum);
+    const vreal part = rounding_noise(l->maker, sum, l->row_sum[j]);
     n.followed += only(part == magnitude(sum), sum);
     n.bound +=
         pick(part != magnitude(sum), part, part * REAL(0x1p-10)); /* they may cancel exactly */

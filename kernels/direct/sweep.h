@@ -62,8 +62,8 @@ ROUTINE void pass_block(const line *l, const pass *way, i64 turn, terms before, 
     const vreal value = eliminate_edge(HAS_ANYTHING, &block, p, &before);
     *behind = pick_terms(plain, before, *behind);
     if (weights) {
-        ABSORB(plain, weights[first], p.weight);
-        ABSORB(plain, values[first], value);
+        ASSIGN_WHERE(plain, weights[first], p.weight);
+        ASSIGN_WHERE(plain, values[first], value);
     }
 }
 
@@ -87,7 +87,7 @@ ROUTINE void eliminate_line(const line *given, const pass *given_way, int solvin
         const edge e = edge_at(&l, &way, j);
         const pivot p = edge_pivot(l.maker, HAS_ANYTHING, &e, behind);
         const vreal value = eliminate_edge(HAS_ANYTHING, &e, p, &behind);
-        one[j] = solving ? p.weight : arrived.own;
+        one[j] = solving ? p.weight : arrived.row_sum;
         other[j] = solving ? value : arrived.rhs;
     }
 }
@@ -106,7 +106,7 @@ ROUTINE void sweep_line(const line *l) {
     vreal ahead = splat(0);
     for (i64 j = l->rows - 1; j >= 0; j--) {
         if (by_blocks && j % BLOCK_CELLS == 0 && j + BLOCK_CELLS < l->rows)
-            ABSORB(is_plain_block(l, &way, j), ahead, value[j + BLOCK_CELLS]);
+            ASSIGN_WHERE(is_plain_block(l, &way, j), ahead, value[j + BLOCK_CELLS]);
         value[j] = ahead = substitute(value[j], weight[j], ahead);
     }
 }
@@ -117,8 +117,8 @@ INLINE void extend(int maker, cell *stretch_so_far, const cell *c, vint mask, gr
     const cell both = joined_by(HAS_ANYTHING, stretch_so_far, c, p);
     if (IS_SIGNED(maker)) {
         const growth more = grown(*g, stretch_so_far, p);
-        ABSORB(mask, g->reach, more.reach);
-        ABSORB(mask, g->worst, more.worst);
+        ASSIGN_WHERE(mask, g->reach, more.reach);
+        ASSIGN_WHERE(mask, g->worst, more.worst);
     }
     *stretch_so_far = all_lanes(mask) ? both : pick_cell(mask, both, *stretch_so_far);
 }

@@ -4,8 +4,9 @@
 
 #include "sweeps.h"
 
-/* The line has been closed. On a ring, the pull on the pinned joint is what holds lambda there. */
-ROUTINE void sweep_both(adjoint *a, const joint *ring) {
+/* The line has been closed. On a ring, the adjoint of the pinned joint is what holds lambda there.
+ */
+ROUTINE void sweep_both(adjoint_line *a, const joint *ring) {
     vreal held = splat(0);
     for (int turn = 0; turn <= a->l->v.t->b->periodic; turn++) {
         if (turn > 0)
@@ -16,7 +17,7 @@ ROUTINE void sweep_both(adjoint *a, const joint *ring) {
 }
 
 /* A line with no anchor is shifted to a mean of zero, so a seed's sum has no effect. */
-ROUTINE void balance_seed(const adjoint *a) {
+ROUTINE void balance_seed(const adjoint_line *a) {
     const line *l = a->l;
     vreal sum = splat(0), whole = splat(0);
     for (i64 j = 0; j < l->rows; j++) {
@@ -28,23 +29,23 @@ ROUTINE void balance_seed(const adjoint *a) {
 }
 
 /* In the doubted lanes, both lines are solved again with pivoting. */
-ROUTINE void pivot_both(adjoint *a, verdict doubted) {
+ROUTINE void pivot_both(adjoint_line *a, verdict flagged) {
     line *l = a->l;
-    const vint lanes = doubted.grew | doubted.singular, ring = every_lane(l->v.t->b->periodic);
-    solve_with_pivoting(l, doubted);
-    solve_equations(l, doubted, 1, a->seed, a->lambda);
-    plant(l->value, l->last, lanes & ring, l->value[0]);
+    const vint lanes = flagged.grew | flagged.singular, ring = every_lane(l->v.t->b->periodic);
+    solve_with_pivoting(l, flagged);
+    solve_equations(l, flagged, 1, a->seed, a->lambda);
+    scatter(l->value, l->last, lanes & ring, l->value[0]);
     for (int side = LEFT; side <= RIGHT; side++) {
         const vint row = side == LEFT ? splat_int(0) : l->last,
                    pinned = lanes & l->ends[side].pinned & negate(ring);
-        ABSORB(pinned, a->on_pin[side], pluck(a->lambda, row));
-        plant(a->lambda, row, pinned, splat(0));
+        ASSIGN_WHERE(pinned, a->on_pin[side], gather(a->lambda, row));
+        scatter(a->lambda, row, pinned, splat(0));
     }
 }
 
 /* The transpose of a step with a flow has rows that sum to the mass, and so takes the plain sweep.
  */
-ROUTINE void solve_flowing_both(adjoint *a) {
+ROUTINE void solve_flowing_both(adjoint_line *a) {
     line *l = a->l;
     const end ends[2] = {l->ends[LEFT], l->ends[RIGHT]};
     solve_flowing(l);
@@ -69,8 +70,8 @@ ROUTINE void solve_flowing_both(adjoint *a) {
     const vint before = pick_int(l->last > 0, l->last - 1, l->last);
     a->on_pin[LEFT] = a->seed[0] + only(l->last > 0, l->cells->up * a->lambda[1]);
     a->on_pin[RIGHT] =
-        pluck(a->seed, l->last) +
-        only(l->last > 0, pluck(&l->cells->lo, before * CELL_SIZE) * pluck(a->lambda, before));
+        gather(a->seed, l->last) +
+        only(l->last > 0, gather(&l->cells->lo, before * CELL_SIZE) * gather(a->lambda, before));
     EACH_SIDE (side)
         l->ends[side] = ends[side];
 }
@@ -78,12 +79,12 @@ ROUTINE void solve_flowing_both(adjoint *a) {
 /* Whether the ends or the first row show that every line has an anchor. */
 INLINE int is_anchored(const line *l) {
     const vint held = (l->ends[LEFT].h > 0) | (l->ends[RIGHT].h > 0) |
-                      (HAS_GRID(l->maker) ? splat_int(0) : l->own[0] > 0);
+                      (HAS_GRID(l->maker) ? splat_int(0) : l->row_sum[0] > 0);
     return !may_float(l->v.t->b) || !any_lane(negate(held));
 }
 
 /* Returns whether the line is one of those whose cells need not be stored, and if so solves it. */
-INLINE int solve_plain_both(adjoint *a) {
+INLINE int solve_plain_both(adjoint_line *a) {
     line *l = a->l;
     const int is_built =
         l->maker == CONDUCTANCES || l->maker == SAMPLES || l->maker == DAMPED_SAMPLES;
@@ -98,7 +99,7 @@ INLINE int solve_plain_both(adjoint *a) {
         if (l->maker == SAMPLES) {
             sweep_both_SAMPLES(a, splat(0));
         } else {
-            spread_layers(l, OWN, l->own);
+            spread_layers(l, CENTER, l->row_sum);
             sweep_both_DAMPED_SAMPLES(a, splat(0));
         }
     }
@@ -106,7 +107,7 @@ INLINE int solve_plain_both(adjoint *a) {
     return !any_lane(negate(is_finite(l->value[0] + 0 * a->lambda[0])));
 }
 
-ROUTINE void solve_both(adjoint *a) {
+ROUTINE void solve_both(adjoint_line *a) {
     line *l = a->l;
     stage_checked(l, SEED, a->seed);
     if (solve_plain_both(a))
@@ -124,10 +125,10 @@ ROUTINE void solve_both(adjoint *a) {
             balance_seed(a);
         sweep_both(a, &ring);
         if (IS_SIGNED(l->maker)) {
-            const verdict doubted = judge_pivots(l, &ring);
-            flag_line(&l->v, doubted.singular, FAULT_SINGULAR, BLAME_NOTHING, splat(0));
-            if (any_lane(doubted.grew))
-                pivot_both(a, doubted);
+            const verdict flagged = judge_pivots(l, &ring);
+            flag_line(&l->v, flagged.singular, FAULT_SINGULAR, BLAME_NOTHING, splat(0));
+            if (any_lane(flagged.grew))
+                pivot_both(a, flagged);
         }
     }
     flag_lost(l, l->value[0] + 0 * a->lambda[0]);

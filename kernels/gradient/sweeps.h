@@ -1,35 +1,35 @@
 /* The sweep of a line together with its transpose, whose source is the seed dJ/du and whose
  * solution is lambda. The two share their pivots.
  *
- * The "pull" on a value is the derivative of J by it. That on a row's source is lambda, and every
- * other follows from u, lambda and their differences across each cell. */
+ * The "adjoint" on a value is the derivative of J by it. That on a row's source is lambda, and
+ * every other follows from u, lambda and their differences across each cell. */
 #ifndef SEAM_GRADIENT_SWEEPS_H
 #define SEAM_GRADIENT_SWEEPS_H
 
 #include "../direct/careful.h"
 #include "../rows/ahead.h"
 
-typedef struct adjoint {
+typedef struct adjoint_line {
     line *l;                     /* its `value` is the unknown */
-    const tile *pulls;           /* whose inputs take the gradients */
-    const tile *next;            /* the tile to fetch, or NULL; `pulls + 1` goes with it */
+    const tile *adjoints;        /* whose inputs take the gradients */
+    const tile *next;            /* the tile to fetch, or NULL; `adjoints + 1` goes with it */
     GLOBAL vreal *seed, *lambda; /* lambda is 0 in a pinned row */
     GLOBAL vreal *drop, *rise;   /* across each cell: of u less the gap, and of lambda */
-    GLOBAL vreal *by_node[NODE_ARRAYS + 1]; /* the pulls on the node arrays, and on a flow */
+    GLOBAL vreal *by_node[NODE_ARRAYS + 1]; /* the adjoints of the node arrays, and on a flow */
     vreal on_pin[2], on_velocity;
-} adjoint;
+} adjoint_line;
 
-enum { BY_FACE, BY_OWN, BY_SOURCE, BY_EXTRA, BY_FLOW };
+enum { BY_FACE, BY_CENTER, BY_SOURCE, BY_EXTRA, BY_FLOW };
 
-INLINE void find_adjoint_room(adjoint *a, const tile *t) {
+INLINE void find_adjoint_columns(adjoint_line *a, const tile *t) {
     const i64 size = COLUMN_ROWS(a->l->rows);
-    GLOBAL vreal *room = t->scratch + t->b->room.loop + 1;
-    a->seed = room;
-    a->lambda = room + size;
-    a->drop = room + 2 * size;
-    a->rise = room + 3 * size;
+    GLOBAL vreal *workspace = t->scratch + t->b->workspace.loop + 1;
+    a->seed = workspace;
+    a->lambda = workspace + size;
+    a->drop = workspace + 2 * size;
+    a->rise = workspace + 3 * size;
     for (int at = 0; at <= BY_FLOW; at++)
-        a->by_node[at] = room + (4 + at) * size;
+        a->by_node[at] = workspace + (4 + at) * size;
 }
 
 /* A sweep is built for one row maker, whose plain cells it makes as it goes and does not keep. For
@@ -42,33 +42,33 @@ INLINE int swept_features(int maker) {
  * `held_back` is what the weight lacks of 1, worked out without subtraction. */
 typedef struct swept_row {
     vreal value[2], weight[2], held_back[2];
-    terms own; /* all the row's own terms */
+    terms row_sum; /* all the row's row sums */
 } swept_row;
 
 enum { OF_U, OF_LAMBDA };
 
-INLINE swept_row swept_row_of(int features, pivot p, const cell *c, terms own, vreal load,
-                              vreal pull) {
+INLINE swept_row swept_row_of(int features, pivot p, const cell *c, terms row_sum, vreal load,
+                              vreal adjoint) {
     const vreal by_column = features & HAS_TWO_WAYS ? p.total - (c->lo - c->up) : p.total;
-    const swept_row r = {{load * p.inverse, pull * p.inverse},
+    const swept_row r = {{load * p.inverse, adjoint * p.inverse},
                          {p.weight, p.share},
                          {p.total * p.inverse, by_column * p.inverse},
-                         own};
+                         row_sum};
     return r;
 }
 
-/* The columns of a sweep. A row waits in those that the way back and the pulls will fill, so that
- * few of them pass through the cache. */
+/* The columns of a sweep. A row waits in those that the way back and the adjoints will fill, so
+ * that few of them pass through the cache. */
 typedef struct swept_columns {
-    GLOBAL const vreal *face, *own, *source, *extra, *seed;
+    GLOBAL const vreal *face, *row_sum, *source, *extra, *seed;
     GLOBAL const cell *cells;
     GLOBAL vreal *value, *lambda, *drop, *rise, *weight, *share, *all_own, *all_rhs;
 } swept_columns;
 
-INLINE swept_columns swept_columns_of(const adjoint *a) {
+INLINE swept_columns swept_columns_of(const adjoint_line *a) {
     const line *l = a->l;
     const swept_columns c = {l->face,
-                             l->own,
+                             l->row_sum,
                              l->source,
                              l->extra,
                              a->seed,
@@ -79,7 +79,7 @@ INLINE swept_columns swept_columns_of(const adjoint *a) {
                              a->rise,
                              a->by_node[BY_FACE],
                              a->by_node[BY_EXTRA],
-                             a->by_node[BY_OWN],
+                             a->by_node[BY_CENTER],
                              a->by_node[BY_SOURCE]};
     return c;
 }
@@ -89,9 +89,9 @@ INLINE void keep_swept(int features, const swept_columns *c, i64 j, swept_row r)
     c->lambda[j] = r.value[OF_LAMBDA];
     c->drop[j] = r.held_back[OF_U];
     c->weight[j] = r.weight[OF_U];
-    c->all_rhs[j] = r.own.rhs;
-    if (features & HAS_OWN)
-        c->all_own[j] = r.own.own;
+    c->all_rhs[j] = r.row_sum.rhs;
+    if (features & HAS_ROW_SUM)
+        c->all_own[j] = r.row_sum.row_sum;
     if (features & HAS_TWO_WAYS) {
         c->rise[j] = r.held_back[OF_LAMBDA];
         c->share[j] = r.weight[OF_LAMBDA];
@@ -103,21 +103,21 @@ INLINE swept_row kept_swept(int features, const swept_columns *c, i64 j) {
     const swept_row r = {{c->value[j], c->lambda[j]},
                          {c->weight[j], (skews ? c->share : c->weight)[j]},
                          {c->drop[j], (skews ? c->rise : c->drop)[j]},
-                         {features & HAS_OWN ? c->all_own[j] : splat(0), c->all_rhs[j]}};
+                         {features & HAS_ROW_SUM ? c->all_own[j] : splat(0), c->all_rhs[j]}};
     return r;
 }
 
 INLINE cell plain_cell_after(int maker, const swept_columns *c, halves uniform, i64 j) {
     if (maker == GIVEN_CELLS)
         return c->cells[j];
-    const nodal here = {c->face[j], c->own[j], c->source[j], c->extra[j]},
-                next = {c->face[j + 1], c->own[j + 1], c->source[j + 1], c->extra[j + 1]};
+    const nodal here = {c->face[j], c->row_sum[j], c->source[j], c->extra[j]},
+                next = {c->face[j + 1], c->row_sum[j + 1], c->source[j + 1], c->extra[j + 1]};
     return make_cell(maker, here, next, uniform);
 }
 
 INLINE halves halves_in(int maker, const line *l) {
     const halves none = {splat(0), splat(0)};
-    return HAS_GRID(maker) ? halves_of(&l->cutting.g) : none;
+    return HAS_GRID(maker) ? half_spacing_of(&l->cutting.g) : none;
 }
 
 /* Whether a row is by an end in some lane, or has a cell that the maker does not make. */
@@ -137,23 +137,23 @@ typedef struct way_forward {
 } way_forward;
 
 /* A pinned row of the transpose has lambda = `held`. */
-ROUTINE void special_row_forward(const adjoint *a, i64 j, vreal held, way_forward *so_far) {
+ROUTINE void special_row_forward(const adjoint_line *a, i64 j, vreal held, way_forward *so_far) {
     const line *l = a->l;
     const swept_columns c = swept_columns_of(a);
     const pass way = plain_pass(l);
     const edge e = edge_at(l, &way, j);
     const pivot p = edge_pivot(weighing_of(l), HAS_ANYTHING, &e, so_far->behind);
     const vreal load = pick(e.pinned, e.value, so_far->behind.rhs + e.c.at[LEFT].rhs),
-                pull = c.seed[j] + so_far->carried;
+                adjoint = c.seed[j] + so_far->carried;
     keep_swept(
         HAS_ANYTHING, &c, j,
-        swept_row_of(HAS_ANYTHING, p, &e.c, added(so_far->beside, e.c.at[LEFT]), load, pull));
+        swept_row_of(HAS_ANYTHING, p, &e.c, added(so_far->beside, e.c.at[LEFT]), load, adjoint));
     pass_on(HAS_ANYTHING, &e.c, p, load, &so_far->behind);
-    so_far->carried = pick(e.pinned, e.c.up * held, p.weight * pull);
+    so_far->carried = pick(e.pinned, e.c.up * held, p.weight * adjoint);
     so_far->beside = e.c.at[RIGHT];
 }
 
-INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
+INLINE void sweep_both_forward(int maker, const adjoint_line *a, vreal held) {
     const line *l = a->l;
     const int features = swept_features(maker);
     const int weighs_as = maker == GIVEN_CELLS ? weighing_of(l) : maker;
@@ -166,7 +166,7 @@ INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
     shares fetched;
     share_inputs(&fetched, a->next);
     add_share(&fetched, a->next, SEED);
-    add_inputs(&fetched, a->next ? a->pulls + 1 : 0);
+    add_inputs(&fetched, a->next ? a->adjoints + 1 : 0);
     for (i64 j = 0; j < rows; j++) {
         fetch_shares(&fetched, j);
         const cell made = plain_cell_after(maker, &c, uniform, j);
@@ -179,12 +179,12 @@ INLINE void sweep_both_forward(int maker, const adjoint *a, vreal held) {
             continue;
         }
         const pivot p = pivot_of(weighs_as, features, &made, w.behind);
-        const terms own =
+        const terms row_sum =
             features & HAS_RIGHT_TERMS ? added(w.beside, made.at[LEFT]) : made.at[LEFT];
-        const vreal load = w.behind.rhs + made.at[LEFT].rhs, pull = c.seed[j] + w.carried;
-        keep_swept(features, &c, j, swept_row_of(features, p, &made, own, load, pull));
+        const vreal load = w.behind.rhs + made.at[LEFT].rhs, adjoint = c.seed[j] + w.carried;
+        keep_swept(features, &c, j, swept_row_of(features, p, &made, row_sum, load, adjoint));
         pass_on(features, &made, p, load, &w.behind);
-        w.carried = p.weight * pull;
+        w.carried = p.weight * adjoint;
         w.beside = made.at[RIGHT];
     }
 }
@@ -211,10 +211,10 @@ INLINE estimate better_of(int features, vreal held_back, vreal value, estimate b
     return best;
 }
 
-/* What a row leaves for the face before it: its source, less its own term, plus `onward`. */
+/* What a row leaves for the face before it: its source, less its row sum, plus `onward`. */
 INLINE estimate balance_of(int features, vreal source, vreal drawn, vreal onward, vreal error) {
     estimate left_over = {source, magnitude(source)};
-    if (features & HAS_OWN) {
+    if (features & HAS_ROW_SUM) {
         left_over.value -= drawn;
         left_over.error += magnitude(drawn);
     }
@@ -233,7 +233,7 @@ INLINE vreal row_back(int features, const swept_columns *to, i64 j, cell c, vint
                       way_back *ahead) {
     const int skews = features & HAS_TWO_WAYS;
     const swept_row r = kept_swept(features, to, j);
-    const vreal seen = features & HAS_GAP ? ahead->u - c.gap : ahead->u, per_lo = 1 / c.lo,
+    const vreal seen = features & HAS_JUMP ? ahead->u - c.jump : ahead->u, per_lo = 1 / c.lo,
                 skew = c.lo - c.up;
     const vreal u = substitute(r.value[OF_U], r.weight[OF_U], seen),
                 unpinned = substitute(r.value[OF_LAMBDA], r.weight[OF_LAMBDA], ahead->lambda),
@@ -254,26 +254,26 @@ INLINE vreal row_back(int features, const swept_columns *to, i64 j, cell c, vint
         onward.value += skew * lambda;
         onward.error += magnitude(skew * lambda);
     }
-    ahead->for_u = balance_of(features, r.own.rhs, r.own.own * u, c.up * drop.value,
+    ahead->for_u = balance_of(features, r.row_sum.rhs, r.row_sum.row_sum * u, c.up * drop.value,
                               face_size(features, c.up) * drop.error);
     ahead->for_lambda =
-        balance_of(features, to->seed[j], r.own.own * lambda, onward.value, onward.error);
+        balance_of(features, to->seed[j], r.row_sum.row_sum * lambda, onward.value, onward.error);
     return unpinned;
 }
 
-ROUTINE void special_row_back(adjoint *a, i64 j, vreal held, way_back *ahead) {
+ROUTINE void special_row_back(adjoint_line *a, i64 j, vreal held, way_back *ahead) {
     const swept_columns columns = swept_columns_of(a);
     const place p = place_in(a->l, j);
     const cell c = cell_after(a->l, j);
     const vint pinned = is_pinned(a->l, p);
     const vreal unpinned = row_back(HAS_ANYTHING, &columns, j, c, pinned, held, ahead);
     EACH_SIDE (side)
-        ABSORB(p.at_end[side], a->on_pin[side], unpinned - c.up * held);
-    ABSORB(pinned | negate(p.inside), ahead->for_u.error, splat(INFINITY));
-    ABSORB(pinned | negate(p.inside), ahead->for_lambda.error, splat(INFINITY));
+        ASSIGN_WHERE(p.at_end[side], a->on_pin[side], unpinned - c.up * held);
+    ASSIGN_WHERE(pinned | negate(p.inside), ahead->for_u.error, splat(INFINITY));
+    ASSIGN_WHERE(pinned | negate(p.inside), ahead->for_lambda.error, splat(INFINITY));
 }
 
-INLINE void sweep_both_back(int maker, adjoint *a, vreal held) {
+INLINE void sweep_both_back(int maker, adjoint_line *a, vreal held) {
     const line *l = a->l;
     const swept_columns c = swept_columns_of(a);
     const halves uniform = halves_in(maker, l);
@@ -293,10 +293,10 @@ INLINE void sweep_both_back(int maker, adjoint *a, vreal held) {
     }
 }
 
-#define DEFINE_SWEEPS(maker)                                  \
-    ROUTINE void sweep_both_##maker(adjoint *a, vreal held) { \
-        sweep_both_forward(maker, a, held);                   \
-        sweep_both_back(maker, a, held);                      \
+#define DEFINE_SWEEPS(maker)                                       \
+    ROUTINE void sweep_both_##maker(adjoint_line *a, vreal held) { \
+        sweep_both_forward(maker, a, held);                        \
+        sweep_both_back(maker, a, held);                           \
     }
 DEFINE_SWEEPS(GIVEN_CELLS)
 DEFINE_SWEEPS(CONDUCTANCES)

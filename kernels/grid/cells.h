@@ -46,7 +46,7 @@ INLINE real drawn_from(const grid_level *g, GLOBAL const real *all, GLOBAL const
                   inflow_along(all + g->face[1], u, i, cells->along[1], u[i]);
     if (is_deep)
         inflow += inflow_along(all + g->face[0], u, i, cells->along[0], u[i]);
-    return all[g->own + i] * u[i] - inflow;
+    return all[g->row_sum + i] * u[i] - inflow;
 }
 
 #endif

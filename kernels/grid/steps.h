@@ -16,7 +16,7 @@
 
 typedef struct grid_level {
     i64 size[3], stride[3]; /* stride[2] leads from an even cell to the odd one after it */
-    i64 own, face[3];
+    i64 row_sum, face[3];
     i64 inverse[3]; /* of the pivots of the lines along each axis */
     /* Tables of i32, by their place among the block's i32: each index's own in the next grid, and
      * the first index that each of that grid's has here, with one more to end the last. */

@@ -1,4 +1,4 @@
-/* The multigrid's steps that go by rows. A coarse cell is up to 2 x 2 x 2 fine ones: its own term
+/* The multigrid's steps that go by rows. A coarse cell is up to 2 x 2 x 2 fine ones: its row sum
  * and its source are their sums, its faces are the sums of the faces that cross them, and its value
  * corrects them all alike. Each function takes the cells from `first` on, SPREAD apart. */
 #ifndef SEAM_GRID_TRANSFERS_H
@@ -31,7 +31,7 @@ INLINE void coarsen_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row
                 const i64 index[3] = {p, r, j},
                           parent[3] = {plane, row, TABLE(all, g->parents[2])[j]};
                 const i64 i = cell_at(g, p, r, j), into = cell_at(c, plane, row, parent[2]);
-                all[c->own + into] += stiffer * all[g->own + i];
+                all[c->row_sum + into] += stiffer * all[g->row_sum + i];
                 for (int axis = 0; axis < 3; axis++)
                     if (c->size[axis] > 1 &&
                         index[axis] + 1 == TABLE(all, g->children[axis])[parent[axis] + 1])

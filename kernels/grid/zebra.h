@@ -40,7 +40,7 @@ INLINE void factor_cell(const grid_step *s, GLOBAL real *all, int axis, i64 j, i
                           axis == 2 ? j : inner};
     const i64 i = cell_at(g, index[0], index[1], index[2]);
     GLOBAL real *handed = all + s->u;
-    real total = all[g->own + i] + (j ? handed[i + step_back(g, axis, j)] : 0);
+    real total = all[g->row_sum + i] + (j ? handed[i + step_back(g, axis, j)] : 0);
     UNROLL
     for (int other = 0; other < 3; other++)
         if (other != axis && g->size[other] > 1)

@@ -7,24 +7,24 @@
 #include "../rows/vector.h"
 
 typedef struct grid {
-    int uneven;              /* x is given */
-    vreal direction;         /* of x: 1 or -1 */
-    precise origin, spacing; /* of a uniform grid */
+    int uneven;                  /* x is given */
+    vreal direction;             /* of x: 1 or -1 */
+    double_word origin, spacing; /* of a uniform grid */
     vreal per_spacing;
 } grid;
 
-INLINE precise along(const grid *g, precise x) {
-    const precise p = {g->direction * x.high, g->direction * x.low};
+INLINE double_word along(const grid *g, double_word x) {
+    const double_word p = {g->direction * x.high, g->direction * x.low};
     return p;
 }
 
-INLINE precise node_position(const vector *v, const grid *g, vint node) {
+INLINE double_word node_position(const vector *v, const grid *g, vint node) {
     if (g->uneven)
         return along(g, position_of(v, NODE_X, node - v->shift));
     /* With all its digits, this places an interface in its cell to a rounding of h, not of x. */
     const vreal count = to_vreal(node), rest = to_vreal(node - to_vint(count));
-    const precise product = times(count, g->spacing.high);
-    precise x = plus(g->origin, product.high);
+    const double_word product = times(count, g->spacing.high);
+    double_word x = plus(g->origin, product.high);
     x.low += product.low + (count * g->spacing.low + rest * g->spacing.high);
     return x;
 }
@@ -48,7 +48,7 @@ ROUTINE void measure_grid(vector *v, grid *g) {
         g->direction = pick(cell_width(v, g, v->first) < 0, splat(-1), splat(1));
         return;
     }
-    const precise length = position_of(v, LENGTH, zero);
+    const double_word length = position_of(v, LENGTH, zero);
     const vreal cells = splat((real)(v->t->b->line_nodes - 1));
     g->origin = position_of(v, ORIGIN, zero);
     require(v, all, g->origin.high, ANY_SIGN, ORIGIN, none);
@@ -58,7 +58,7 @@ ROUTINE void measure_grid(vector *v, grid *g) {
     g->per_spacing = cells / length.high;
 }
 
-INLINE halves halves_of(const grid *g) {
+INLINE halves half_spacing_of(const grid *g) {
     const halves h = {HALF * g->spacing.high, HALF * g->per_spacing};
     return h;
 }
@@ -76,10 +76,10 @@ ROUTINE void load_widths(const vector *v, const grid *g, vint base, const stretc
             s.rows[k] = g->direction * (s.rows[k + s.pitch] - s.rows[k]);
         return;
     }
-    precise before = node_position(v, g, clamped_int(base + (sint)s.from, v->first, v->last));
+    double_word before = node_position(v, g, clamped_int(base + (sint)s.from, v->first, v->last));
     for (i64 j = s.from; j < s.to; j++) {
         const vint node = base + (sint)j;
-        const precise x = node_position(v, g, clamped_int(node + 1, v->first, v->last));
+        const double_word x = node_position(v, g, clamped_int(node + 1, v->first, v->last));
         s.rows[j * s.pitch] =
             pick((node >= v->first) & (node < v->last), difference(x, before), splat(1));
         before = x;
@@ -89,7 +89,7 @@ ROUTINE void load_widths(const vector *v, const grid *g, vint base, const stretc
 /* Checks the radius at an end, and returns the lanes in which that is the centre. `inflow` is what
  * a Neumann end would let in. */
 ROUTINE vint check_radius(vector *v, const grid *g, int side, vreal radius, vreal inflow) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     const vint node = side == LEFT ? v->first : v->last,
                centre = every_lane(b->power) & (radius == 0);
     const vint closed = every_lane(b->by_default[side]) |
@@ -101,10 +101,10 @@ ROUTINE vint check_radius(vector *v, const grid *g, int side, vreal radius, vrea
 
 /* Finds the first node at which x is not finite, or does not go on the way that it started. */
 ROUTINE void check_grid(vector *v, const grid *g) {
-    precise before = exactly(splat(0));
+    double_word before = exactly(splat(0));
     for (i64 j = 0, last = highest_lane(v->last - v->first); j <= last; j++) {
         const vint node = clamped_int(v->first + (sint)j, v->first, v->last);
-        const precise x = node_position(v, g, node);
+        const double_word x = node_position(v, g, node);
         const vint later = every_lane(j > 0) & (v->last - v->first >= (sint)j);
         require(v, every_lane(1), g->direction * x.high, ANY_SIGN, NODE_X, node);
         flag(v, later & negate(is_valid(difference(x, before), POSITIVE)), FAULT_BAD_GRID, NODE_X,

@@ -54,27 +54,28 @@ INLINE void add_marks(cut_index *index, vint row, i64 rows, mark m) {
 }
 
 /* Lists the cuts of a vector, whose row 0 is node `base` and which has `rows` cells. */
-INLINE void index_cuts(cut_index *index, const vector *v, NEAR const cut *cuts, int number,
+INLINE void index_cuts(cut_index *index, const vector *v, CUT_SPACE const cut *cuts, int number,
                        vint base, i64 rows) {
     const vint none = splat_int(-1);
     for (int i = 0; i < v->t->b->interfaces; i++) {
         mark m = {0, number * v->t->b->interfaces + i, (short)number, 0, 0};
         add_marks(index, pick_int(closes_cell(v, cuts, i), cuts[i].cell - base, none), rows, m);
         m.leads = 1;
-        if (UNLIKELY(any_lane(cuts[i].has_lead)))
-            add_marks(index, pick_int(cuts[i].has_lead, cuts[i].cell - 1 - base, none), rows, m);
+        if (UNLIKELY(any_lane(cuts[i].has_preceding)))
+            add_marks(index, pick_int(cuts[i].has_preceding, cuts[i].cell - 1 - base, none), rows,
+                      m);
     }
 }
 
-INLINE cell marked_cell(NEAR const cut *cuts, GLOBAL const mark *m) {
-    return *(m->leads ? &cuts[m->cut].lead : &cuts[m->cut].condensed);
+INLINE cell marked_cell(CUT_SPACE const cut *cuts, GLOBAL const mark *m) {
+    return *(m->leads ? &cuts[m->cut].preceding : &cuts[m->cut].condensed);
 }
 
 /* The lanes of `mask` go on to the layer after a cut. */
-INLINE nodal layer_after(NEAR const cut *c, vint mask, nodal layer) {
-    ABSORB(mask, layer.face, c->after[0]);
-    ABSORB(mask, layer.own, c->after[1]);
-    ABSORB(mask, layer.source, c->after[2]);
+INLINE nodal layer_after(CUT_SPACE const cut *c, vint mask, nodal layer) {
+    ASSIGN_WHERE(mask, layer.face, c->after[0]);
+    ASSIGN_WHERE(mask, layer.row_sum, c->after[1]);
+    ASSIGN_WHERE(mask, layer.source, c->after[2]);
     return layer;
 }
 

@@ -9,22 +9,22 @@ enum { NO_CELL = 0x7ffffff0 };
 /* From a node of a cut cell to the nearest interface. */
 typedef struct half_cell {
     piece p;
-    terms density; /* sigma and f */
-    vreal per_a;   /* see `stencil` in pieces.h */
+    terms density;    /* sigma and f */
+    vreal flux_scale; /* see `stencil` in pieces.h */
 } half_cell;
 
 /* One interface of each lane's line. Interface i has layer i before it. */
 typedef struct cut {
-    vint cell;      /* its left node; NO_CELL if the line has no such interface */
-    vint on_node;   /* it lies on that node, to rounding */
-    vint on_last;   /* it lies on the line's last node */
-    vint has_lead;  /* the cell before it is special too: see condense.h */
-    vreal reach[2]; /* its distance from each of the cell's nodes */
-    vreal layer;    /* its distance from the interface before it, if that is in the same cell */
+    vint cell;          /* its left node; NO_CELL if the line has no such interface */
+    vint on_node;       /* it lies on that node, to rounding */
+    vint on_last;       /* it lies on the line's last node */
+    vint has_preceding; /* the cell before it is special too: see condense.h */
+    vreal reach[2];     /* its distance from each of the cell's nodes */
+    vreal layer;        /* its distance from the interface before it, if that is in the same cell */
     union {
         struct {
             cell condensed; /* the whole cell, in the last interface that cuts it */
-            cell lead;
+            cell preceding;
         };
         half_cell halves[2]; /* before those are made */
     };
@@ -32,7 +32,7 @@ typedef struct cut {
 } cut;
 ASSERT_SIZE(cut, CUT_SIZE);
 
-INLINE vint cut_cell(const vector *v, NEAR const cut *cuts, int i) {
+INLINE vint cut_cell(const vector *v, CUT_SPACE const cut *cuts, int i) {
     if (i < 0 || i >= v->t->b->interfaces)
         return splat_int(i < 0 ? -NO_CELL : NO_CELL);
     return cuts[i].cell;
@@ -43,11 +43,11 @@ INLINE vint is_cut(vint j) {
 }
 
 /* Whether interface i is the first in its cell, or the last. */
-INLINE vint opens_cell(const vector *v, NEAR const cut *cuts, int i) {
+INLINE vint opens_cell(const vector *v, CUT_SPACE const cut *cuts, int i) {
     return cuts[i].cell != cut_cell(v, cuts, i - 1);
 }
 
-INLINE vint closes_cell(const vector *v, NEAR const cut *cuts, int i) {
+INLINE vint closes_cell(const vector *v, CUT_SPACE const cut *cuts, int i) {
     return is_cut(cuts[i].cell) & (cuts[i].cell != cut_cell(v, cuts, i + 1));
 }
 
@@ -56,18 +56,18 @@ INLINE vint safe_cell(const vector *v, vint j) {
     return pick_int(is_cut(j), j, v->first);
 }
 
-ROUTINE vreal past_node(const vector *v, const grid *g, precise alpha, vint node) {
+ROUTINE vreal past_node(const vector *v, const grid *g, double_word alpha, vint node) {
     return difference(alpha, node_position(v, g, node));
 }
 
 /* The distances of alpha from both nodes of cell j, each with all its digits. */
-ROUTINE void find_reaches(const vector *v, const grid *g, precise alpha, vint j, vreal *reach) {
+ROUTINE void find_reaches(const vector *v, const grid *g, double_word alpha, vint j, vreal *reach) {
     reach[LEFT] = difference(alpha, node_position(v, g, j));
     reach[RIGHT] = -difference(alpha, node_position(v, g, j + 1));
 }
 
 /* The cell that holds alpha, or one beside it if rounding has it so. */
-INLINE vint find_cell(const vector *v, const grid *g, precise alpha) {
+INLINE vint find_cell(const vector *v, const grid *g, double_word alpha) {
     if (!g->uneven && v->t->b->line_nodes < BY_PRECISION(NO_CELL, 1 << 20)) {
         const vreal cells = difference(alpha, g->origin) * g->per_spacing;
         return clamped_int(to_vint(clamped(cells, splat(0), splat(REAL(2.0e9)))), v->first,
@@ -84,8 +84,8 @@ INLINE vint find_cell(const vector *v, const grid *g, precise alpha) {
 }
 
 /* Fills in where a cut lies. One on a node gets the cell after it, unless that node is the last. */
-INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same, vreal slack,
-                      NEAR cut *c) {
+INLINE void place_cut(const vector *v, const grid *g, double_word alpha, vreal same, vreal slack,
+                      CUT_SPACE cut *c) {
     vint j = find_cell(v, g, alpha);
     vreal reach[2];
     find_reaches(v, g, alpha, j, reach);
@@ -115,18 +115,18 @@ INLINE void place_cut(const vector *v, const grid *g, precise alpha, vreal same,
     c->reach[RIGHT] = rest;
 }
 
-ROUTINE void locate_cuts(vector *v, const grid *g, NEAR cut *cuts) {
-    TOLD batch *b = v->t->b;
+ROUTINE void locate_cuts(vector *v, const grid *g, CUT_SPACE cut *cuts) {
+    CONSTANT_SPACE batch *b = v->t->b;
     /* Two positions this close, relative to their size, are the same point. */
     const vreal same = splat(b->wide ? REAL(0x1p-45) : BY_PRECISION(4, 2) * EPSILON);
-    const precise start = node_position(v, g, v->first), stop = node_position(v, g, v->last);
+    const double_word start = node_position(v, g, v->first), stop = node_position(v, g, v->last);
     const vreal slack = same * larger(larger(magnitude(start.high), magnitude(stop.high)),
                                       magnitude(g->origin.high));
-    precise before = exactly(splat(-INFINITY));
+    double_word before = exactly(splat(-INFINITY));
     for (int i = 0; i < b->interfaces; i++) {
-        NEAR cut *c = cuts + i;
+        CUT_SPACE cut *c = cuts + i;
         const vint entry = splat_int(i);
-        const precise given = position_of(v, INTERFACES, entry), alpha = along(g, given);
+        const double_word given = position_of(v, INTERFACES, entry), alpha = along(g, given);
         const vreal layer = difference(alpha, before);
         const vint sorted = layer >= 0;
         const vint outside =

@@ -48,28 +48,28 @@ INLINE vreal logarithm(vreal x) {
 }
 
 /* A number as the sum of two reals, of which the second holds what the first has rounded off. */
-typedef struct precise {
+typedef struct double_word {
     vreal high, low;
-} precise;
+} double_word;
 
-INLINE precise exactly(vreal value) {
-    const precise p = {value, splat(0)};
+INLINE double_word exactly(vreal value) {
+    const double_word p = {value, splat(0)};
     return p;
 }
 
 /* Knuth's two-sum, with the errors gathered in `low`. */
-INLINE precise plus(precise a, vreal b) {
+INLINE double_word plus(double_word a, vreal b) {
     const vreal sum = a.high + b, taken = sum - a.high;
-    const precise p = {sum, a.low + ((a.high - (sum - taken)) + (b - taken))};
+    const double_word p = {sum, a.low + ((a.high - (sum - taken)) + (b - taken))};
     return p;
 }
 
-INLINE vreal rounded(precise a) {
+INLINE vreal rounded(double_word a) {
     return a.high + a.low;
 }
 
 /* It is a rounding of the result, where the two are close. */
-INLINE vreal difference(precise a, precise b) {
+INLINE vreal difference(double_word a, double_word b) {
     return (a.high - b.high) + (a.low - b.low);
 }
 
@@ -79,9 +79,9 @@ INLINE vreal leading_half(vreal value) {
 }
 
 /* Dekker's product. */
-INLINE precise times(vreal a, vreal b) {
+INLINE double_word times(vreal a, vreal b) {
     const vreal a1 = leading_half(a), a2 = a - a1, b1 = leading_half(b), b2 = b - b1;
-    const precise p = {a * b, (((a1 * b1 - a * b) + a1 * b2) + a2 * b1) + a2 * b2};
+    const double_word p = {a * b, (((a1 * b1 - a * b) + a1 * b2) + a2 * b1) + a2 * b2};
     return p;
 }
 

@@ -48,8 +48,9 @@ typedef int32_t sint;
 #define AS_ONE_INDEX(index) __asm__("" : "+r"(index))
 #define HAS_F64 1
 #define ONLY_MAKER (-1) /* a device may build a kernel for one row maker */
-#define ASSERT_SIZE(type, vectors) \
-    _Static_assert(sizeof(type) <= (vectors) * sizeof(vreal), "room.h has too little for " #type)
+#define ASSERT_SIZE(type, vectors)                            \
+    _Static_assert(sizeof(type) <= (vectors) * sizeof(vreal), \
+                   "workspace.h has too little for " #type)
 
 /* The x86 intrinsic of this width and precision, where the compiler would not find it. */
 #if VECTOR_BYTES == 64 && defined(__AVX512F__)

@@ -67,7 +67,7 @@ typedef i64 __attribute__((may_alias)) any_i64;
 #define UNLIKELY(condition) __builtin_expect((condition) != 0, 0)
 
 /* Assigns in the lanes of `mask`. */
-#define ABSORB(mask, into, value) ((into) = pick(mask, value, into))
+#define ASSIGN_WHERE(mask, into, value) ((into) = pick(mask, value, into))
 
 INLINE vreal splat(real value) {
     const vreal zero = ZEROS;
@@ -194,17 +194,17 @@ INLINE i64 greater(i64 a, i64 b) {
 
 /* Each lane's value in a row of its own. With one lane, the column may be in any kind of memory. */
 #if IN_OPENCL && LANES == 1
-#define pluck(column, row) (column)[row]
-#define plant(column, row, mask, value) ((mask) ? (void)((column)[row] = (value)) : (void)0)
+#define gather(column, row) (column)[row]
+#define scatter(column, row, mask, value) ((mask) ? (void)((column)[row] = (value)) : (void)0)
 #else
-INLINE vreal pluck(GLOBAL const vreal *column, vint row) {
+INLINE vreal gather(GLOBAL const vreal *column, vint row) {
     vreal values = ZEROS;
     EACH_LANE_UNROLLED (l)
         LANE(values, l) = ((GLOBAL const real *)(column + INT_LANE(row, l)))[l];
     return values;
 }
 
-INLINE void plant(GLOBAL vreal *column, vint row, vint mask, vreal values) {
+INLINE void scatter(GLOBAL vreal *column, vint row, vint mask, vreal values) {
     EACH_LANE (l)
         if (INT_LANE(mask, l))
             SCALAR(column, INT_LANE(row, l), l) = LANE(values, l);

@@ -7,21 +7,21 @@
 INLINE vint has_two_ways(const line *l) {
     vint found = splat_int(0);
     for (int i = 0; i < l->v.t->b->interfaces; i++) {
-        NEAR const cut *c = l->cutting.cuts + i;
+        CUT_SPACE const cut *c = l->cutting.cuts + i;
         found |= closes_cell(&l->v, l->cutting.cuts, i) & (c->condensed.up != c->condensed.lo);
-        if (any_lane(c->has_lead))
-            found |= c->has_lead & (c->lead.up != c->lead.lo);
+        if (any_lane(c->has_preceding))
+            found |= c->has_preceding & (c->preceding.up != c->preceding.lo);
     }
     return found;
 }
 
-INLINE void store_row(const level *g, i64 j, const cell *c, const cell *before, vint loose) {
-    const terms own = added(before->at[RIGHT], c->at[LEFT]);
-    g->own[j] = own.own;
-    g->rhs[j] = own.rhs;
+INLINE void store_row(const level *g, i64 j, const cell *c, const cell *before, vint unknown) {
+    const terms row_sum = added(before->at[RIGHT], c->at[LEFT]);
+    g->row_sum[j] = row_sum.row_sum;
+    g->rhs[j] = row_sum.rhs;
     g->up[j] = c->up;
     g->lo[j] = c->lo;
-    g->per_diagonal[j] = only(loose, 1 / node_diagonal(own.own, before->lo, c->up));
+    g->per_diagonal[j] = only(unknown, 1 / node_diagonal(row_sum.row_sum, before->lo, c->up));
     g->u[j] = splat(0);
 }
 
@@ -43,7 +43,7 @@ INLINE i64 assemble_plain(const line *l, const level *g, halves uniform, i64 j, 
 INLINE void assemble_rows(const line *given, const level *into, int stored) {
     const line l = *given;
     const level g = *into;
-    const halves uniform = halves_of(&l.cutting.g);
+    const halves uniform = half_spacing_of(&l.cutting.g);
     const i64 shortest = lowest_lane(l.last);
     walk w = start_walk(&l);
     cell before = even_cell(splat(0), no_terms(), no_terms());
@@ -52,16 +52,16 @@ INLINE void assemble_rows(const line *given, const level *into, int stored) {
         if (!stored && !IN_OPENCL && j > 0 && w.staged[0] && w.staged[2])
             j = assemble_plain(&l, &g, uniform, j, shortest, &before);
         cell c = stored ? l.cells[j] : next_cell(&l, SAMPLES, &w, uniform, j);
-        vint loose = every_lane(1);
+        vint unknown = every_lane(1);
         if (UNLIKELY(j == 0 || j >= shortest)) {
             const place p = place_in(&l, j);
             edge e = open_edge(c, p, 1);
             EACH_SIDE (side)
                 e = with_end(e, p.at_end[side], given->ends[side], splat(0));
             c = e.c;
-            loose = p.inside & negate(e.pinned);
+            unknown = p.inside & negate(e.pinned);
         }
-        store_row(&g, j, &c, &before, loose);
+        store_row(&g, j, &c, &before, unknown);
         before = c;
     }
 }
@@ -79,10 +79,10 @@ ROUTINE vreal shift_by_jumps(const line *l, const level *g, real sign) {
     vreal shift = splat(0), largest = shift;
     for (i64 j = 0; j < g->rows; j++) {
         g->u[j] += sign * shift;
-        g->rhs[j] += sign * shift * g->own[j];
+        g->rhs[j] += sign * shift * g->row_sum[j];
         largest = larger(magnitude(shift), largest);
         EACH_MARK (m, l->index, j)
-            shift += only(lane_mask(m->lane), marked_cell(l->cutting.cuts, m).gap);
+            shift += only(lane_mask(m->lane), marked_cell(l->cutting.cuts, m).jump);
     }
     return largest;
 }

@@ -11,7 +11,7 @@
 
 /* The cell that an interface closes in `lanes`, and the values at its two nodes. */
 typedef struct split {
-    NEAR const cut *c;
+    CUT_SPACE const cut *c;
     GLOBAL cut_detail *d;
     vint lanes, row;
     vint next_row; /* of the next cut cell */
@@ -29,7 +29,7 @@ INLINE split split_at(const iteration *it, const level *g, int i) {
     s.row = pick_int(is_cut(j), j - it->state->first, splat_int(0));
     s.next_row = next - it->state->first;
     EACH_SIDE (side)
-        s.u[side] = pluck(g->u, s.row + side);
+        s.u[side] = gather(g->u, s.row + side);
     return s;
 }
 
@@ -50,12 +50,13 @@ INLINE vreal ghost_flux(const split *s, int side) {
 /* The same if both conditions held. */
 INLINE vreal implied_flux(const split *s, int side) {
     return (side == LEFT ? s->c->condensed.up : s->c->condensed.lo) *
-           (s->u[RIGHT] - s->u[LEFT] - s->d->gap);
+           (s->u[RIGHT] - s->u[LEFT] - s->d->jump);
 }
 
 INLINE void set_ghost(const split *s, int side, vreal flux) {
-    ABSORB(s->lanes, s->d->ghost[side],
-           s->u[side] + (outward(side, flux) + s->d->surplus[side]) / ghost_conductance(s, side));
+    ASSIGN_WHERE(s->lanes, s->d->ghost[side],
+                 s->u[side] +
+                     (outward(side, flux) + s->d->surplus[side]) / ghost_conductance(s, side));
 }
 
 typedef struct face {
@@ -64,16 +65,17 @@ typedef struct face {
 
 /* The face of a side's node that leads away from the cut, unless that is cut too. */
 INLINE face outer_face(const level *g, const split *s, int side) {
-    const vreal far = pluck(g->u, s->row + (side == LEFT ? -1 : 2));
+    const vreal far = gather(g->u, s->row + (side == LEFT ? -1 : 2));
     face outer;
-    outer.k = side == LEFT ? pluck(g->lo, s->row - 1) : pluck(g->up, s->row + 1);
+    outer.k = side == LEFT ? gather(g->lo, s->row - 1) : gather(g->up, s->row + 1);
     outer.flux = outer.k * outward(side, s->u[side] - far);
     return outer;
 }
 
 INLINE vreal cut_node_defect(const level *g, const split *s, int side, vreal inner, vreal outer) {
-    return node_defect(pluck(g->rhs, s->row + side), side == LEFT ? outer : inner,
-                       side == LEFT ? inner : outer, pluck(g->own, s->row + side) * s->u[side]);
+    return node_defect(gather(g->rhs, s->row + side), side == LEFT ? outer : inner,
+                       side == LEFT ? inner : outer,
+                       gather(g->row_sum, s->row + side) * s->u[side]);
 }
 
 /* The defects of the two conditions: jump - [u], and flux_jump - [gamma u']. */
@@ -86,7 +88,8 @@ typedef struct conditions {
 INLINE conditions condition_defects(const split *s, const vreal *nodes, vreal contact) {
     conditions defect = {splat(0), splat(0)};
     EACH_SIDE (side) {
-        const vreal shortfall = (implied_flux(s, side) - ghost_flux(s, side)) / s->d->per_a[side];
+        const vreal shortfall =
+            (implied_flux(s, side) - ghost_flux(s, side)) / s->d->flux_scale[side];
         defect.jump -= (s->d->rho[side] + HALF * contact) * shortfall;
         defect.flux_jump += only(s->d->excess[side] != 0, s->d->excess[side] * nodes[side]) -
                             outward(side, shortfall);
@@ -103,7 +106,7 @@ INLINE void relax_ghosts(const iteration *it, const level *g, const split *s, co
     const vreal change = -from_bits(it->plan->mu_n) * defect.flux_jump * (s->d->width / stiffest);
     vreal jump = defect.jump;
     if (!together)
-        jump += s->d->rho[LEFT] * ghost_conductance(s, LEFT) / s->d->per_a[LEFT] * change;
+        jump += s->d->rho[LEFT] * ghost_conductance(s, LEFT) / s->d->flux_scale[LEFT] * change;
     s->d->ghost[LEFT] += only(s->lanes, change);
     s->d->ghost[RIGHT] += only(s->lanes, from_bits(it->plan->mu_d) * jump);
 }
@@ -129,27 +132,27 @@ ROUTINE void mend_cuts(const iteration *it, const level *g, int task) {
         face inner = behind;
         EACH_SIDE (side) {
             const vint row = s.row + side;
-            vint mine = s.lanes & is_loose(pluck(g->per_diagonal, row));
+            vint mine = s.lanes & is_unknown(gather(g->per_diagonal, row));
             face outer = outer_face(g, &s, side);
             if (side == LEFT) {
-                ABSORB(inherited == row, outer.k, behind.k);
-                ABSORB(inherited == row, outer.flux, behind.flux);
+                ASSIGN_WHERE(inherited == row, outer.k, behind.k);
+                ASSIGN_WHERE(inherited == row, outer.flux, behind.flux);
             } else {
                 mine &= s.next_row != row;
             }
             inner.k = ghost_conductance(&s, side);
             inner.flux = ghost_flux(&s, side);
             const vreal defect = cut_node_defect(g, &s, side, inner.flux, outer.flux);
-            const vreal diagonal = node_diagonal(pluck(g->own, row), outer.k, inner.k);
+            const vreal diagonal = node_diagonal(gather(g->row_sum, row), outer.k, inner.k);
             if (task == GHOSTED_DEFECTS)
-                plant(g->defect, row, mine, defect);
+                scatter(g->defect, row, mine, defect);
             else if (task == GHOSTED_DIAGONALS)
-                plant(g->per_diagonal, row, mine, 1 / diagonal);
+                scatter(g->per_diagonal, row, mine, 1 / diagonal);
             else
-                plant(g->u, row, mine & ((row & 1) == task), s.u[side] + defect / diagonal);
+                scatter(g->u, row, mine & ((row & 1) == task), s.u[side] + defect / diagonal);
         }
-        ABSORB(s.lanes, behind.k, inner.k);
-        ABSORB(s.lanes, behind.flux, inner.flux);
+        ASSIGN_WHERE(s.lanes, behind.k, inner.k);
+        ASSIGN_WHERE(s.lanes, behind.flux, inner.flux);
         inherited = pick_int(s.lanes, s.row + 1, inherited);
     }
 }
@@ -159,7 +162,7 @@ INLINE void start_ghosts(const iteration *it, const level *g, const line *l, int
     const int condensed = it->plan->smoother == RED_BLACK;
     for (int i = 0; i < g->interfaces; i++) {
         const split s = split_at(it, g, i);
-        s.d->gap = condensed ? splat(0) : s.c->condensed.gap;
+        s.d->jump = condensed ? splat(0) : s.c->condensed.jump;
         EACH_SIDE (side) {
             const vint has_far = s.d->has_far[side] & (s.d->by_stencil | every_lane(!condensed));
             const vint far = pick_int(has_far, s.row + (3 * side - 1), s.row + side);
@@ -170,7 +173,7 @@ INLINE void start_ghosts(const iteration *it, const level *g, const line *l, int
             s.d->surplus[side] = condensed ? splat(0)
                                            : s.c->condensed.at[side].rhs -
                                                  HALF * s.d->width * s.d->density[side][side].rhs;
-            s.d->ghost[side] = extrapolating ? 2 * s.u[side] - pluck(g->u, far) : s.u[side];
+            s.d->ghost[side] = extrapolating ? 2 * s.u[side] - gather(g->u, far) : s.u[side];
         }
     }
 }

@@ -7,7 +7,7 @@
 INLINE void find_defects(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level g = level_at(it, step.level);
     for (i64 j = from; j < to; j++)
-        g.defect[j] = only(is_loose(g.per_diagonal[j]), plain_defect(&g, j));
+        g.defect[j] = only(is_unknown(g.per_diagonal[j]), plain_defect(&g, j));
 }
 
 INLINE void defect_cuts(const iteration *it, cycle_step step) {
@@ -35,8 +35,9 @@ ROUTINE void relax_by_cut(const iteration *it, const level *g, i64 j) {
     split s = split_at(it, g, 0);
     vreal defect = plain_defect(g, j);
     EACH_SIDE (side)
-        ABSORB(s.lanes & (s.row + side == (sint)j), defect,
-               cut_node_defect(g, &s, side, ghost_flux(&s, side), outer_face(g, &s, side).flux));
+        ASSIGN_WHERE(
+            s.lanes & (s.row + side == (sint)j), defect,
+            cut_node_defect(g, &s, side, ghost_flux(&s, side), outer_face(g, &s, side).flux));
     g->u[j] += defect * g->per_diagonal[j];
     s.lanes &= s.row == (sint)j;
     s.u[LEFT] = g->u[j];

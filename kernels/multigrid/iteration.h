@@ -10,13 +10,13 @@
 INLINE vint has_jumps(const line *l) {
     vint found = splat_int(0);
     for (int i = 0; i < l->v.t->b->interfaces; i++)
-        found |= is_cut(l->cutting.cuts[i].cell) & (l->cutting.cuts[i].condensed.gap != 0);
+        found |= is_cut(l->cutting.cuts[i].cell) & (l->cutting.cuts[i].condensed.jump != 0);
     return found;
 }
 
 /* Gives the finest grid its rows. Only rings, lines that may float and fluxes need stored cells. */
 INLINE level assemble_finest(const iteration *it, line *l) {
-    TOLD batch *b = it->t->b;
+    CONSTANT_SPACE batch *b = it->t->b;
     const int stored =
         maker_of(it->t) != SAMPLES || UNUSUAL(may_float(b) || b->derivatives || has_cut_on_last(l));
     if (stored) {
@@ -45,8 +45,8 @@ INLINE void set_start_values(const iteration *it, line *l, const level *g) {
             s->least_size =
                 larger(BY_PRECISION(REAL(1e-8), REAL(1e-3)) * magnitude(g->u[j]), s->least_size);
     }
-    plant(g->u, l->last, l->ends[RIGHT].pinned, l->ends[RIGHT].level);
-    ABSORB(l->ends[LEFT].pinned, g->u[0], l->ends[LEFT].level);
+    scatter(g->u, l->last, l->ends[RIGHT].pinned, l->ends[RIGHT].level);
+    ASSIGN_WHERE(l->ends[LEFT].pinned, g->u[0], l->ends[LEFT].level);
     s->shifted = has_jumps(l) & every_lane(it->plan->smoother == RED_BLACK);
     if (any_lane(s->shifted))
         s->least_size = larger(shift_by_jumps(l, g, -1), s->least_size);
@@ -55,8 +55,8 @@ INLINE void set_start_values(const iteration *it, line *l, const level *g) {
 /* What the paper's coarse grids are injected from. */
 INLINE void spread_finest(const line *l, const level *g) {
     const vector *v = &l->v;
-    const precise start = node_position(v, &l->cutting.g, v->first);
-    spread_layers(l, OWN, l->own);
+    const double_word start = node_position(v, &l->cutting.g, v->first);
+    spread_layers(l, CENTER, l->row_sum);
     for (i64 j = 0; j < l->rows; j++)
         l->spare[j] = difference(node_position(v, &l->cutting.g, splat_int((sint)j)), start);
     g->state->jump = g->state->flux_jump = splat(0);
@@ -64,7 +64,7 @@ INLINE void spread_finest(const line *l, const level *g) {
         return;
     g->state->resistance = entry_of(v, RESISTANCE, splat_int(0));
     g->state->interface = pick(is_cut(g->cuts->cell),
-                               pluck(l->spare, cut_row(l, 0)) + g->cuts->reach[LEFT], splat(NAN));
+                               gather(l->spare, cut_row(l, 0)) + g->cuts->reach[LEFT], splat(NAN));
 }
 
 INLINE void begin_iteration(const iteration *it, cycle_step step) {
@@ -138,7 +138,7 @@ INLINE void end_iteration(const iteration *it, cycle_step step) {
             g.u[j] = pick(s->was_live, g.u[j], kept_values(it)[j]);
         if (any_lane(s->shifted)) {
             shift_by_jumps(&l, &g, 1);
-            plant(g.u, l.last, s->shifted & l.ends[RIGHT].pinned, l.ends[RIGHT].level);
+            scatter(g.u, l.last, s->shifted & l.ends[RIGHT].pinned, l.ends[RIGHT].level);
         }
         write_results(&l);
     }

@@ -42,10 +42,10 @@ ASSERT_SIZE(level_state, LEVEL_SIZE);
  * and after the last are zeros, so no loop has an edge. */
 typedef struct level {
     i64 rows;
-    GLOBAL vreal *up, *lo, *own, *rhs, *per_diagonal, *defect;
+    GLOBAL vreal *up, *lo, *row_sum, *rhs, *per_diagonal, *defect;
     ITERATE_SPACE vreal *u;
     GLOBAL level_state *state;
-    NEAR cut *cuts;
+    CUT_SPACE cut *cuts;
     GLOBAL cut_detail *details;
     int interfaces;
 } level;
@@ -54,25 +54,25 @@ typedef struct level {
 typedef struct iteration {
     const tile *t;
     int number; /* of the vector in the tile */
-    TOLD cycle_program *plan;
-    TOLD batch *coarse;
+    CONSTANT_SPACE cycle_program *plan;
+    CONSTANT_SPACE batch *coarse;
     GLOBAL iteration_state *state;
     failures *found;
     ITERATE_SPACE vreal *on_chip; /* or NULL: room for u on an even grid, and then on an odd one */
     const tile *next;             /* or NULL: the one to prefetch */
 } iteration;
 
-INLINE TOLD batch *batch_of(const iteration *it, int at) {
+INLINE CONSTANT_SPACE batch *batch_of(const iteration *it, int at) {
     return at == 0 || it->plan->smoother != GAUSS_SEIDEL ? it->t->b : it->coarse + at - 1;
 }
 
 /* A column of the careful path's room for the finest grid. */
 INLINE GLOBAL vreal *finest_column(const iteration *it, int column) {
-    return it->t->scratch + it->t->b->room.columns + 1 + column * COLUMN_ROWS(it->t->b->nodes);
+    return it->t->scratch + it->t->b->workspace.columns + 1 + column * COLUMN_ROWS(it->t->b->nodes);
 }
 
 INLINE ITERATE_SPACE vreal *iterate_of(const iteration *it, int at) {
-    TOLD level_plan *grids = it->plan->grids;
+    CONSTANT_SPACE level_plan *grids = it->plan->grids;
 #ifdef U_ON_CHIP
     return it->on_chip + 1 + at % 2 * COLUMN_ROWS(grids[0].rows);
 #else
@@ -87,22 +87,22 @@ INLINE lone_share share_for(const iteration *it, int at, int name) {
 }
 
 INLINE level level_at(const iteration *it, int at) {
-    TOLD level_plan *where = it->plan->grids + at;
-    TOLD batch *b = batch_of(it, at);
+    CONSTANT_SPACE level_plan *where = it->plan->grids + at;
+    CONSTANT_SPACE batch *b = batch_of(it, at);
     GLOBAL vreal *scratch = it->t->scratch;
     const i64 size = COLUMN_ROWS(where->rows);
     level g;
     g.rows = where->rows;
     g.up = scratch + where->columns + 1;
-    g.own = g.up + size;
-    g.rhs = g.own + size;
+    g.row_sum = g.up + size;
+    g.rhs = g.row_sum + size;
     g.per_diagonal = g.rhs + size;
     g.defect = g.per_diagonal + size;
     g.u = iterate_of(it, at);
     g.lo = any_lane(it->state->two_ways) ? g.defect + 2 * size : g.up;
     g.state = (GLOBAL level_state *)(scratch + where->state);
-    g.cuts = (NEAR cut *)(scratch + where->room + b->room.line_cuts);
-    g.details = (GLOBAL cut_detail *)(scratch + where->room + b->room.details);
+    g.cuts = (CUT_SPACE cut *)(scratch + where->workspace + b->workspace.line_cuts);
+    g.details = (GLOBAL cut_detail *)(scratch + where->workspace + b->workspace.details);
     g.interfaces = b->interfaces;
     return g;
 }
@@ -111,17 +111,17 @@ INLINE void clear_margins(const level *g) {
     UNROLL
     for (int margin = 0; margin < 3; margin++) {
         const i64 j = margin ? g->rows + margin - 1 : -1;
-        g->up[j] = g->lo[j] = g->own[j] = g->rhs[j] = g->per_diagonal[j] = g->defect[j] = g->u[j] =
-            splat(0);
+        g->up[j] = g->lo[j] = g->row_sum[j] = g->rhs[j] = g->per_diagonal[j] = g->defect[j] =
+            g->u[j] = splat(0);
     }
 }
 
-INLINE vint is_loose(vreal per_diagonal) {
+INLINE vint is_unknown(vreal per_diagonal) {
     return per_diagonal != 0;
 }
 
-INLINE vreal node_diagonal(vreal own, vreal k_before, vreal k_after) {
-    return own + (k_before + k_after);
+INLINE vreal node_diagonal(vreal row_sum, vreal k_before, vreal k_after) {
+    return row_sum + (k_before + k_after);
 }
 
 /* A node's defect is a sum of fluxes, so that the rounding of u in a stiff layer cancels between
@@ -132,16 +132,16 @@ INLINE vreal node_defect(vreal rhs, vreal flux_before, vreal flux_after, vreal s
 
 /* `lo` is that of the face before it. */
 typedef struct grid_row {
-    vreal lo, up, own, rhs, per_diagonal;
+    vreal lo, up, row_sum, rhs, per_diagonal;
 } grid_row;
 
 INLINE grid_row row_at(const level *g, i64 j) {
-    const grid_row r = {g->lo[j - 1], g->up[j], g->own[j], g->rhs[j], g->per_diagonal[j]};
+    const grid_row r = {g->lo[j - 1], g->up[j], g->row_sum[j], g->rhs[j], g->per_diagonal[j]};
     return r;
 }
 
 INLINE vreal defect_with(grid_row r, vreal before, vreal u, vreal after) {
-    return node_defect(r.rhs, r.lo * (u - before), r.up * (after - u), r.own * u);
+    return node_defect(r.rhs, r.lo * (u - before), r.up * (after - u), r.row_sum * u);
 }
 
 INLINE vreal plain_defect(const level *g, i64 j) {
@@ -149,20 +149,20 @@ INLINE vreal plain_defect(const level *g, i64 j) {
 }
 
 /* Row j of a grid as a cell for the direct solver, with u = 0 where it is no unknown. */
-INLINE cell cell_of_level(const level *g, i64 j, vreal gap) {
-    const vint loose = is_loose(g->per_diagonal[j]);
-    cell c =
-        even_cell(only(loose, g->up[j]),
-                  terms_of(pick(loose, g->own[j], splat(1)), only(loose, g->rhs[j])), no_terms());
-    c.lo = only(is_loose(g->per_diagonal[j + 1]), g->lo[j]);
-    c.gap = gap;
+INLINE cell cell_of_level(const level *g, i64 j, vreal jump) {
+    const vint unknown = is_unknown(g->per_diagonal[j]);
+    cell c = even_cell(only(unknown, g->up[j]),
+                       terms_of(pick(unknown, g->row_sum[j], splat(1)), only(unknown, g->rhs[j])),
+                       no_terms());
+    c.lo = only(is_unknown(g->per_diagonal[j + 1]), g->lo[j]);
+    c.jump = jump;
     return c;
 }
 
 /* Only a rediscretized grid has a jump. */
 INLINE cell coarsest_cell(const iteration *it, const level *g, i64 j) {
     const int jumps = it->plan->smoother == GAUSS_SEIDEL && g->interfaces > 0;
-    return cell_of_level(g, j, jumps ? only(g->cuts->cell == (sint)j, g->details->gap) : splat(0));
+    return cell_of_level(g, j, jumps ? only(g->cuts->cell == (sint)j, g->details->jump) : splat(0));
 }
 
 /* The one sweep, on a grid that is in the scratch. A device leaves this to the host. */

@@ -27,7 +27,7 @@ INLINE void descend_from(const iteration *it, cycle_step step, int from_zero) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     remainder_terms behind = remainder_before(&f, 0);
     around u = {splat(0), splat(0), splat(0), splat(0)};
-    vreal pulled = splat(0), third = splat(0);
+    vreal scaled_defect = splat(0), third = splat(0);
     lone_share ahead = share_for(it, step.level, FACE);
     if (step.variant == COARSENING)
         clear_margins(&c);
@@ -39,7 +39,7 @@ INLINE void descend_from(const iteration *it, cycle_step step, int from_zero) {
         if (i >= 0) {
             if (!from_zero)
                 fetch_next_rows(&ahead, 2);
-            restrict_pair(&f, &c, i, j, u, &pulled);
+            restrict_pair(&f, &c, i, j, u, &scaled_defect);
             if (step.variant == COARSENING)
                 coarsen_pair(&f, &c, i, j, &behind);
             f.u[j] = u.red;

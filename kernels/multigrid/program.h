@@ -41,7 +41,7 @@ enum { MAX_LEVELS = 33 };
 /* Where a grid lies in a vector's scratch. */
 typedef struct level_plan {
     i64 state, columns;
-    i64 room; /* Gauss-Seidel: the start of the careful path's room for this grid */
+    i64 workspace; /* Gauss-Seidel: the start of the careful path's room for this grid */
     i64 rows;
 } level_plan;
 

@@ -2,7 +2,7 @@
  * coarse grid keeps as its node i, and the black node after it.
  *
  * A coarse grid is the exact remainder once the black nodes are eliminated: two faces in series,
- * and a black node's own term shared between its neighbours. A cut cell enters as the cell that it
+ * and a black node's row sum shared between its neighbours. A cut cell enters as the cell that it
  * condenses to, so the grids below the finest have no ghosts, and no layer limits their number. */
 #ifndef SEAM_MULTIGRID_RED_BLACK_H
 #define SEAM_MULTIGRID_RED_BLACK_H
@@ -17,7 +17,7 @@ typedef struct remainder_terms {
 
 INLINE remainder_terms remainder_of(const level *f, i64 j) {
     const vreal black = f->per_diagonal[j + 1];
-    const remainder_terms r = {pick(is_loose(black), f->own[j + 1] * black, splat(1)),
+    const remainder_terms r = {pick(is_unknown(black), f->row_sum[j + 1] * black, splat(1)),
                                f->lo[j] * black * f->lo[j + 1]};
     return r;
 }
@@ -31,9 +31,10 @@ INLINE remainder_terms remainder_before(const level *f, i64 j) {
 INLINE void coarsen_pair(const level *f, const level *c, i64 i, i64 j, remainder_terms *behind) {
     const remainder_terms mine = remainder_of(f, j);
     const vreal up = f->up[j] * f->per_diagonal[j + 1] * f->up[j + 1];
-    const vreal own = f->own[j] + (f->lo[j - 1] * behind->ground + f->up[j] * mine.ground);
-    c->per_diagonal[i] = only(is_loose(f->per_diagonal[j]), 1 / node_diagonal(own, behind->lo, up));
-    c->own[i] = own;
+    const vreal row_sum = f->row_sum[j] + (f->lo[j - 1] * behind->ground + f->up[j] * mine.ground);
+    c->per_diagonal[i] =
+        only(is_unknown(f->per_diagonal[j]), 1 / node_diagonal(row_sum, behind->lo, up));
+    c->row_sum[i] = row_sum;
     c->up[i] = up;
     c->lo[i] = mine.lo;
     *behind = mine;
@@ -63,10 +64,10 @@ INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
 }
 
 /* After a black sweep the black defects are only rounding, but in a stiff layer that rounding is
- * large and cancels the red defects', so it goes down too. `pulled` is a black defect over its
- * diagonal. */
-INLINE vreal restricted(grid_row r, vreal pulled_before, vreal red, vreal pulled) {
-    return red + (r.lo * pulled_before + r.up * pulled);
+ * large and cancels the red defects', so it goes down too. `scaled_defect` is a black defect over
+ * its diagonal. */
+INLINE vreal restricted(grid_row r, vreal scaled_before, vreal red, vreal scaled_defect) {
+    return red + (r.lo * scaled_before + r.up * scaled_defect);
 }
 
 /* u at a pair's nodes, and at those on either side. */
@@ -74,28 +75,32 @@ typedef struct around {
     vreal before, red, black, after;
 } around;
 
-/* Leaves the black node's `pulled` in the place of its defect. */
-INLINE void restrict_pair(const level *f, const level *c, i64 i, i64 j, around u, vreal *pulled) {
-    const vreal pulled_before = *pulled;
+/* Leaves the black node's `scaled_defect` in the place of its defect. */
+INLINE void restrict_pair(const level *f, const level *c, i64 i, i64 j, around u,
+                          vreal *scaled_defect) {
+    const vreal scaled_before = *scaled_defect;
     const grid_row red = row_at(f, j), black = row_at(f, j + 1);
-    f->defect[j + 1] = *pulled = defect_with(black, u.red, u.black, u.after) * black.per_diagonal;
-    c->rhs[i] = restricted(red, pulled_before, defect_with(red, u.before, u.red, u.black), *pulled);
+    f->defect[j + 1] = *scaled_defect =
+        defect_with(black, u.red, u.black, u.after) * black.per_diagonal;
+    c->rhs[i] =
+        restricted(red, scaled_before, defect_with(red, u.before, u.red, u.black), *scaled_defect);
 }
 
 INLINE void restrict_defects(const iteration *it, cycle_step step, i64 from, i64 to) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
-    vreal pulled = from ? plain_defect(&f, 2 * from - 1) * f.per_diagonal[2 * from - 1] : splat(0);
+    vreal scaled_defect =
+        from ? plain_defect(&f, 2 * from - 1) * f.per_diagonal[2 * from - 1] : splat(0);
     for (i64 i = from, j = 2 * from; i < to; i++, j += 2) {
         const around u = {f.u[j - 1], f.u[j], f.u[j + 1], f.u[j + 2]};
-        restrict_pair(&f, &c, i, j, u, &pulled);
+        restrict_pair(&f, &c, i, j, u, &scaled_defect);
         c.u[i] = splat(0);
     }
 }
 
 /* The black correction is linear in resistance, and written so that a constant stays one. */
-INLINE vreal black_correction(grid_row r, vreal red, vreal after, vreal pulled) {
-    return only(is_loose(r.per_diagonal), red) +
-           (pulled + (r.up * (after - red) - r.own * red) * r.per_diagonal);
+INLINE vreal black_correction(grid_row r, vreal red, vreal after, vreal scaled_defect) {
+    return only(is_unknown(r.per_diagonal), red) +
+           (scaled_defect + (r.up * (after - red) - r.row_sum * red) * r.per_diagonal);
 }
 
 INLINE vreal corrected_black(const level *f, const level *c, i64 i, i64 j) {
@@ -144,10 +149,10 @@ INLINE void interpolate_ghosts(const iteration *it, cycle_step step) {
                 const vint shared = side == LEFT ? before + 1 == s.row : s.next_row == s.row + 1;
                 const vreal rest =
                     cut_node_defect(&g, &s, side, splat(0), outer_face(&g, &s, side).flux);
-                soft &= is_loose(pluck(g.per_diagonal, s.row + side));
-                ABSORB(soft & negate(shared), flux, -outward(side, rest));
-                ABSORB(soft & shared & (16 * EPSILON * k > k_ghost), it->state->noise,
-                       splat(INFINITY));
+                soft &= is_unknown(gather(g.per_diagonal, s.row + side));
+                ASSIGN_WHERE(soft & negate(shared), flux, -outward(side, rest));
+                ASSIGN_WHERE(soft & shared & (16 * EPSILON * k > k_ghost), it->state->noise,
+                             splat(INFINITY));
             }
             set_ghost(&s, side, flux);
         }

@@ -11,7 +11,7 @@
  * with x in the spare one. */
 INLINE GLOBAL vreal *column_of(const iteration *it, int at, int column) {
     GLOBAL const level_plan *where = it->plan->grids + at;
-    return it->t->scratch + where->room + batch_of(it, at)->room.columns + 1 +
+    return it->t->scratch + where->workspace + batch_of(it, at)->workspace.columns + 1 +
            column * COLUMN_ROWS(where->rows);
 }
 
@@ -31,14 +31,14 @@ ROUTINE void open_coarse(const iteration *it, int at, tile *t, line *l) {
     t->b = batch_of(it, at);
     t->lines = LANES;
     t->first[FACE] = (GLOBAL char *)column_of(it, at, FACE_COLUMN);
-    t->first[OWN] = (GLOBAL char *)column_of(it, at, OWN_COLUMN);
+    t->first[CENTER] = (GLOBAL char *)column_of(it, at, OWN_COLUMN);
     t->first[SOURCE] = (GLOBAL char *)column_of(it, at, SOURCE_COLUMN);
     t->first[NODE_X] = (GLOBAL char *)column_of(it, at, X_COLUMN);
     t->first[INTERFACES] = (GLOBAL char *)&state->interface;
     t->first[RESISTANCE] = (GLOBAL char *)&state->resistance;
     t->first[JUMP] = (GLOBAL char *)&state->jump;
     t->first[FLUX_JUMP] = (GLOBAL char *)&state->flux_jump;
-    find_room(l, t, it->t->scratch + it->plan->grids[at].room);
+    find_room(l, t, it->t->scratch + it->plan->grids[at].workspace);
     open_vector(&l->v, t, 0);
     measure_grid(&l->v, &l->cutting.g);
     l->last = l->v.last;
@@ -112,7 +112,7 @@ INLINE void restrict_sides(const iteration *it, cycle_step step, i64 from, i64 t
 INLINE void restrict_conditions(const iteration *it, cycle_step step) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     const split fine = split_at(it, &f, 0);
-    const vreal nodes[2] = {pluck(f.defect, fine.row), pluck(f.defect, fine.row + 1)};
+    const vreal nodes[2] = {gather(f.defect, fine.row), gather(f.defect, fine.row + 1)};
     const conditions defect = condition_defects(&fine, nodes, f.state->resistance);
     c.state->jump = only(fine.lanes, defect.jump);
     c.state->flux_jump = only(fine.lanes, defect.flux_jump);
@@ -123,8 +123,8 @@ INLINE void restrict_conditions(const iteration *it, cycle_step step) {
     start_ghosts(it, &c, &l, 0);
     const split coarse = split_at(it, &c, 0);
     EACH_SIDE (side)
-        plant(c.rhs, coarse.row + side, coarse.lanes,
-              pluck(c.rhs, coarse.row + side) + coarse.d->surplus[side]);
+        scatter(c.rhs, coarse.row + side, coarse.lanes,
+                gather(c.rhs, coarse.row + side) + coarse.d->surplus[side]);
 }
 
 /* One side's correction at `part` of coarse cell i, where the ghost stands in for the other side's
@@ -132,8 +132,8 @@ INLINE void restrict_conditions(const iteration *it, cycle_step step) {
 INLINE vreal side_correction(const level *c, i64 i, vint divided, vint on_left, vreal part) {
     vreal left = c->u[i], right = c->u[i + 1];
     if (any_lane(divided)) {
-        ABSORB(divided & on_left, right, c->details->ghost[LEFT]);
-        ABSORB(divided & negate(on_left), left, c->details->ghost[RIGHT]);
+        ASSIGN_WHERE(divided & on_left, right, c->details->ghost[LEFT]);
+        ASSIGN_WHERE(divided & negate(on_left), left, c->details->ghost[RIGHT]);
     }
     return left + part * (right - left);
 }

@@ -14,12 +14,12 @@ INLINE void keep_iterate(const iteration *it, cycle_step step, i64 from, i64 to)
     ITERATE_SPACE const vreal *u = iterate_of(it, step.level);
     const vint moved = it->state->was_live;
     for (i64 j = from; j < to; j++)
-        ABSORB(moved, kept[j], u[j]);
+        ASSIGN_WHERE(moved, kept[j], u[j]);
 }
 
 /* The conductance to ground that a row passes over a face, from its own. */
-INLINE vreal passed_ground(vint loose, vreal total, vreal out, vreal in) {
-    return pick(loose, only(total + out > 0, in * (total / (total + out))), in);
+INLINE vreal passed_ground(vint unknown, vreal total, vreal out, vreal in) {
+    return pick(unknown, only(total + out > 0, in * (total / (total + out))), in);
 }
 
 /* The largest ratio of a face's conductance to its node's conductance to ground. It leaves the
@@ -27,14 +27,14 @@ INLINE vreal passed_ground(vint loose, vreal total, vreal out, vreal in) {
 ROUTINE vreal find_stiffness(const level *g) {
     vreal behind = splat(0), ahead = behind, worst = behind;
     for (i64 j = 0; j < g->rows; j++) {
-        g->defect[j] = behind + g->own[j];
-        behind = passed_ground(is_loose(g->per_diagonal[j]), g->defect[j], g->up[j], g->lo[j]);
+        g->defect[j] = behind + g->row_sum[j];
+        behind = passed_ground(is_unknown(g->per_diagonal[j]), g->defect[j], g->up[j], g->lo[j]);
     }
     for (i64 j = g->rows - 2; j >= 0; j--) {
-        ahead = passed_ground(is_loose(g->per_diagonal[j + 1]), ahead + g->own[j + 1], g->lo[j],
-                              g->up[j]);
+        ahead = passed_ground(is_unknown(g->per_diagonal[j + 1]), ahead + g->row_sum[j + 1],
+                              g->lo[j], g->up[j]);
         g->defect[j] += ahead;
-        worst = larger(only(is_loose(g->per_diagonal[j]), g->up[j] / g->defect[j]), worst);
+        worst = larger(only(is_unknown(g->per_diagonal[j]), g->up[j] / g->defect[j]), worst);
     }
     return worst;
 }
@@ -45,16 +45,16 @@ ROUTINE vreal find_stiffness(const level *g) {
  */
 ROUTINE vreal measure_error(const iteration *it) {
     const level g = level_at(it, 0);
-    GLOBAL vreal *gap = g.defect, *weight = g.defect, *value = finest_column(it, SOURCE_COLUMN);
-    fill_rows(gap, g.rows, splat(0));
+    GLOBAL vreal *jump = g.defect, *weight = g.defect, *value = finest_column(it, SOURCE_COLUMN);
+    fill_rows(jump, g.rows, splat(0));
     for (int i = 0; i < g.interfaces; i++) {
         const split s = split_at(it, &g, i);
-        plant(gap, s.row, s.lanes, s.d->gap);
+        scatter(jump, s.row, s.lanes, s.d->jump);
     }
     terms behind = no_terms();
     for (i64 j = 0; j < g.rows; j++) {
-        cell c = cell_of_level(&g, j, gap[j]);
-        c.at[LEFT].rhs = pick(is_loose(g.per_diagonal[j]), c.at[LEFT].rhs, g.u[j]);
+        cell c = cell_of_level(&g, j, jump[j]);
+        c.at[LEFT].rhs = pick(is_unknown(g.per_diagonal[j]), c.at[LEFT].rhs, g.u[j]);
         const pivot p = pivot_of(GIVEN_CELLS, HAS_ANYTHING, &c, behind);
         value[j] = eliminate(HAS_ANYTHING, &c, p, &behind);
         weight[j] = p.weight;
@@ -85,7 +85,7 @@ INLINE void measure_value(norms *n, vreal *lost, vreal u, vreal before) {
 }
 
 ROUTINE void give_verdict(const iteration *it, norms n) {
-    TOLD cycle_program *options = it->plan;
+    CONSTANT_SPACE cycle_program *options = it->plan;
     GLOBAL iteration_state *s = it->state;
     const vreal update = n.update, size = larger(n.size, s->least_size);
     const vint live = s->live, cycle = s->cycles + 1, first = cycle == 1;
@@ -132,10 +132,10 @@ ROUTINE void give_verdict(const iteration *it, norms n) {
         s->failed = v.failed;
     }
     s->cycles = pick_int(live, cycle, s->cycles);
-    ABSORB(live, s->factor, pick(bounded & (update > 0), n.bound / update, factor));
-    ABSORB(live, s->update, update);
-    ABSORB(live & (cycle == 2), s->second_update, update);
-    ABSORB(gained, s->least_update, update);
+    ASSIGN_WHERE(live, s->factor, pick(bounded & (update > 0), n.bound / update, factor));
+    ASSIGN_WHERE(live, s->update, update);
+    ASSIGN_WHERE(live & (cycle == 2), s->second_update, update);
+    ASSIGN_WHERE(gained, s->least_update, update);
     s->strikes = strikes;
     s->was_live = live;
     s->live = live & negate(done);
@@ -159,20 +159,20 @@ INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness
     const vint doubtful =
         negate(EPSILON * EPSILON * stiffness <= REAL(0.01) * from_bits(it->plan->tolerance));
     if (UNLIKELY(any_lane(doubtful)))
-        ABSORB(doubtful, stiffness, find_stiffness(g));
+        ASSIGN_WHERE(doubtful, stiffness, find_stiffness(g));
     return EPSILON * EPSILON * stiffness;
 }
 
 /* What the first verdict sums along a line. */
-typedef struct tally {
+typedef struct defect_sums {
     norms n;
     vreal flux, bound, resistance, stiffest;
     lone_share ahead;
-} tally;
+} defect_sums;
 
 /* With `inner`, each of these rows is an unknown of every line, with a face after it. */
-INLINE void tally_rows(const iteration *it, const level *g, int inner, int guessed, int two_ways,
-                       i64 from, i64 to, tally *sum) {
+INLINE void sum_defects(const iteration *it, const level *g, int inner, int guessed, int two_ways,
+                        i64 from, i64 to, defect_sums *sum) {
     GLOBAL const vreal *kept = kept_values(it);
     const vint last = it->state->last;
     vreal before = g->u[from - 1], u = g->u[from];
@@ -184,13 +184,13 @@ INLINE void tally_rows(const iteration *it, const level *g, int inner, int guess
             sum->n.update = larger(magnitude(u - kept[j]), sum->n.update);
         const vreal defect = defect_with(r, before, u, after);
         fetch_next_rows(&sum->ahead, 1);
-        sum->flux += inner ? defect : only(is_loose(r.per_diagonal), defect);
+        sum->flux += inner ? defect : only(is_unknown(r.per_diagonal), defect);
         sum->bound += magnitude(sum->flux) * part;
         sum->resistance += part;
         sum->stiffest = larger(r.up, sum->stiffest);
         /* A cut cell may deliver another flux than it takes. */
         if (two_ways && UNLIKELY(any_lane(g->lo[j] != r.up)))
-            ABSORB(g->lo[j] != r.up, sum->flux, sum->flux * (g->lo[j] * part));
+            ASSIGN_WHERE(g->lo[j] != r.up, sum->flux, sum->flux * (g->lo[j] * part));
         before = u;
         u = after;
     }
@@ -206,12 +206,12 @@ INLINE void judge_first(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
     const int guessed = it->plan->has_guess, two_ways = g.lo != g.up;
     const i64 inner = IN_OPENCL || guessed ? 0 : lowest_lane(it->state->last);
-    tally sum = {no_norms(), splat(0), splat(0), splat(0), splat(0), share_for(it, 0, OUT_U)};
+    defect_sums sum = {no_norms(), splat(0), splat(0), splat(0), splat(0), share_for(it, 0, OUT_U)};
     if (inner > 0) {
-        tally_rows(it, &g, 0, 0, two_ways, 0, 1, &sum);
-        tally_rows(it, &g, 1, 0, two_ways, 1, inner, &sum);
+        sum_defects(it, &g, 0, 0, two_ways, 0, 1, &sum);
+        sum_defects(it, &g, 1, 0, two_ways, 1, inner, &sum);
     }
-    tally_rows(it, &g, 0, guessed, two_ways, inner, g.rows, &sum);
+    sum_defects(it, &g, 0, guessed, two_ways, inner, g.rows, &sum);
     const vint pinned[2] = {it->state->ends[LEFT].pinned, it->state->ends[RIGHT].pinned};
     norms n = sum.n;
     sum.bound += pick(pinned[RIGHT], splat(0),

@@ -14,8 +14,9 @@ enum { PIECE_ROWS = PIECE_RUN_BYTES / sizeof(real) };
 #define AS_PARAMETER(name) GLOBAL char *name
 #define AS_VALUE(name) name
 
-#define COMMON_ARGUMENTS \
-    TOLD batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, EACH_BUFFER(AS_PARAMETER)
+#define COMMON_ARGUMENTS                                                      \
+    CONSTANT_SPACE batch *b, GLOBAL vreal *scratch, GLOBAL outcome *outcomes, \
+        EACH_BUFFER(AS_PARAMETER)
 #define TILE_ARGUMENTS COMMON_ARGUMENTS, GLOBAL char *factors, GLOBAL char *deferred
 #define ALL_BUFFERS \
     { EACH_BUFFER(AS_VALUE) }

@@ -11,10 +11,10 @@ INLINE void send_coarsest_row(const iteration *it, const level *g, GLOBAL vreal 
     GLOBAL vreal *ports = rows + j * CELL_VALUES * pitch;
     ports[PORT_UP * pitch] = c.up;
     ports[PORT_LO * pitch] = c.lo;
-    ports[PORT_GAP * pitch] = c.gap;
+    ports[PORT_JUMP * pitch] = c.jump;
     ports[PORT_NOISE * pitch] = splat(0);
     EACH_SIDE (side) {
-        ports[(PORT_OWN + side) * pitch] = c.at[side].own;
+        ports[(PORT_ROW_SUM + side) * pitch] = c.at[side].row_sum;
         ports[(PORT_RHS + side) * pitch] = c.at[side].rhs;
     }
 }

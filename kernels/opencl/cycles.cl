@@ -33,7 +33,7 @@ ROUTINE void take_step(const iteration *it, cycle_step step, GLOBAL vreal *coars
 /* Runs steps from `first`, on round the cycle, for `count` of them. */
 INLINE void run_steps(const iteration *it, GLOBAL const cycle_step *steps, GLOBAL vreal *coarsest,
                       i64 groups, int first, int count, int worker, int workers) {
-    TOLD cycle_program *plan = it->plan;
+    CONSTANT_SPACE cycle_program *plan = it->plan;
     for (int turn = 0, at = first; turn < count;
          turn++, at = at + 1 < plan->finish ? at + 1 : plan->repeat) {
         const cycle_step step = steps[at];
@@ -48,18 +48,18 @@ INLINE void run_steps(const iteration *it, GLOBAL const cycle_step *steps, GLOBA
 /* A vector that is done on the way writes its results. The usual kernel writes none in its first
  * leg, since the host starts the chunk again with the other one if a vector is deferred. */
 VECTOR_KERNEL KERNEL(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
-                     GLOBAL const cycle_step *steps, TOLD batch *coarse, GLOBAL vreal *coarsest,
-                     i32 first, i32 count) {
+                     GLOBAL const cycle_step *steps, CONSTANT_SPACE batch *coarse,
+                     GLOBAL vreal *coarsest, i32 first, i32 count) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_group_id(0);
     const int worker = get_local_id(0);
-    const memory m = {data, 0, scratch + me * b->room.size, 0};
+    const memory m = {data, 0, scratch + me * b->workspace.size, 0};
     failures found = {0};
     tile t;
     t.b = b;
     open_tile(&t, &m, me);
     const iteration it = {
-        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->room.loop), &found};
+        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->workspace.loop), &found};
     run_steps(&it, steps, coarsest + me, get_num_groups(0), first, count, worker,
               get_local_size(0));
     if (worker != 0 || (first > 0 && outcomes[me].finished))

@@ -5,9 +5,9 @@
 __kernel void run_grid_step(GLOBAL real *all, GLOBAL real *sums, const grid_step given) {
     const grid_step s = given;
     const i64 me = get_global_id(0), teams = get_global_size(0) / s.spread;
-    real own[GRID_SUMS] = {0, 0, 0};
+    real partial[GRID_SUMS] = {0, 0, 0};
     for (i64 part = me / s.spread; part < grid_pieces(&s); part += teams)
-        run_grid_piece(&s, all, part, me % s.spread, own);
+        run_grid_piece(&s, all, part, me % s.spread, partial);
     for (int at = 0; at < GRID_SUMS && s.kind >= GRID_APPLY; at++)
-        sums[me * GRID_SUMS + at] = own[at];
+        sums[me * GRID_SUMS + at] = partial[at];
 }

@@ -12,7 +12,7 @@ typedef struct head {
     i32 index[PARTITION_AXES];
     i32 first, last;     /* active nodes */
     i32 number, segment; /* of the line in the launch, and of this part of it */
-    i32 doubts;
+    i32 screen_flags;
     nodal layer; /* the values that are not given per node, before the first cut */
     halves uniform;
     end ends[2];
@@ -35,14 +35,14 @@ INLINE real line_constant(const vector *v, int name) {
 }
 
 /* Returns whether an interface lies on the last node, which only the careful path reports. */
-INLINE vint prepare_cuts(vector *v, __local head *into, NEAR cut *cuts) {
+INLINE vint prepare_cuts(vector *v, __local head *into, CUT_SPACE cut *cuts) {
     vint on_last = 0;
     cutting all;
     all.cuts = cuts;
     all.details = 0;
     all.taken = 0;
     measure_grid(v, &all.g);
-    into->uniform = halves_of(&all.g);
+    into->uniform = half_spacing_of(&all.g);
     into->direction = all.g.direction;
     locate_cuts(v, &all.g, cuts);
     into->layer = read_layers(v, &all);
@@ -53,9 +53,9 @@ INLINE vint prepare_cuts(vector *v, __local head *into, NEAR cut *cuts) {
 }
 
 /* The tile has been placed. */
-ROUTINE void prepare_head(const tile *t, __local head *into, NEAR cut *cuts) {
+ROUTINE void prepare_head(const tile *t, __local head *into, CUT_SPACE cut *cuts) {
     vector v;
-    vint doubts = 0;
+    vint screen_flags = 0;
     open_vector(&v, t, 0);
     UNROLL
     for (int at = 0; at <= NODE_ARRAYS; at++)
@@ -69,15 +69,15 @@ ROUTINE void prepare_head(const tile *t, __local head *into, NEAR cut *cuts) {
         EACH_SIDE (side)
             into->ends[side] = t->b->closed[side] ? closed_end() : read_end(&v, side);
         if (HAS_GRID(ONLY_MAKER)) {
-            doubts = prepare_cuts(&v, into, cuts);
+            screen_flags = prepare_cuts(&v, into, cuts);
         } else {
-            const nodal constants = {line_constant(&v, FACE), line_constant(&v, OWN),
+            const nodal constants = {line_constant(&v, FACE), line_constant(&v, CENTER),
                                      line_constant(&v, SOURCE),
                                      line_constant(&v, extra_array(ONLY_MAKER))};
             into->layer = constants;
         }
     }
-    into->doubts = doubts || v.failed.status != 0;
+    into->screen_flags = screen_flags || v.failed.status != 0;
 }
 
 /* The line's tile again, for what few rows need. */

@@ -44,13 +44,13 @@ INLINE void write_piece(const reader *r, int start, const piece_state *kept, int
 }
 
 /* What a line's first work item tells the host, and the careful path. */
-ROUTINE void report_line(int phase, reader *r, int doubted, GLOBAL const record *mine,
+ROUTINE void report_line(int phase, reader *r, int flagged, GLOBAL const record *mine,
                          GLOBAL char *deferred, GLOBAL outcome *outcomes) {
     if (phase == WHOLE_LINES)
-        deferred[r->line->number] = doubted ? NEEDS_CARE : IS_DONE;
-    else if (doubted && !mine->doubts)
+        deferred[r->line->number] = flagged ? NEEDS_CARE : IS_DONE;
+    else if (flagged && !mine->screen_flags)
         deferred[r->line->number] = HAS_OVERFLOWED;
-    if (doubted) {
+    if (flagged) {
         atomic_xchg(&outcomes->found.deferred, 1);
     } else if (r->line->segment == 0) {
         vector v = {r->t};
@@ -60,16 +60,18 @@ ROUTINE void report_line(int phase, reader *r, int doubted, GLOBAL const record 
     }
 }
 
-/* `room` has the heads, then the work items' columns, then for each unit its cuts or its ports. */
-INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outcome *outcomes,
-                          partition shape, GLOBAL record *records, __local long *room) {
+/* `workspace` has the heads, then the work items' columns, then for each unit its cuts or its
+ * ports. */
+INLINE void run_partition(int phase, CONSTANT_SPACE batch *b, const memory *m,
+                          GLOBAL outcome *outcomes, partition shape, GLOBAL record *records,
+                          __local long *workspace) {
     const post at = find_post(shape);
-    __local head *line =
-        (__local head *)((__local char *)room + (at.idle ? 0 : at.unit) * HEAD_BYTES(sizeof(real)));
+    __local head *line = (__local head *)((__local char *)workspace +
+                                          (at.idle ? 0 : at.unit) * HEAD_BYTES(sizeof(real)));
     __local real *columns =
-        (__local real *)((__local char *)room + shape.units * HEAD_BYTES(sizeof(real)));
+        (__local real *)((__local char *)workspace + shape.units * HEAD_BYTES(sizeof(real)));
     __local real *shared = columns + PIECE_ROWS * get_local_size(0);
-    NEAR cut *cuts = (NEAR cut *)shared + at.unit * b->interfaces;
+    CUT_SPACE cut *cuts = (CUT_SPACE cut *)shared + at.unit * b->interfaces;
     const int leads = !at.idle && at.piece == 0, ends = at.piece + 1 == shape.pieces;
     tile t;
     t.b = b;
@@ -79,7 +81,7 @@ INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outc
         line->segment = at.segment;
         prepare_head(&t, line, cuts);
         if (phase == FINISHING) {
-            line->doubts |= record_of(line, shape, records)->doubts != 0;
+            line->screen_flags |= record_of(line, shape, records)->screen_flags != 0;
             if (ONLY_MAKER == STEPS)
                 line->halo = record_of(line, shape, records)->halo;
         }
@@ -98,7 +100,7 @@ INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outc
     WAIT_FOR_GROUP();
     branch tree = {shared + at.unit * ((shape.pieces + 1) / 2 * PORT_SIZE), at.piece, shape.pieces,
                    at.idle};
-    join_upward(&tree, &whole, &r.doubts);
+    join_upward(&tree, &whole, &r.screen_flags);
 
     GLOBAL record *mine = record_of(r.line, shape, records);
     if (phase == REDUCING && leads)
@@ -109,30 +111,30 @@ INLINE void run_partition(int phase, TOLD batch *b, const memory *m, GLOBAL outc
     hand_downward(&tree,
                   !leads || phase == REDUCING ? 0
                   : phase == FINISHING        ? mine->u
-                                              : first_value(&whole, &r.doubts),
+                                              : first_value(&whole, &r.screen_flags),
                   beyond);
     if (working && phase != REDUCING)
-        finish_piece(&r, &kept, tree.room[at.piece], value_at(&tree, at.piece + 1, beyond));
-    if (working && r.doubts)
-        atomic_or(&line->doubts, 1);
+        finish_piece(&r, &kept, tree.workspace[at.piece], value_at(&tree, at.piece + 1, beyond));
+    if (working && r.screen_flags)
+        atomic_or(&line->screen_flags, 1);
     WAIT_FOR_GROUP();
 
-    const int doubted = line->doubts;
+    const int flagged = line->screen_flags;
     if (phase == REDUCING && leads)
-        mine->doubts = doubted;
-    if (phase != REDUCING && working && has_data(&t, OUT_U) && (!doubted || shape.trusted))
-        write_piece(&r, start, &kept, doubted);
+        mine->screen_flags = flagged;
+    if (phase != REDUCING && working && has_data(&t, OUT_U) && (!flagged || shape.trusted))
+        write_piece(&r, start, &kept, flagged);
     if (phase != REDUCING && leads && !shape.trusted)
-        report_line(phase, &r, doubted, mine, m->deferred, outcomes);
+        report_line(phase, &r, flagged, mine, m->deferred, outcomes);
 }
 
 /* The two lattices of a colour in 3D share a launch: the second has `other` and `other_factors`. */
 __kernel void solve_lines(TILE_ARGUMENTS, partition shape, GLOBAL record *records,
-                          __local long *room, TOLD batch *other, GLOBAL char *other_factors,
-                          i64 other_lines) {
+                          __local long *workspace, CONSTANT_SPACE batch *other,
+                          GLOBAL char *other_factors, i64 other_lines) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const int second = get_group_id(1) > 0;
     const memory m = {data, second ? other_factors : factors, scratch, deferred};
     shape.lines = second ? other_lines : shape.lines;
-    run_partition(shape.phase, second ? other : b, &m, outcomes, shape, records, room);
+    run_partition(shape.phase, second ? other : b, &m, outcomes, shape, records, workspace);
 }

@@ -13,12 +13,12 @@
 typedef struct reader {
     tile *t;
     SHARED const head *line;
-    NEAR const cut *cuts;
+    CUT_SPACE const cut *cuts;
     int cut;        /* the first that is not behind */
     nodal here;     /* as far as it is given per node */
-    precise x;      /* of that node, on an uneven grid */
+    double_word x;  /* of that node, on an uneven grid */
     real last_face; /* a step's, before that node */
-    int doubts;
+    int screen_flags;
 } reader;
 
 INLINE place place_in_line(SHARED const head *line, int j) {
@@ -28,7 +28,7 @@ INLINE place place_in_line(SHARED const head *line, int j) {
 }
 
 INLINE real read_if(const reader *r, int wanted, int at, int j) {
-    TOLD view *v = r->t->b->views + array_in_head(at);
+    CONSTANT_SPACE view *v = r->t->b->views + array_in_head(at);
     return wanted && v->given == PER_NODE ? r->line->arrays[at][j * v->stride] : 0;
 }
 
@@ -43,7 +43,7 @@ INLINE nodal read_node(const reader *r, int j, int halo) {
     return n;
 }
 
-INLINE precise read_position(const reader *r, int j) {
+INLINE double_word read_position(const reader *r, int j) {
     vector v;
     reopen_tile(r->t, r->line);
     v.t = r->t;
@@ -51,19 +51,19 @@ INLINE precise read_position(const reader *r, int j) {
     return position_of(&v, NODE_X, clamp(j, r->line->first, r->line->last));
 }
 
-INLINE real own_or_shared(const reader *r, int at, real own, real shared) {
-    return given_as(r->t, array_in_head(at)) == PER_NODE && ONLY_MAKER < LAYERS ? own : shared;
+INLINE real own_or_shared(const reader *r, int at, real row_sum, real shared) {
+    return given_as(r->t, array_in_head(at)) == PER_NODE && ONLY_MAKER < LAYERS ? row_sum : shared;
 }
 
 /* Fills in what is not given per node. */
 INLINE nodal completed(const reader *r, nodal n, int j) {
     const place p = place_in_line(r->line, j);
     SHARED const nodal *first = &r->line->layer;
-    nodal layer = {first->face, first->own, first->source, first->extra};
+    nodal layer = {first->face, first->row_sum, first->source, first->extra};
     if (HAS_GRID(ONLY_MAKER) && r->cut > 0 && has_layers(r->t))
         layer = layer_after(r->cuts + r->cut - 1, 1, layer);
     n.face = own_or_shared(r, 0, n.face, only(p.joined | HAS_GRID(ONLY_MAKER), layer.face));
-    n.own = own_or_shared(r, 1, n.own, layer.own);
+    n.row_sum = own_or_shared(r, 1, n.row_sum, layer.row_sum);
     n.source = own_or_shared(r, 2, n.source, layer.source);
     if (!HAS_GRID(ONLY_MAKER))
         n.extra = own_or_shared(r, 3, n.extra,
@@ -78,12 +78,12 @@ INLINE cell special_cell(reader *r, int j, cell plain) {
         r->cut++;
     if (r->cut > first)
         return r->cuts[r->cut - 1].condensed;
-    const int leads = first < count && r->cuts[first].has_lead && r->cuts[first].cell == j + 1;
-    return leads ? r->cuts[first].lead : plain;
+    const int leads = first < count && r->cuts[first].has_preceding && r->cuts[first].cell == j + 1;
+    return leads ? r->cuts[first].preceding : plain;
 }
 
 INLINE void screen(reader *r, vint mask, vint bits) {
-    r->doubts |= mask && bits < 0;
+    r->screen_flags |= mask && bits < 0;
 }
 
 /* Screens a step's node, and measures a pinned one from its new value. */
@@ -97,9 +97,9 @@ INLINE void refer_step(reader *r, int j, nodal *here, nodal *next) {
         if (!p.at_end[side])
             continue;
         held += ends[side].h;
-        ABSORB(ends[side].pinned, here->extra, ends[side].level);
+        ASSIGN_WHERE(ends[side].pinned, here->extra, ends[side].level);
     }
-    screen(r, p.inside, unless_heavy(here->own, held));
+    screen(r, p.inside, if_nearly_massless(here->row_sum, held));
     r->last_face = here->face;
     if (p.joined && j + 1 == r->line->last && ends[RIGHT].pinned)
         next->extra = ends[RIGHT].level;
@@ -111,7 +111,7 @@ INLINE cell closed_cell(reader *r, int j, cell c, real reference) {
     SHARED const end *ends = r->line->ends;
     edge e = open_edge(c, p, HAS_GRID(ONLY_MAKER));
     const terms both = added(e.c.at[LEFT], e.c.at[RIGHT]);
-    screen(r, 1, unless_finite((both.own + both.rhs) + (e.c.up + e.c.lo)));
+    screen(r, 1, unless_finite((both.row_sum + both.rhs) + (e.c.up + e.c.lo)));
     EACH_SIDE (side)
         if (p.at_end[side])
             e = with_end(e, 1, ((__local const head *)r->line)->ends[side], reference);
@@ -132,16 +132,16 @@ INLINE port next_port(reader *r, int j, int halo, int saved, __local real *refer
     if (!HAS_GRID(ONLY_MAKER) && ONLY_MAKER != STEPS && p.inside && r->t->b->neighbours > 0) {
         const int factoring = r->t->b->task == FACTOR;
         reopen_tile(r->t, r->line);
-        const real sum = with_neighbours(r->t, j, factoring ? here.own : here.source);
-        ABSORB(factoring, here.own, sum);
-        ABSORB(!factoring, here.source, sum);
+        const real sum = with_neighbours(r->t, j, factoring ? here.row_sum : here.source);
+        ASSIGN_WHERE(factoring, here.row_sum, sum);
+        ASSIGN_WHERE(!factoring, here.source, sum);
     }
     r->here = read_node(r, saved ? -1 : j + 1, halo);
     if (saved)
         r->here.extra = r->line->halo;
     nodal next = completed(r, r->here, j + 1);
     if (IS_UNEVEN(ONLY_MAKER)) {
-        const precise x = read_position(r, j + 1);
+        const double_word x = read_position(r, j + 1);
         here.extra = p.joined ? r->line->direction * difference(x, r->x) : 1;
         r->x = x;
     }
@@ -155,7 +155,7 @@ INLINE port next_port(reader *r, int j, int halo, int saved, __local real *refer
     const port made = {closed_cell(r, j, HAS_GRID(ONLY_MAKER) ? special_cell(r, j, c) : c,
                                    ONLY_MAKER == STEPS ? here.extra : 0),
                        IS_SIGNED(ONLY_MAKER) && p.inside
-                           ? rounding_noise(ONLY_MAKER, c.at[LEFT].own, here.own)
+                           ? rounding_noise(ONLY_MAKER, c.at[LEFT].row_sum, here.row_sum)
                            : 0};
     return made;
 }
@@ -194,14 +194,14 @@ ROUTINE port reduce_piece(reader *r, int start, int saved, piece_state *kept) {
             whole = next;
             continue;
         }
-        const middle between = join_ports(&whole, &next, &r->doubts);
+        const middle between = join_ports(&whole, &next, &r->screen_flags);
         if (ONLY_MAKER != STEPS)
             *kept_at(kept, row) = between.value;
         UNROLL
         for (int at = 1; at < PIECE_ROWS; at++) {
-            ABSORB(at == row, kept->inner[at].value, between.value);
+            ASSIGN_WHERE(at == row, kept->inner[at].value, between.value);
             EACH_SIDE (side)
-                ABSORB(at == row, kept->inner[at].pull[side], between.pull[side]);
+                ASSIGN_WHERE(at == row, kept->inner[at].weight[side], between.weight[side]);
         }
     }
     return whole;
@@ -215,7 +215,7 @@ INLINE void finish_piece(reader *r, piece_state *kept, real first, real ahead) {
             kept->inner[row].value = *kept_at(kept, row);
         ahead = row ? middle_value(kept->inner[row], first, ahead) : first;
         screen(r, 1, unless_finite(ahead));
-        *kept_at(kept, row) = ONLY_MAKER == STEPS ? *kept_at(kept, row) + ahead : settled(ahead);
+        *kept_at(kept, row) = ONLY_MAKER == STEPS ? *kept_at(kept, row) + ahead : plus_zero(ahead);
     }
 }
 

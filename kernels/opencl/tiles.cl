@@ -6,7 +6,7 @@
 VECTOR_KERNEL KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_global_id(0);
-    const memory m = {data, factors, scratch + me * b->room.size, deferred};
+    const memory m = {data, factors, scratch + me * b->workspace.size, deferred};
     failures found = {0};
     if (me >= workers)
         return;

@@ -21,8 +21,8 @@
 typedef struct held_rows {
     __local real *u; /* from its first row */
     int level, count;
-    int first_loose, last_loose;
-    real up[HELD_ROWS], lo[HELD_ROWS], own[HELD_ROWS], rhs[HELD_ROWS];
+    int first_unknown, last_unknown;
+    real up[HELD_ROWS], lo[HELD_ROWS], row_sum[HELD_ROWS], rhs[HELD_ROWS];
 } held_rows;
 
 /* The same iteration, by way of a 0 that lies before u. A compiler cannot know that, and so
@@ -34,7 +34,7 @@ INLINE iteration found_again(const iteration *it, tile *t) {
     t->scratch = it->t->scratch + zero;
     again.t = t;
     again.plan += zero;
-    again.state = (GLOBAL iteration_state *)(t->scratch + t->b->room.loop);
+    again.state = (GLOBAL iteration_state *)(t->scratch + t->b->workspace.loop);
     return again;
 }
 
@@ -51,26 +51,26 @@ INLINE void hold_rows(const iteration *it, int at, held_rows *h) {
     tile t;
     const iteration again = found_again(it, &t);
     const level g = level_at(&again, at);
-    h->first_loose = (int)again.state->ends[LEFT].pinned - first_held();
-    h->last_loose =
+    h->first_unknown = (int)again.state->ends[LEFT].pinned - first_held();
+    h->last_unknown =
         ((int)(again.state->last - again.state->ends[RIGHT].pinned) >> at) - first_held();
     GLOBAL const real *up = g.up + first_held(), *lo = g.lo + first_held();
-    GLOBAL const real *own = g.own + first_held(), *rhs = g.rhs + first_held();
+    GLOBAL const real *row_sum = g.row_sum + first_held(), *rhs = g.rhs + first_held();
     EACH_ROW (r) {
         if (r >= h->count)
             continue;
         h->up[r] = up[r];
         h->lo[r] = r > 0 && lo == up ? h->up[r > 0 ? r - 1 : 0] : lo[r - 1];
-        h->own[r] = own[r];
+        h->row_sum[r] = row_sum[r];
         h->rhs[r] = rhs[r];
     }
 }
 
 /* A division costs less than reading its result. */
 INLINE grid_row held_row(const held_rows *h, int r) {
-    const int loose = r >= h->first_loose && r <= h->last_loose;
-    const grid_row row = {h->lo[r], h->up[r], h->own[r], h->rhs[r],
-                          only(loose, 1 / node_diagonal(h->own[r], h->lo[r], h->up[r]))};
+    const int unknown = r >= h->first_unknown && r <= h->last_unknown;
+    const grid_row row = {h->lo[r], h->up[r], h->row_sum[r], h->rhs[r],
+                          only(unknown, 1 / node_diagonal(h->row_sum[r], h->lo[r], h->up[r]))};
     return row;
 }
 
@@ -86,7 +86,7 @@ INLINE void put_aside(const held_rows *h, volatile __local real *aside) {
     EACH_ROW (r) {
         aside[4 * r] = h->up[r];
         aside[4 * r + 1] = h->lo[r];
-        aside[4 * r + 2] = h->own[r];
+        aside[4 * r + 2] = h->row_sum[r];
         aside[4 * r + 3] = h->rhs[r];
     }
 }
@@ -95,7 +95,7 @@ INLINE void take_back(held_rows *h, volatile __local const real *aside) {
     EACH_ROW (r) {
         h->up[r] = aside[4 * r];
         h->lo[r] = aside[4 * r + 1];
-        h->own[r] = aside[4 * r + 2];
+        h->row_sum[r] = aside[4 * r + 2];
         h->rhs[r] = aside[4 * r + 3];
     }
 }
@@ -134,27 +134,27 @@ INLINE void store_iterate(const iteration *it, GLOBAL real *values) {
         values[j] = iterate_of(it, 0)[j];
 }
 
-INLINE real pulled_at(const held_rows *h, int r) {
+INLINE real scaled_defect_at(const held_rows *h, int r) {
     if (r >= h->count)
         return 0;
     const grid_row row = held_row(h, r);
     return held_defect(h, row, r) * row.per_diagonal;
 }
 
-/* `edges` has pulled_at() of each work item's last row. */
+/* `edges` has scaled_defect_at() of each work item's last row. */
 INLINE void restrict_held(const iteration *it, const held_rows *h, __local const real *edges) {
     const int me = get_local_id(0);
     tile t;
     const iteration again = found_again(it, &t);
     GLOBAL real *coarse = level_at(&again, h->level + 1).rhs + first_held() / 2;
-    real pulled = me ? edges[me - 1] : 0;
+    real scaled_defect = me ? edges[me - 1] : 0;
     UNROLL
     for (int r = 0; r < HELD_ROWS; r += 2) {
-        const real before = pulled;
-        pulled = pulled_at(h, r + 1);
+        const real before = scaled_defect;
+        scaled_defect = scaled_defect_at(h, r + 1);
         if (r < h->count)
-            coarse[r / 2] =
-                restricted(held_row(h, r), before, held_defect(h, held_row(h, r), r), pulled);
+            coarse[r / 2] = restricted(held_row(h, r), before, held_defect(h, held_row(h, r), r),
+                                       scaled_defect);
     }
 }
 
@@ -165,7 +165,7 @@ INLINE void interpolate_held(const iteration *it, const held_rows *h, int colour
         if (r % 2 == colour && r < h->count)
             h->u[r] += r % 2 == RED ? coarse[r / 2]
                                     : black_correction(held_row(h, r), coarse[r / 2],
-                                                       coarse[r / 2 + 1], pulled_at(h, r));
+                                                       coarse[r / 2 + 1], scaled_defect_at(h, r));
 }
 
 /* Smooths, and on the way up interpolates and smooths again. One loop has all these passes, so that
@@ -222,18 +222,20 @@ INLINE void judge_measures(const iteration *it, held_rows *h, __local real *valu
     take_back(h, values);
 }
 
-__kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_program *plan,
-                          GLOBAL real *coarsest, i32 up, i32 down, __local real *room) {
+__kernel void run_v_cycle(CONSTANT_SPACE batch *b, GLOBAL real *scratch,
+                          CONSTANT_SPACE cycle_program *plan, GLOBAL real *coarsest, i32 up,
+                          i32 down, __local real *workspace) {
     __local real exchanged[2 * LARGEST_GROUP];
     const i64 me = get_group_id(0), groups = get_num_groups(0);
     const int bottom = plan->levels - 1, leads = get_local_id(0) == 0;
     tile t;
     t.b = b;
-    t.scratch = scratch + me * b->room.size;
+    t.scratch = scratch + me * b->workspace.size;
     const iteration it = {
-        &t, 0, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->room.loop), 0, room + 1};
+        &t,           0, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->workspace.loop), 0,
+        workspace + 1};
     if (leads)
-        room[0] = 0;
+        workspace[0] = 0;
     GLOBAL real *stored = finest_column(&it, VALUE_COLUMN);
     int live = it.state->live != 0;
     if (up && live)
@@ -257,7 +259,7 @@ __kernel void run_v_cycle(TOLD batch *b, GLOBAL real *scratch, TOLD cycle_progra
         if (judges)
             measure_iterate(&it, exchanged);
         else if (!rising)
-            exchanged[get_local_id(0)] = pulled_at(&h, HELD_ROWS - 1);
+            exchanged[get_local_id(0)] = scaled_defect_at(&h, HELD_ROWS - 1);
         WAIT_FOR_GROUP();
         if (judges && leads)
             judge_measures(&it, &h, exchanged);

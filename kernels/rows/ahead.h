@@ -19,7 +19,7 @@ typedef struct shares {
 INLINE void add_share(shares *all, const tile *t, int name) {
     if (!t || given_as(t, name) != PER_NODE)
         return;
-    TOLD view *v = t->b->views + name;
+    CONSTANT_SPACE view *v = t->b->views + name;
     if (v->line_stride[0] != 1 && v->stride != 1)
         return;
     all->bytes = (i64)t->lines * v->bytes;
@@ -30,8 +30,8 @@ INLINE void add_share(shares *all, const tile *t, int name) {
 
 INLINE void add_inputs(shares *all, const tile *t) {
     add_share(all, t, FACE);
-    add_share(all, t, OWN);
-    add_share(all, t, BELOW);
+    add_share(all, t, CENTER);
+    add_share(all, t, SUBDIAGONAL);
     add_share(all, t, SOURCE);
 }
 

@@ -10,21 +10,21 @@
 #define SEAM_ROWS_CELL_H
 
 #include "../lanes/lanes.h"
-#include "../room.h"
+#include "../workspace.h"
 
 /* A conductance to ground, and a source. */
 typedef struct terms {
-    vreal own, rhs;
+    vreal row_sum, rhs;
 } terms;
 
 typedef struct cell {
-    vreal up, lo, gap;
+    vreal up, lo, jump;
     terms at[2];
 } cell;
 ASSERT_SIZE(cell, CELL_SIZE);
 
-INLINE terms terms_of(vreal own, vreal rhs) {
-    const terms t = {own, rhs};
+INLINE terms terms_of(vreal row_sum, vreal rhs) {
+    const terms t = {row_sum, rhs};
     return t;
 }
 
@@ -33,24 +33,24 @@ INLINE terms no_terms(void) {
 }
 
 INLINE terms added(terms a, terms b) {
-    return terms_of(a.own + b.own, a.rhs + b.rhs);
+    return terms_of(a.row_sum + b.row_sum, a.rhs + b.rhs);
 }
 
 INLINE terms scaled(vreal share, terms t) {
-    return terms_of(share * t.own, share * t.rhs);
+    return terms_of(share * t.row_sum, share * t.rhs);
 }
 
 INLINE terms pick_terms(vint mask, terms yes, terms no) {
-    return terms_of(pick(mask, yes.own, no.own), pick(mask, yes.rhs, no.rhs));
+    return terms_of(pick(mask, yes.row_sum, no.row_sum), pick(mask, yes.rhs, no.rhs));
 }
 
 INLINE terms only_terms(vint mask, terms t) {
-    return terms_of(only(mask, t.own), only(mask, t.rhs));
+    return terms_of(only(mask, t.row_sum), only(mask, t.rhs));
 }
 
 /* The same terms for the unknown u - level. */
 INLINE terms measured_from(vreal level, terms t) {
-    return terms_of(t.own, t.rhs - t.own * level);
+    return terms_of(t.row_sum, t.rhs - t.row_sum * level);
 }
 
 INLINE cell even_cell(vreal conductance, terms left, terms right) {
@@ -59,9 +59,9 @@ INLINE cell even_cell(vreal conductance, terms left, terms right) {
 }
 
 INLINE cell pick_cell(vint mask, cell yes, cell no) {
-    ABSORB(mask, no.up, yes.up);
-    ABSORB(mask, no.lo, yes.lo);
-    ABSORB(mask, no.gap, yes.gap);
+    ASSIGN_WHERE(mask, no.up, yes.up);
+    ASSIGN_WHERE(mask, no.lo, yes.lo);
+    ASSIGN_WHERE(mask, no.jump, yes.jump);
     EACH_SIDE (side)
         no.at[side] = pick_terms(mask, yes.at[side], no.at[side]);
     return no;
@@ -71,7 +71,7 @@ INLINE cell pick_cell(vint mask, cell yes, cell no) {
  */
 INLINE cell cut_at_pin(cell c, int pinned, vreal value) {
     const vreal k = pinned == LEFT ? c.lo : c.up,
-                seen = pinned == LEFT ? value + c.gap : value - c.gap;
+                seen = pinned == LEFT ? value + c.jump : value - c.jump;
     const terms other = added(c.at[1 - pinned], terms_of(k, k * seen));
     return even_cell(splat(0), pinned == LEFT ? no_terms() : other,
                      pinned == LEFT ? other : no_terms());
@@ -79,7 +79,7 @@ INLINE cell cut_at_pin(cell c, int pinned, vreal value) {
 
 /* The cell as a sweep from right to left meets it. */
 INLINE cell mirrored(cell c) {
-    const cell m = {c.lo, c.up, -c.gap, {c.at[RIGHT], c.at[LEFT]}};
+    const cell m = {c.lo, c.up, -c.jump, {c.at[RIGHT], c.at[LEFT]}};
     return m;
 }
 

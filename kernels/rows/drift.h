@@ -21,8 +21,8 @@ ROUTINE drift drift_of(vreal peclet) {
     vreal against = 1 / (1 + size * tail), upstream = against * tail;
     if (any_lane(size > 1)) {
         const vreal capped = smaller(size, splat(MOST_PECLET)), e = decay(capped);
-        ABSORB(size > 1, against, capped * e / (1 - e));
-        ABSORB(size > 1, upstream, (1 - against) / size);
+        ASSIGN_WHERE(size > 1, against, capped * e / (1 - e));
+        ASSIGN_WHERE(size > 1, upstream, (1 - against) / size);
     }
     const drift d = {against, against + size, pick(peclet < 0, 1 - upstream, upstream)};
     return d;
@@ -44,8 +44,8 @@ INLINE piece drifting_piece(piece p, vreal velocity) {
         return p;
     const vreal whole = p.volume[LEFT] + p.volume[RIGHT],
                 share = drift_of(velocity * p.resistance).leftward;
-    ABSORB(velocity != 0, p.volume[LEFT], whole * share);
-    ABSORB(velocity != 0, p.volume[RIGHT], whole * (1 - share));
+    ASSIGN_WHERE(velocity != 0, p.volume[LEFT], whole * share);
+    ASSIGN_WHERE(velocity != 0, p.volume[RIGHT], whole * (1 - share));
     return p;
 }
 

@@ -55,14 +55,14 @@ typedef struct edge {
 } edge;
 
 /* Takes off what lies beyond the line. A row outside it becomes u = 0. Without a grid, the last
- * node keeps its own terms. */
+ * node keeps its row sums. */
 INLINE edge open_edge(cell c, place p, int has_grid) {
     edge e = {c, splat_int(0), splat(0)};
     e.c.up = only(p.joined, c.up);
     e.c.lo = only(p.joined, c.lo);
-    e.c.gap = only(p.joined, c.gap);
+    e.c.jump = only(p.joined, c.jump);
     e.c.at[LEFT] = only_terms(has_grid ? p.joined : p.inside, c.at[LEFT]);
-    e.c.at[LEFT].own = pick(p.inside, e.c.at[LEFT].own, splat(1));
+    e.c.at[LEFT].row_sum = pick(p.inside, e.c.at[LEFT].row_sum, splat(1));
     e.c.at[RIGHT] = only_terms(p.joined, c.at[RIGHT]);
     return e;
 }
@@ -71,7 +71,7 @@ INLINE edge open_edge(cell c, place p, int has_grid) {
 INLINE edge with_end(edge e, vint here, end condition, vreal reference) {
     const vint pin = here & condition.pinned & negate(e.pinned);
     e.c.at[LEFT] = added(e.c.at[LEFT], only_terms(here, end_terms(condition, reference)));
-    ABSORB(pin, e.value, condition.level - reference);
+    ASSIGN_WHERE(pin, e.value, condition.level - reference);
     e.pinned |= pin;
     return e;
 }

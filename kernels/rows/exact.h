@@ -28,8 +28,8 @@ ROUTINE piece damped_piece(piece lumped, vreal z_squared) {
     const vint steep = z_squared > 1;
     if (any_lane(steep)) {
         const vreal z = square_root(smaller(splat(LARGEST), z_squared)), e = decay(z);
-        ABSORB(steep, stretch, (1 - e * e) / (2 * z * e));
-        ABSORB(steep, shrink, 2 * (1 - e) / ((1 + e) * z));
+        ASSIGN_WHERE(steep, stretch, (1 - e * e) / (2 * z * e));
+        ASSIGN_WHERE(steep, shrink, 2 * (1 - e) / ((1 + e) * z));
     }
     const vreal volume = lumped.volume[LEFT] * shrink;
     const piece p = {smaller(splat(LARGEST), lumped.resistance * stretch), {volume, volume}};

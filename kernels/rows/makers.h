@@ -7,14 +7,14 @@
 
 #include "drift.h"
 
-/* The values at one node, from the arrays FACE, OWN, SOURCE and extra_array(). */
+/* The values at one node, from the arrays FACE, CENTER, SOURCE and extra_array(). */
 typedef struct nodal {
-    vreal face, own, source, extra;
+    vreal face, row_sum, source, extra;
 } nodal;
 
 /* It holds u before a step, dl, or the width of the cell after the node. */
 INLINE int extra_array(int maker) {
-    return maker == STEPS || maker == FLOWS ? PREVIOUS : IS_SIGNED(maker) ? BELOW : NODE_X;
+    return maker == STEPS || maker == FLOWS ? PREVIOUS : IS_SIGNED(maker) ? SUBDIAGONAL : NODE_X;
 }
 
 /* Whether a cell takes gamma, sigma and f from both its nodes. */
@@ -33,9 +33,9 @@ typedef struct halves {
 
 /* What a maker's cells can have. A sweep leaves out the arithmetic for the rest. */
 enum {
-    HAS_OWN = 1,
+    HAS_ROW_SUM = 1,
     HAS_RIGHT_TERMS = 2,
-    HAS_GAP = 4,
+    HAS_JUMP = 4,
     HAS_TWO_WAYS = 8, /* up and lo differ */
     HAS_ANYTHING = 15,
     IS_SCREENED = 16, /* the cell passed its screen, or will be done again */
@@ -43,34 +43,34 @@ enum {
 };
 
 INLINE int features_of(int maker) {
-    return maker == CONDUCTANCES ? HAS_OWN
-           : maker == STEPS      ? HAS_OWN | HAS_GAP
-           : IS_SIGNED(maker)    ? HAS_OWN | HAS_TWO_WAYS
+    return maker == CONDUCTANCES ? HAS_ROW_SUM
+           : maker == STEPS      ? HAS_ROW_SUM | HAS_JUMP
+           : IS_SIGNED(maker)    ? HAS_ROW_SUM | HAS_TWO_WAYS
            : maker == SAMPLES    ? HAS_RIGHT_TERMS
-                                 : HAS_OWN | HAS_RIGHT_TERMS;
+                                 : HAS_ROW_SUM | HAS_RIGHT_TERMS;
 }
 
 INLINE terms terms_at(nodal n) {
-    return terms_of(n.own, n.source);
+    return terms_of(n.row_sum, n.source);
 }
 
 /* The unknown of a step is the change in u, so that rounding cannot make a field drift. */
 INLINE cell step_cell(nodal here, nodal next) {
     cell c = even_cell(here.face, terms_at(here), no_terms());
-    c.gap = here.extra - next.extra;
+    c.jump = here.extra - next.extra;
     return c;
 }
 
 /* A step whose face also carries `flow`: lo u[j] - up u[j + 1] crosses it. The unknown is u itself,
  * which then keeps its sign. */
 INLINE cell flowing_cell(nodal here, vreal flow) {
-    const terms kept = terms_of(here.own, here.source + here.own * here.extra);
+    const terms kept = terms_of(here.row_sum, here.source + here.row_sum * here.extra);
     return drifting_cell(even_cell(here.face, kept, no_terms()), flow);
 }
 
-/* The own term of a tridiagonal row is its sum. */
+/* The row sum of a tridiagonal row is its sum. */
 INLINE cell diagonal_cell(int maker, nodal here, nodal next) {
-    const vreal sum = maker == ROW_SUMS ? here.own : (here.own + here.extra) + here.face;
+    const vreal sum = maker == ROW_SUMS ? here.row_sum : (here.row_sum + here.extra) + here.face;
     cell c = even_cell(-here.face, terms_of(sum, here.source), no_terms());
     c.lo = -next.extra;
     return c;
@@ -83,15 +83,15 @@ INLINE cell sampled_cell(int maker, nodal here, nodal next, halves uniform) {
                                                : (here.face + next.face) * uniform.per_spacing;
     cell c = even_cell(conductance, scaled(volume, terms_at(here)), scaled(volume, terms_at(next)));
     if (maker == SAMPLES)
-        c.at[LEFT].own = c.at[RIGHT].own = splat(0);
+        c.at[LEFT].row_sum = c.at[RIGHT].row_sum = splat(0);
     return c;
 }
 
 /* The exact cell of a layer, as a node: its conductance, and the terms of each end. On a uniform
  * grid it is worked out once for the layer. */
 INLINE nodal layer_node(nodal material, vreal width) {
-    const piece p = exact_piece(width, material.face, material.own);
-    const nodal n = {conductance_of(p.resistance), p.volume[LEFT] * material.own,
+    const piece p = exact_piece(width, material.face, material.row_sum);
+    const nodal n = {conductance_of(p.resistance), p.volume[LEFT] * material.row_sum,
                      p.volume[LEFT] * material.source, width};
     return n;
 }
@@ -112,14 +112,14 @@ INLINE cell make_cell(int maker, nodal here, nodal next, halves uniform) {
 
 /* A node of a step is light if its pivot is more than this many times its mass. Its value can then
  * change by all its digits, and is no good to measure the change from: see direct/light.h. */
-#define LIGHTNESS ((real)BY_PRECISION(1 << 20, 1 << 11))
+#define MASSLESS_RATIO ((real)BY_PRECISION(1 << 20, 1 << 11))
 
 /* The screens give bits whose sign is set for a value that needs a closer look. They are joined by
  * "or", and tested once. Most NaNs and infinities need no screen: they reach the last row. */
 
-INLINE void doubt(vint *doubts, vint bits) {
-    *doubts |= bits;
-    IN_THIS_ORDER(*doubts);
+INLINE void raise_flags(vint *screen_flags, vint bits) {
+    *screen_flags |= bits;
+    IN_THIS_ORDER(*screen_flags);
 }
 
 INLINE vint within(vint mask, vint bits) {
@@ -135,8 +135,8 @@ INLINE vint unless_finite_and_signless(vreal value) {
 }
 
 /* It covers the sign of the mass too. */
-INLINE vint unless_heavy(vreal mass, vreal pivot_size) {
-    return as_vint(LIGHTNESS * mass - pivot_size);
+INLINE vint if_nearly_massless(vreal mass, vreal pivot_size) {
+    return as_vint(MASSLESS_RATIO * mass - pivot_size);
 }
 
 INLINE vint unless_positive(vreal value) {
@@ -149,8 +149,8 @@ INLINE vint screen_node(int maker, nodal here) {
     if (maker == SAMPLES)
         return unless_positive(here.face);
     if (maker == DAMPED_SAMPLES || maker == UNEVEN_SAMPLES)
-        return unless_positive(here.face) | as_vint(here.own);
-    return maker == CONDUCTANCES ? as_vint(here.own) : splat_int(0);
+        return unless_positive(here.face) | as_vint(here.row_sum);
+    return maker == CONDUCTANCES ? as_vint(here.row_sum) : splat_int(0);
 }
 
 /* Of the face after a node. */

@@ -6,9 +6,9 @@
 #include "copies.h"
 
 /* The array whose rows take the terms. */
-INLINE int takes_neighbours(TOLD batch *b, int name) {
+INLINE int takes_neighbours(CONSTANT_SPACE batch *b, int name) {
     return UNUSUAL(b->neighbours > 0) && !HAS_GRID(ONLY_MAKER) &&
-           name == (b->task == FACTOR ? OWN : SOURCE);
+           name == (b->task == FACTOR ? CENTER : SOURCE);
 }
 
 /* Lines low <= l < high. */
@@ -41,10 +41,10 @@ INLINE real with_neighbours(const tile *t, i64 j, real sum) {
     return sum;
 }
 
-/* Adds to rows `into` of `vectors` vectors from the tile's line `at`. `room` has two sets of as
- * many rows, `apart` from each other and numbered alike. */
+/* Adds to rows `into` of `vectors` vectors from the tile's line `at`. `workspace` has two sets of
+ * as many rows, `apart` from each other and numbered alike. */
 ROUTINE void add_neighbours(const tile *t, const stretch *into, int at, int vectors,
-                            GLOBAL vreal *room, i64 apart) {
+                            GLOBAL vreal *workspace, i64 apart) {
     for (int n = 0; n < t->b->neighbours; n++) {
         const int low = lines_beside(t, n, at).low, high = lines_beside(t, n, at).high;
         const int valued = has_data(t, BESIDE_VALUE + n);
@@ -52,14 +52,15 @@ ROUTINE void add_neighbours(const tile *t, const stretch *into, int at, int vect
             stretch s = *into;
             s.a = array_of(t, (part ? BESIDE_VALUE : BESIDE_WEIGHT) + n);
             s.a.at += at * s.a.apart;
-            s.rows = room + part * apart;
+            s.rows = workspace + part * apart;
             load_rows(&s, vectors, low, high);
         }
         for (int v = 0; v < vectors && low < high; v++) {
             const vint line = lane_numbers() + v * LANES, has = (line >= low) & (line < high);
             const vreal sign = splat((real)t->b->beside[n].sign);
             for (i64 k = into->from * into->pitch + v; k < into->to * into->pitch; k += into->pitch)
-                into->rows[k] += only(has, sign * (valued ? room[k] * room[apart + k] : room[k]));
+                into->rows[k] +=
+                    only(has, sign * (valued ? workspace[k] * workspace[apart + k] : workspace[k]));
         }
     }
 }

@@ -22,12 +22,12 @@ INLINE void copy_entries(const tile *t, int name, i64 l, i64 from, i64 to) {
 
 /* The active ones of nodes from <= j < to. An array that is not given per node goes with node 0. */
 ROUTINE void pack_by_lines(const tile *t, int name, i64 from, i64 to) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const int given = given_as(t, name);
     for (i64 l = 0; l < t->lines; l++) {
         const i64 start = b->ragged ? limit_of_line(t, LEFT, l) : 0;
         const i64 stop = b->ragged ? limit_of_line(t, RIGHT, l) : b->nodes;
-        if ((!FITS_LINE(b, start, stop) || stop == start) && name < LIMIT)
+        if ((!FITS_LINE(b, start, stop) || stop == start) && name < RANGE)
             continue;
         if (given == PER_NODE)
             copy_entries(t, name, l, greater(start + LACKS(b, name, LEFT), from),

@@ -16,8 +16,8 @@ INLINE piece cylinder_piece(vreal a, vreal b, vreal t) {
     vreal tail = atanh_tail(squared), stretch = 1 + squared * tail; /* log(b / a) = 2 s stretch */
     const vint thick = squared > REAL(0.029);
     if (any_lane(thick)) {
-        ABSORB(thick, stretch, logarithm(b / a) / (2 * s));
-        ABSORB(thick, tail, (stretch - 1) / squared);
+        ASSIGN_WHERE(thick, stretch, logarithm(b / a) / (2 * s));
+        ASSIGN_WHERE(thick, tail, (stretch - 1) / squared);
     }
     const vreal half_volume = HALF * middle * t, lean = HALF * s * (1 + tail / stretch);
     const piece p = {stretch / middle, {half_volume * (1 - lean), half_volume * (1 + lean)}};
@@ -42,9 +42,9 @@ ROUTINE piece shell_piece(piece flat, int power, vreal from, vreal to, vreal len
     piece p = power == 1 ? cylinder_piece(a, b, length) : sphere_piece(a, b, length);
     if (any_lane(a <= 0)) {
         const piece core = core_piece(power, length);
-        ABSORB(a <= 0, p.resistance, core.resistance);
+        ASSIGN_WHERE(a <= 0, p.resistance, core.resistance);
         EACH_SIDE (side)
-            ABSORB(a <= 0, p.volume[side], core.volume[side]);
+            ASSIGN_WHERE(a <= 0, p.volume[side], core.volume[side]);
     }
     const piece laid = {
         only(length > 0, smaller(splat(LARGEST), flat.resistance * p.resistance)),

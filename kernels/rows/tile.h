@@ -3,7 +3,7 @@
 #define SEAM_ROWS_TILE_H
 
 #include "../lanes/lanes.h"
-#include "../room.h"
+#include "../workspace.h"
 
 /* The memory of a call. */
 typedef struct memory {
@@ -14,7 +14,7 @@ typedef struct memory {
 } memory;
 
 typedef struct tile {
-    TOLD batch *b;
+    CONSTANT_SPACE batch *b;
     i64 index[LINE_AXES]; /* of its first line */
     int lines;
     GLOBAL char *first[ARRAYS]; /* entry 0 of that line, in the arrays that have data */
@@ -23,7 +23,7 @@ typedef struct tile {
     int cast[3]; /* in a run in time: see cast_as() */
 } tile;
 
-INLINE i64 tile_lines(TOLD batch *b) {
+INLINE i64 tile_lines(CONSTANT_SPACE batch *b) {
     return (i64)b->tiles.width * LANES;
 }
 
@@ -55,8 +55,8 @@ INLINE int is_shaped(const tile *t) {
     return maker_of(t) == SHAPED;
 }
 
-/* The array that plays the part of FACE, OWN or SOURCE. A run in time makes its cells again with a
- * capacity as OWN, which gives the masses the very weights of sigma. */
+/* The array that plays the part of FACE, CENTER or SOURCE. A run in time makes its cells again with
+ * a capacity as CENTER, which gives the masses the very weights of sigma. */
 INLINE int cast_as(const tile *t, int part) {
     return ONLY_MAKER < 0 && t->b->task == EVOLVE ? t->cast[part == SOURCE ? 2 : part] : part;
 }
@@ -67,16 +67,16 @@ INLINE int part_given_as(const tile *t, int part) {
 
 /* Whether any of those three is given in this way. */
 INLINE int has_part(const tile *t, int given) {
-    return part_given_as(t, FACE) == given || part_given_as(t, OWN) == given ||
+    return part_given_as(t, FACE) == given || part_given_as(t, CENTER) == given ||
            part_given_as(t, SOURCE) == given;
 }
 
 /* Tiles are numbered with the axes that repeat a matrix fastest, then axis 0, then the others. */
-INLINE int axis_in_turn(TOLD tiling *all, int turn) {
+INLINE int axis_in_turn(CONSTANT_SPACE tiling *all, int turn) {
     return turn < all->repeats ? turn + 1 : turn == all->repeats ? 0 : turn;
 }
 
-INLINE void find_index(TOLD batch *b, i64 number, i64 *index) {
+INLINE void find_index(CONSTANT_SPACE batch *b, i64 number, i64 *index) {
     for (int axis = 0; axis < LINE_AXES; axis++)
         index[axis] = 0;
     for (int turn = 0; turn < b->tiles.axes; turn++) {
@@ -89,7 +89,7 @@ INLINE void find_index(TOLD batch *b, i64 number, i64 *index) {
 }
 
 /* Moves on to the next tile, and returns the turn of the axis that advanced. */
-INLINE int advance_index(TOLD batch *b, i64 *index) {
+INLINE int advance_index(CONSTANT_SPACE batch *b, i64 *index) {
     int turn = 0;
     for (; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
@@ -101,21 +101,21 @@ INLINE int advance_index(TOLD batch *b, i64 *index) {
     return turn;
 }
 
-INLINE i64 offset_at(TOLD batch *b, TOLD i64 *strides, const i64 *index) {
+INLINE i64 offset_at(CONSTANT_SPACE batch *b, CONSTANT_SPACE i64 *strides, const i64 *index) {
     i64 offset = index[0] * strides[0];
     for (int axis = 1; axis < b->tiles.axes; axis++)
         offset += index[axis] * strides[axis];
     return offset;
 }
 
-INLINE i64 factors_offset(TOLD batch *b, const i64 *index) {
-    TOLD i64 *strides = b->tiles.stored_stride;
+INLINE i64 factors_offset(CONSTANT_SPACE batch *b, const i64 *index) {
+    CONSTANT_SPACE i64 *strides = b->tiles.stored_stride;
     return offset_at(b, strides, index) + (index[0] / tile_lines(b) - index[0]) * strides[0];
 }
 
 /* Finds the arrays of the tile at t->index. With stored factors, the matrix is the plan's copy. */
 INLINE void place_tile(tile *t, const memory *m) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     t->lines = (int)lesser(tile_lines(b), b->tiles.size[0] - t->index[0]);
     t->scratch = m->scratch;
     t->stored = m->factors;
@@ -123,7 +123,7 @@ INLINE void place_tile(tile *t, const memory *m) {
         t->stored += factors_offset(b, t->index);
     for (int at = 0; at < b->present_count; at++) {
         const int array = b->present[at];
-        TOLD view *v = b->views + array;
+        CONSTANT_SPACE view *v = b->views + array;
         if (array < MATRIX_ARRAYS && b->task == SOLVE_FACTORED)
             t->first[array] = t->stored + b->packed_at[array];
         else
@@ -136,7 +136,7 @@ INLINE void place_tile(tile *t, const memory *m) {
 /* A GPU has no registers to spare for an address in each array, and finds one when it is needed.
  * The tile is one line, in a batch of at most three axes. */
 INLINE void place_line(tile *t, const memory *m, i64 number) {
-    TOLD tiling *all = &t->b->tiles;
+    CONSTANT_SPACE tiling *all = &t->b->tiles;
     const i32 fast = (i32)all->size[0], next = all->axes > 1 ? (i32)all->size[1] : 1;
     t->index[0] = (i32)number % fast;
     t->index[1] = (i32)number / fast % next;
@@ -148,12 +148,12 @@ INLINE void place_line(tile *t, const memory *m, i64 number) {
         t->first[array] = m->data[array];
 }
 
-INLINE i64 line_offset(const tile *t, TOLD i64 *strides) {
+INLINE i64 line_offset(const tile *t, CONSTANT_SPACE i64 *strides) {
     return t->index[0] * strides[0] + t->index[1] * strides[1] + t->index[2] * strides[2];
 }
 
 INLINE GLOBAL char *first_of(const tile *t, int name) {
-    TOLD view *v = t->b->views + name;
+    CONSTANT_SPACE view *v = t->b->views + name;
     if (name < MATRIX_ARRAYS && t->b->task == SOLVE_FACTORED)
         return t->stored + line_offset(t, t->b->tiles.stored_stride) + t->b->packed_at[name];
     return t->first[name] + (v->offset + line_offset(t, v->line_stride)) * v->bytes;
@@ -163,7 +163,7 @@ INLINE i64 index_along(const tile *t, int axis) {
     return axis == 0 ? t->index[0] : axis == 1 ? t->index[1] : t->index[2];
 }
 #else
-INLINE i64 line_offset(const tile *t, TOLD i64 *strides) {
+INLINE i64 line_offset(const tile *t, CONSTANT_SPACE i64 *strides) {
     return offset_at(t->b, strides, t->index);
 }
 
@@ -184,7 +184,7 @@ typedef struct strided {
 } strided;
 
 INLINE strided array_of(const tile *t, int name) {
-    TOLD view *v = t->b->views + name;
+    CONSTANT_SPACE view *v = t->b->views + name;
     const strided a = {(GLOBAL real *)first_of(t, name), v->stride, v->line_stride[0]};
     return a;
 }

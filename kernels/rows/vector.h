@@ -30,7 +30,7 @@ ROUTINE void note_fault(vector *v, vint mask, int status, int blamed, vint entry
     f->status = pick_int(fresh, splat_int(status), f->status);
     f->blamed = pick_int(fresh, splat_int(blamed), f->blamed);
     f->entry = pick_int(fresh, entry, f->entry);
-    ABSORB(fresh, f->value, value);
+    ASSIGN_WHERE(fresh, f->value, value);
 }
 
 INLINE void flag(vector *v, vint mask, int status, int blamed, vint entry, vreal value) {
@@ -72,17 +72,17 @@ INLINE vreal require(vector *v, vint mask, vreal value, int sign, int name, vint
 }
 
 INLINE i32 limit_of_line(const tile *t, int side, i64 line) {
-    return AS_LIMIT(has_data(t, LIMIT + side) ? ELEMENT(i64, t, LIMIT + side, line, 0)
-                                              : t->b->views[LIMIT + side].literal);
+    return AS_LIMIT(has_data(t, RANGE + side) ? ELEMENT(i64, t, RANGE + side, line, 0)
+                                              : t->b->views[RANGE + side].literal);
 }
 
 /* Of the vector from the tile's line `at`. */
 INLINE vint read_limit(const tile *t, int side, int at) {
-    if (!has_data(t, LIMIT + side))
+    if (!has_data(t, RANGE + side))
         return splat_int(limit_of_line(t, side, 0));
 #if !IN_OPENCL && LANES > 1
-    if (t->b->views[LIMIT + side].line_stride[0] == 1 && at + LANES <= t->lines)
-        return load_indices(&ELEMENT(i64, t, LIMIT + side, at, 0));
+    if (t->b->views[RANGE + side].line_stride[0] == 1 && at + LANES <= t->lines)
+        return load_indices(&ELEMENT(i64, t, RANGE + side, at, 0));
 #endif
     vint found = ZEROS;
     EACH_LANE (l)
@@ -106,7 +106,7 @@ INLINE vint read_extent(const tile *t, int at, extent *e) {
 }
 
 ROUTINE void read_ranges(vector *v) {
-    TOLD batch *b = v->t->b;
+    CONSTANT_SPACE batch *b = v->t->b;
     extent e;
     flag_line(v, v->live & read_extent(v->t, v->at, &e), FAULT_BAD_RANGE, BLAME_NOTHING, splat(0));
     v->first = e.first;
@@ -124,7 +124,7 @@ ROUTINE void read_ranges(vector *v) {
 
 /* Vector `number` of a tile. Nothing may be read from it if no lane is live. */
 INLINE void open_vector(vector *v, const tile *t, int number) {
-    TOLD batch *b = t->b;
+    CONSTANT_SPACE batch *b = t->b;
     const vint zero = splat_int(0), line = lane_numbers() + number * LANES;
     v->t = t;
     v->at = number * LANES;
@@ -143,7 +143,7 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
         read_ranges(v);
 }
 
-ROUTINE vreal gather(const vector *v, int name, vint entry) {
+ROUTINE vreal gather_entries(const vector *v, int name, vint entry) {
     const strided a = array_of(v->t, name);
     vint line = v->line;
     vreal values = ZEROS;
@@ -153,7 +153,8 @@ ROUTINE vreal gather(const vector *v, int name, vint entry) {
 }
 
 INLINE vreal entry_of(const vector *v, int name, vint entry) {
-    return has_data(v->t, name) ? gather(v, name, entry) : from_bits(v->t->b->views[name].literal);
+    return has_data(v->t, name) ? gather_entries(v, name, entry)
+                                : from_bits(v->t->b->views[name].literal);
 }
 
 INLINE vreal at_node(const vector *v, int name, vint node) {
@@ -178,11 +179,11 @@ ROUTINE vreal at_node_where(const vector *v, int name, vint node, vint mask) {
 }
 
 #if REAL_BITS == 32 && HAS_F64
-ROUTINE precise wide_entry(const vector *v, int name, vint entry) {
-    TOLD view *array = v->t->b->views + name;
+ROUTINE double_word wide_entry(const vector *v, int name, vint entry) {
+    CONSTANT_SPACE view *array = v->t->b->views + name;
     vint line = v->line;
     const int alike = array->line_stride[0] == 0 && all_lanes(entry == INT_LANE(entry, 0));
-    precise p = exactly(splat(0));
+    double_word p = exactly(splat(0));
     for (int l = 0; l < (alike ? 1 : LANES); l++) {
         union {
             i64 bits;
@@ -191,8 +192,8 @@ ROUTINE precise wide_entry(const vector *v, int name, vint entry) {
         if (array->given != CONSTANT)
             given.value = ELEMENT(double, v->t, name, INT_LANE(line, l), INT_LANE(entry, l));
         const vint lanes = lane_mask(l) | every_lane(alike);
-        ABSORB(lanes, p.high, splat((real)given.value));
-        ABSORB(lanes, p.low, splat((real)(given.value - (real)given.value)));
+        ASSIGN_WHERE(lanes, p.high, splat((real)given.value));
+        ASSIGN_WHERE(lanes, p.low, splat((real)(given.value - (real)given.value)));
     }
     p.low = only(is_finite(p.high), p.low);
     return p;
@@ -200,7 +201,7 @@ ROUTINE precise wide_entry(const vector *v, int name, vint entry) {
 #endif
 
 /* An entry of x, origin, length or interfaces, which may have more digits than a real. */
-INLINE precise position_of(const vector *v, int name, vint entry) {
+INLINE double_word position_of(const vector *v, int name, vint entry) {
 #if REAL_BITS == 32 && HAS_F64
     if (v->t->b->wide)
         return wide_entry(v, name, entry);
@@ -209,7 +210,7 @@ INLINE precise position_of(const vector *v, int name, vint entry) {
 }
 
 /* Writes entry `entry` of an output, in the live lanes of `mask`. */
-ROUTINE void scatter(const vector *v, int name, vint entry, vint mask, vreal values) {
+ROUTINE void scatter_entries(const vector *v, int name, vint entry, vint mask, vreal values) {
     const strided a = array_of(v->t, name);
     mask &= v->live;
     EACH_LANE (l)

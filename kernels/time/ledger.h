@@ -5,19 +5,19 @@
 #include "../direct/careful.h"
 #include "stages.h"
 
-typedef struct ledger {
-    precise content[2]; /* before and after */
-    precise inflow[2];  /* through each end, in units of dt */
-    precise supplied;   /* by f - sigma u, in the same units */
-} ledger;
+typedef struct budget {
+    double_word content[2]; /* before and after */
+    double_word inflow[2];  /* through each end, in units of dt */
+    double_word supplied;   /* by f - sigma u, in the same units */
+} budget;
 
-INLINE ledger empty_ledger(void) {
-    const precise none = exactly(splat(0));
-    const ledger book = {{none, none}, {none, none}, none};
-    return book;
+INLINE budget empty_budget(void) {
+    const double_word none = exactly(splat(0));
+    const budget totals = {{none, none}, {none, none}, none};
+    return totals;
 }
 
-INLINE void enter(precise *total, vreal amount) {
+INLINE void enter(double_word *total, vreal amount) {
     *total = plus(*total, amount);
 }
 
@@ -35,7 +35,7 @@ ROUTINE void recast(line *l, tile *t, int gamma, int sigma, int f) {
 /* Reads the line, with the cells of the steady problem. */
 INLINE void read_steady(line *l, tile *t) {
     t->cast[0] = FACE;
-    t->cast[1] = OWN;
+    t->cast[1] = CENTER;
     t->cast[2] = SOURCE;
     read_line(l);
     make_cells(l);
@@ -54,7 +54,7 @@ ROUTINE void stage_state(line *l, int input, int output, GLOBAL vreal *column) {
     stage_checked(l, l->v.t->b->time.resumes ? output : input, column);
 }
 
-INLINE int is_frame_due(TOLD timing *time, int step) {
+INLINE int is_frame_due(CONSTANT_SPACE timing *time, int step) {
     return time->every > 0 && (time->since + step + 1) % time->every == 0;
 }
 
@@ -65,7 +65,7 @@ INLINE void next_frame(tile *t) {
 /* Writes a column of results, with NaN for the lines that have failed. */
 ROUTINE void write_state(const vector *v, int name, GLOBAL vreal *column) {
     for (i64 j = 0; j < v->t->b->nodes && any_lane(v->failed.status != 0); j++)
-        ABSORB(v->failed.status != 0, column[j], splat(NAN));
+        ASSIGN_WHERE(v->failed.status != 0, column[j], splat(NAN));
     write_nodes(v, name, column);
 }
 
@@ -80,18 +80,18 @@ INLINE void write_total(const vector *v, int name, int entry, vreal amount, int 
 
 /* Unless it is prescribed, the left inflow is what the content and the rest leave over. As a
  * difference of u it would lose its digits in a stiff layer. */
-ROUTINE void close_ledger(vector *v, const ledger *book, failures *found) {
+ROUTINE void write_budget(vector *v, const budget *totals, failures *found) {
     const tile *t = v->t;
     const int resumes = t->b->time.resumes;
-    const vreal dt = from_bits(t->b->time.dt), right = dt * rounded(book->inflow[RIGHT]);
-    const vreal left =
-        t->b->ends[LEFT] == END_NEUMANN
-            ? dt * rounded(book->inflow[LEFT])
-            : difference(book->content[1], book->content[0]) - right - dt * rounded(book->supplied);
+    const vreal dt = from_bits(t->b->time.dt), right = dt * rounded(totals->inflow[RIGHT]);
+    const vreal left = t->b->ends[LEFT] == END_NEUMANN
+                           ? dt * rounded(totals->inflow[LEFT])
+                           : difference(totals->content[1], totals->content[0]) - right -
+                                 dt * rounded(totals->supplied);
     write_total(v, OUT_INFLOW, LEFT, left, resumes);
     write_total(v, OUT_INFLOW, RIGHT, right, resumes);
-    write_total(v, OUT_CONTENT, 0, resumes ? splat(0) : rounded(book->content[0]), resumes);
-    write_total(v, OUT_CONTENT, 1, rounded(book->content[1]), 0);
+    write_total(v, OUT_CONTENT, 0, resumes ? splat(0) : rounded(totals->content[0]), resumes);
+    write_total(v, OUT_CONTENT, 1, rounded(totals->content[1]), 0);
     for (int l = 0; l < LANES && v->at + l < t->lines && resumes && has_data(t, OUT_STATUS); l++)
         if (ELEMENT(i32, t, OUT_STATUS, v->at + l, 0) != 0)
             INT_LANE(v->failed.status, l) = ELEMENT(i32, t, OUT_STATUS, v->at + l, 0);

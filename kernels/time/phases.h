@@ -19,12 +19,12 @@ enum { IF_FROZEN, IF_THAWED };
 enum { PATIENCE = 8 };
 
 typedef struct ice_row {
-    vreal warmth; /* u less the melting point */
-    vreal frozen; /* the share */
+    vreal above_melting; /* u less the melting point */
+    vreal frozen;        /* the share */
     vint phase;
     vreal mass[2], latent, melting;
     vreal face[2];                     /* after it */
-    terms steady;                      /* for the unknown `warmth` */
+    terms steady;                      /* for the unknown `above_melting` */
     vreal start;                       /* the enthalpy that the stage starts from */
     vreal up, lo, load, weight, value; /* of the latest sweep */
 } ice_row;
@@ -40,14 +40,14 @@ typedef struct ice {
 
 /* Of the thawed node at its melting point. */
 INLINE vreal enthalpy_of(GLOBAL const ice_row *r) {
-    return pick(r->warmth < 0, r->mass[IF_FROZEN], r->mass[IF_THAWED]) * r->warmth -
+    return pick(r->above_melting < 0, r->mass[IF_FROZEN], r->mass[IF_THAWED]) * r->above_melting -
            r->frozen * r->latent;
 }
 
 /* At the melting point itself, the node keeps its share. */
-INLINE void set_warmth(GLOBAL ice_row *r, vint mask, vreal warmth) {
-    ABSORB(mask, r->warmth, warmth);
-    ABSORB(mask & (warmth != 0), r->frozen, only(warmth < 0, splat(1)));
+INLINE void set_above_melting(GLOBAL ice_row *r, vint mask, vreal above_melting) {
+    ASSIGN_WHERE(mask, r->above_melting, above_melting);
+    ASSIGN_WHERE(mask & (above_melting != 0), r->frozen, only(above_melting < 0, splat(1)));
     const vint at_melting =
         pick_int(r->frozen == 1, splat_int(FROZEN_PHASE),
                  pick_int(r->frozen == 0, splat_int(THAWED_PHASE), splat_int(MUSHY_PHASE)));
@@ -67,8 +67,8 @@ INLINE cell face_of(GLOBAL const ice_row *here, GLOBAL const ice_row *next) {
             only(mixed, 1 / (share / here->face[IF_FROZEN] + (1 - share) / here->face[IF_THAWED]));
         c.at[RIGHT].rhs = k * (here->melting - next->melting);
         c.at[LEFT].rhs = -c.at[RIGHT].rhs;
-        ABSORB(mixed, c.up, k);
-        ABSORB(mixed, c.lo, k);
+        ASSIGN_WHERE(mixed, c.up, k);
+        ASSIGN_WHERE(mixed, c.lo, k);
     }
     return c;
 }
@@ -85,7 +85,7 @@ ROUTINE void sweep_phases(ice *all) {
         const vreal held = pick(is_pinned(l, p), r->frozen, only(r->phase < 0, splat(1)));
         const vreal mass = pick(r->phase < 0, r->mass[IF_FROZEN], r->mass[IF_THAWED]);
         edge e = {face_of(r, r + 1), splat_int(0), splat(0)};
-        const terms inner = terms_of(pick(p.inside, r->steady.own + all->rate * mass, splat(1)),
+        const terms inner = terms_of(pick(p.inside, r->steady.row_sum + all->rate * mass, splat(1)),
                                      (r->steady.rhs + all->rate * (r->start + held * r->latent)) +
                                          (e.c.at[LEFT].rhs + from_face));
         const terms arrived = added(behind, inner);
@@ -102,9 +102,9 @@ ROUTINE void sweep_phases(ice *all) {
         r->lo = e.c.lo;
         r->load = e.c.at[LEFT].rhs;
         if (any_lane(p.at_end[RIGHT]))
-            ABSORB(p.at_end[RIGHT], all->inflow,
-                   pick(melting, end_terms(all->at.ends[RIGHT], r->melting).rhs,
-                        arrived.own * r->value - arrived.rhs));
+            ASSIGN_WHERE(p.at_end[RIGHT], all->inflow,
+                         pick(melting, end_terms(all->at.ends[RIGHT], r->melting).rhs,
+                              arrived.row_sum * r->value - arrived.rhs));
     }
     for (GLOBAL ice_row *r = all->rows + l->rows - 1; r >= all->rows; r--)
         r->value = ahead = substitute(r->value, r->weight, ahead);
@@ -129,11 +129,11 @@ INLINE vint phase_error(const ice *all, i64 j) {
     GLOBAL const ice_row *r = all->rows + j;
     const place p = place_in(all->l, j);
     const release given = release_at(all, j);
-    const vint mushy = r->phase == MUSHY_PHASE, loose = p.inside & negate(is_pinned(all->l, p));
+    const vint mushy = r->phase == MUSHY_PHASE, unknown = p.inside & negate(is_pinned(all->l, p));
     const vint warms = pick_int(mushy, given.heat < -given.noise, (r->phase < 0) & (r->value > 0));
     const vint cools = pick_int(mushy, given.heat > all->rate * r->latent + given.noise,
                                 (r->phase > 0) & (r->value < 0));
-    return pick_int(loose & (warms | cools), pick_int(warms, splat_int(1), splat_int(-1)),
+    return pick_int(unknown & (warms | cools), pick_int(warms, splat_int(1), splat_int(-1)),
                     splat_int(0));
 }
 

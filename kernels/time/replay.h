@@ -18,7 +18,7 @@ enum { ABREAST = BLOCK_TILE(LANES) };
  * sweep leaves its load, and the rows after it are zero. */
 typedef struct kept_rows {
     HOT vreal *u, *value, *total, *inverse, *weight, *share;
-    HOT vreal *own, *rhs;            /* sigma and f */
+    HOT vreal *row_sum, *rhs;        /* sigma and f */
     GLOBAL vreal *mass, *scale;      /* as in struct line */
     GLOBAL vreal *heavy, *moved, *f; /* see refer_light_nodes() */
     i64 rows;
@@ -28,7 +28,7 @@ typedef struct kept_rows {
 typedef struct runner {
     vector v;
     boundary at;
-    ledger book;
+    budget totals;
     vint last; /* the place of that row */
     vint absorbs;
     vreal first_share, last_inverse, last_total;
@@ -37,14 +37,14 @@ typedef struct runner {
 } runner;
 
 INLINE vreal at_last(const runner *r, HOT const vreal *column) {
-    return r->v.whole ? column[INT_LANE(r->last, 0)] : pluck(column, r->last);
+    return r->v.whole ? column[INT_LANE(r->last, 0)] : gather(column, r->last);
 }
 
 INLINE void set_last(const runner *r, HOT vreal *column, vreal value) {
     if (r->v.whole)
         column[INT_LANE(r->last, 0)] = value;
     else
-        plant(column, r->last, every_lane(1), value);
+        scatter(column, r->last, every_lane(1), value);
 }
 
 /* A light node starts from the value that direct/light.h gives it, and what it held beyond that
@@ -71,16 +71,16 @@ INLINE vreal replay_row(int full, const kept_rows *k, i64 at, vreal share, vreal
     const pivot p = {k->total[at], k->inverse[at], k->weight[at], share};
     cell c = even_cell(splat(0), no_terms(), no_terms());
     terms behind;
-    c.gap = k->u[at] - k->u[at + ABREAST];
-    const vreal value =
-        pass_on(HAS_GAP, &c, p, full ? load + (k->rhs[at] - k->own[at] * k->u[at]) : load, &behind);
+    c.jump = k->u[at] - k->u[at + ABREAST];
+    const vreal value = pass_on(
+        HAS_JUMP, &c, p, full ? load + (k->rhs[at] - k->row_sum[at] * k->u[at]) : load, &behind);
     *carried = behind.rhs;
     return value;
 }
 
 INLINE vreal start_sweep(const kept_rows *k, const runner *r, int v) {
     const end left = r->at.ends[LEFT];
-    const vreal load = (k->rhs[v] - k->own[v] * k->u[v]) + end_terms(left, k->u[v]).rhs;
+    const vreal load = (k->rhs[v] - k->row_sum[v] * k->u[v]) + end_terms(left, k->u[v]).rhs;
     vreal carried;
     k->value[v] = replay_row(0, k, v, r->first_share, only(negate(left.pinned), load), &carried);
     return carried;
@@ -95,7 +95,7 @@ INLINE void turn_sweep(const kept_rows *k, runner *r, int v, stage now) {
     const vreal diffused =
         r->v.t->b->ends[RIGHT] == END_NEUMANN ? right.inflow : r->last_total * change - load;
     set_last(r, k->value + v, change);
-    enter(r->book.inflow + RIGHT, now.weight * (diffused - r->velocity * (u + change)));
+    enter(r->totals.inflow + RIGHT, now.weight * (diffused - r->velocity * (u + change)));
 }
 
 INLINE void replay_stage(int full, int reaching, const kept_rows *given, runner *runners,
@@ -124,16 +124,16 @@ INLINE void replay_stage(int full, int reaching, const kept_rows *given, runner 
             carried[v] = substitute(k.value[row + v], k.weight[row + v], carried[v]);
             k.u[row + v] = u + (reaching ? now.reach * carried[v] : carried[v]);
             if (full)
-                absorbed[v] += k.own[row + v] * (u + carried[v]);
+                absorbed[v] += k.row_sum[row + v] * (u + carried[v]);
         }
     }
     UNROLL
     for (int v = 0; v < ABREAST; v++) {
         runner *r = runners + v;
-        enter(r->book.inflow + LEFT,
+        enter(r->totals.inflow + LEFT,
               now.weight * (r->at.ends[LEFT].inflow + r->velocity * (first[v] + carried[v])));
         if (full)
-            enter(&r->book.supplied, now.weight * (r->supply - absorbed[v]));
+            enter(&r->totals.supplied, now.weight * (r->supply - absorbed[v]));
     }
 }
 

@@ -17,7 +17,7 @@ typedef struct stage {
     real reach;  /* the multiple of its change that leads to the next stage's start */
 } stage;
 
-INLINE stage stage_of(TOLD timing *time, int step, int turn) {
+INLINE stage stage_of(CONSTANT_SPACE timing *time, int step, int turn) {
     const stage only_one = {step, 1, 1, 1}, second = {step, 1, FIRST_STAGE, 1};
     const stage first = {step, FIRST_STAGE, 1 - FIRST_STAGE, (1 - FIRST_STAGE) / FIRST_STAGE};
     if (time->order == 1)
@@ -28,16 +28,16 @@ INLINE stage stage_of(TOLD timing *time, int step, int turn) {
 }
 
 /* One over the length of a stage. */
-INLINE vreal stage_rate(TOLD timing *time) {
+INLINE vreal stage_rate(CONSTANT_SPACE timing *time) {
     return 1 / (from_bits(time->dt) * (time->order == 1 ? 1 : FIRST_STAGE));
 }
 
 /* An end's value at the end of a stage. It is linear between the steps. */
 ROUTINE vreal series_at(const vector *v, int side, stage now) {
-    const vreal after = gather(v, END_VALUE + side, splat_int(now.step + 1));
+    const vreal after = gather_entries(v, END_VALUE + side, splat_int(now.step + 1));
     if (now.at == 1)
         return after;
-    const vreal before = gather(v, END_VALUE + side, splat_int(now.step));
+    const vreal before = gather_entries(v, END_VALUE + side, splat_int(now.step));
     return before + now.at * (after - before);
 }
 
@@ -59,7 +59,7 @@ ROUTINE void open_boundary(line *l, boundary *into) {
         into->ends[side] = l->ends[side];
         into->unit[side] = fed ? l->area[side] : 1 / l->scale[side];
         for (int step = 1; step <= v->t->b->time.steps && has_series(v->t, side); step++) {
-            const vreal value = gather(v, END_VALUE + side, splat_int(step));
+            const vreal value = gather_entries(v, END_VALUE + side, splat_int(step));
             require(v, every_lane(1), value, ANY_SIGN, END_VALUE + side, splat_int(step));
             flag_line(v, centre & (value != 0), FAULT_BAD_CENTRE, END_VALUE + side, value);
         }

@@ -1,7 +1,7 @@
 /* The sizes of the kernels' typed state, in vectors, so that the host can lay out a thread's
  * scratch without knowing the types. Each struct asserts its own. */
-#ifndef SEAM_ROOM_H
-#define SEAM_ROOM_H
+#ifndef SEAM_WORKSPACE_H
+#define SEAM_WORKSPACE_H
 
 #include "batch.h"
 
@@ -21,13 +21,13 @@ enum {
     HOT_COLUMNS = 8,     /* of a run in time: those that each step reads, */
     COLD_COLUMNS = 5,    /* and the others */
     ICE_ROW_SIZE = 17,   /* struct ice_row */
-    STATION_SIZE = 31,   /* struct station */
-    COMPLEX_COLUMNS = 12, /* of the complex sweep */
-    ADJOINT_COLUMNS = 9,  /* of a gradient */
-    CUT_PULL_SIZE = 48,   /* struct cut_pull */
-    BAND_ROW = 6,         /* numbers in a row of a factor with pivoting */
-    MARK_BYTES = 12,      /* struct mark */
-    FACTORS_HEADER = 128  /* bytes before a tile's factors, which say whether it has pivots */
+    BREAKPOINT_SIZE = 31,  /* struct station */
+    COMPLEX_COLUMNS = 12,  /* of the complex sweep */
+    ADJOINT_COLUMNS = 9,   /* of a gradient */
+    CUT_ADJOINT_SIZE = 48, /* struct cut_pull */
+    BAND_ROW = 6,          /* numbers in a row of a factor with pivoting */
+    MARK_BYTES = 12,       /* struct mark */
+    FACTORS_HEADER = 128   /* bytes before a tile's factors, which say whether it has pivots */
 };
 
 /* The most vectors in a tile, and the number whose carries a sweep keeps in registers. */
