@@ -4,8 +4,8 @@ if(NOT LAPACK_FOUND OR NOT SEAMLINE_CLI)
   return()
 endif()
 
-add_executable(seamline-bench bare_loop.c columns.c main.c measure.c peers.c physics.c resident.c sweeps.c tables.c
-                              workload.c zebra.c)
+add_executable(seamline-bench bare_loop.c columns.c features.c main.c measure.c peers.c physics.c resident.c sweeps.c
+                              tables.c workload.c zebra.c)
 # A model builds its own loops for the machine that it runs on.
 include(CheckCCompilerFlag)
 check_c_compiler_flag(-march=native SEAMLINE_HAS_NATIVE)

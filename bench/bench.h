@@ -101,8 +101,8 @@ void print_row(int format, const measurement *m, bool first);
 void end_output(int format);
 
 /* sweeps.c */
-#define SWEEPS "quick|targets|lengths|full|columns|zebra|physics"
-enum { QUICK, TARGETS, LENGTHS, FULL, COLUMNS, ZEBRA, PHYSICS };
+#define SWEEPS "quick|targets|lengths|full|columns|zebra|physics|features"
+enum { QUICK, TARGETS, LENGTHS, FULL, COLUMNS, ZEBRA, PHYSICS, FEATURES };
 enum { MAX_ROWS = 4096 };
 extern const setting standard;
 int list_sweep(int sweep, setting *rows);
@@ -118,5 +118,6 @@ PRINTF(2) bool is_wanted(const sweep_request *asked, const char *label, ...);
 int run_columns(const sweep_request *asked);
 int run_zebra(const sweep_request *asked);
 int run_physics(const sweep_request *asked);
+int run_features(const sweep_request *asked);
 
 #endif

@@ -81,9 +81,10 @@ static int run_apart(int sweep, const char *const *lists, const sweep_request *a
             !complain("this sweep takes no %s", knobs[which].option))
             return EXIT_BAD_INPUT;
     begin_output(asked->format);
-    const int code = sweep == COLUMNS ? run_columns(asked)
-                     : sweep == ZEBRA ? run_zebra(asked)
-                                      : run_physics(asked);
+    const int code = sweep == COLUMNS   ? run_columns(asked)
+                     : sweep == ZEBRA   ? run_zebra(asked)
+                     : sweep == PHYSICS ? run_physics(asked)
+                                        : run_features(asked);
     end_output(asked->format);
     return code;
 }
@@ -95,7 +96,7 @@ int main(int argc, char **argv) {
     option options[KNOBS + 7] = {
         [KNOBS] = {"--sweep", "NAME", SWEEPS "; default quick", &sweep_text},
         {"--only", "LIST",
-         "columns, zebra and physics: the rows with these words, such as step,f32,72", &only},
+         "in the last four sweeps: the rows with these words, such as step,f32,72", &only},
         {"--repeats", "N", "rounds for each median; default 5", &repeats_text},
         {"--no-peers", NULL, "time only Seamline and the memory limit", &alone},
         {"--format", "F", "table|csv|json", &format_text},
@@ -129,7 +130,7 @@ int main(int argc, char **argv) {
         return run_apart(sweep, lists,
                          &(sweep_request){format, (int)repeats, rows->is[LINES], only});
     if (only)
-        good = complain("--only is for the sweeps columns, zebra and physics");
+        good = complain("--only is for the sweeps columns, zebra, physics and features");
     if (listed && sweep_text)
         good = complain("give --sweep or lists, not both");
     count = listed ? count : list_sweep(sweep, rows);

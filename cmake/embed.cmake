@@ -5,7 +5,7 @@ cmake_minimum_required(VERSION 3.21)
 function(add_file path)
   get_filename_component(path "${path}" ABSOLUTE)
   get_property(seen GLOBAL PROPERTY seen)
-  if(path IN_LIST seen OR path MATCHES "/(for_c|blocks).h$") # those are for the host alone
+  if(path IN_LIST seen OR path MATCHES "/for_c.h$") # that is for the host alone
     return()
   endif()
   set_property(GLOBAL APPEND PROPERTY seen "${path}")

@@ -14,8 +14,8 @@ typedef int32_t i32;
 #define GLOBAL
 #endif
 
-/* A GPU's kernels read what they are told from constant memory, and some keep their cuts on the
- * chip. */
+/* Address spaces. A GPU's fastest kernels read the description of a batch from constant memory,
+ * and keep their cut cells in local memory. */
 #if defined(PARTITIONED) || defined(U_ON_CHIP)
 #define CONSTANT_SPACE __constant
 #else
@@ -103,7 +103,7 @@ enum {
     SAMPLES,     /* from here on, the interface form */
     DAMPED_SAMPLES,
     UNEVEN_SAMPLES,
-    SHAPED, /* shells, ratios, a velocity, or a run in time: on the careful path alone */
+    SHAPED, /* shells, ratios, a velocity, or a run in time */
     LAYERS,
     UNEVEN_LAYERS,
     MAKERS
@@ -142,28 +142,61 @@ typedef struct tiling {
     i64 number_stride[LINE_AXES]; /* gives a line's number as the caller counts it */
     i64 stored_stride[LINE_AXES]; /* gives the bytes to a tile's factors; axis 0 counts tiles */
     i32 axes;
-    i32 repeats; /* axes 1 to `repeats` share their matrices, and are walked first */
-    i32 width;   /* vectors in a tile */
-    i32 depth;   /* rows in a window: a power of two */
+    i32 repeats;  /* axes 1 to `repeats` share their matrices, and are walked first */
+    i32 width;    /* vectors in a tile */
+    i32 prefetch; /* how many tiles ahead to prefetch; 0 for a batch that fits in a cache */
 } tiling;
 
-/* Where the parts of a thread's scratch start, in vectors: see workspace.h. */
+/* The columns of the line system, each with a row for each node. system/line.h says what they hold.
+ * The host leaves out those that a batch does not need, and lets others share their memory. */
+enum {
+    FACE_COLUMN,
+    CENTER_COLUMN,
+    SOURCE_COLUMN,
+    EXTRA_COLUMN,
+    SHAPE_COLUMN,
+    UP_COLUMN,
+    LO_COLUMN,
+    ROW_SUM_COLUMN,
+    VOLUME_COLUMN,
+    RHS_COLUMN = VOLUME_COLUMN + 2,
+    JUMP_COLUMN,
+    INVERSE_COLUMN,
+    WEIGHT_COLUMN,
+    SHARE_COLUMN,
+    TOTAL_COLUMN,
+    WEIGHT_LOW_COLUMN,
+    SHARE_LOW_COLUMN,
+    SWEPT_COLUMN,
+    VALUE_COLUMN,
+    LEFT_SUM_COLUMN,
+    LEFT_RHS_COLUMN,
+    DROP_COLUMN,
+    SPARE_COLUMN,
+    COLUMNS
+};
+
+/* Where the parts of a thread's workspace start, counted in vectors: see workspace.h. */
 typedef struct workspace_layout {
-    i64 weights, values, windows, spare, cuts, heads, links;        /* of a tile */
-    i64 columns, cells, line_cuts, details, line_heads, line_links; /* of one vector */
-    i64 loop; /* the state of a loop around the sweep: an iteration, a run in time, a gradient */
+    /* The line system. Its first `kept` vectors are all that a later solve needs of the matrix. */
+    i64 column[COLUMNS], factored, cuts, details, heads, marks, kept;
+    i64 cut_sources, measures, band;
+    i64 each_cuts, each_details, each_heads, each_marks; /* from one vector's to the next one's */
+    i64 loop; /* the state of an iteration, a run in time or a gradient */
+    /* The fused loop, which never runs at the same time as the system, and uses the same memory. */
+    i64 windows[4], constants, tile_cuts, tile_heads, tile_marks;
     i64 size;
 } workspace_layout;
 
-/* One leg of a run in time. */
+/* The steps of a run in time that one launch takes. */
 typedef struct timing {
     i64 dt;           /* the bits of a real */
     i64 every, since; /* steps between frames of the history, and since the last one */
     i64 frame_stride; /* in OUT_HISTORY */
-    i64 first_step;   /* of the whole run */
+    i64 first_step;   /* counted from the start of the whole run */
     i32 steps, order;
     i32 freezes, most_iterations;
-    i32 resumes; /* the outputs hold what the leg before has left */
+    i32 resumes; /* the outputs hold the state that the launch before has left */
     i32 reserved;
 } timing;
 
@@ -171,37 +204,43 @@ typedef struct batch {
     i32 task, maker, scheme;
     i32 nodes, interfaces;
     i32 ends[2], periodic;
-    i32 ragged;        /* the lines have active ranges */
-    i32 wide;          /* x, origin, length and interfaces are f64 in a batch of f32 */
-    i32 derivatives;   /* an output needs the fluxes */
-    i32 careful;       /* no tile can take the short path */
-    i32 keeps_iterate; /* a line that has not converged keeps its values */
-    i32 coarse;        /* a grid of the paper's multigrid, whose sources are defects */
-    i32 levels;
-    i32 power;         /* of the radius, in the area that the flux crosses */
-    i32 is_complex;    /* all but the positions are pairs of reals */
-    i32 by_default[2]; /* the caller has given this end no condition */
+    i32 ragged;             /* the lines have active ranges */
+    i32 wide;               /* x, origin, length and interfaces are f64 in a batch of f32 */
+    i32 derivatives;        /* an output needs the fluxes */
+    i32 keeps_iterate;      /* a line that has not converged keeps its values */
+    i32 coarse;             /* a grid of the paper's multigrid, whose sources are defects */
+    i32 levels;             /* grids of an iterative method */
+    i32 power;              /* of the radius, in the area that the flux crosses */
+    i32 is_complex;         /* all but the positions are pairs of reals */
+    i32 by_default[2];      /* the caller has given this end no condition */
+    i32 has_nodal_material; /* some material is given per node, so a node on an interface is
+                               ambiguous */
+    i32 has_ratios;
+    i32 lumps_at_nodes; /* how a cut cell shares out its sources: see interfaces/series.h */
     /* Segments: the index along `segment_axis` counts stretches of `segment_cells` cells, from node
      * `segment_start` of a line of `line_nodes`. Whole lines have no cells here. */
     i32 segment_cells, segment_axis, segment_start, line_nodes;
-    i32 leaves_last; /* a segment's last node is the next one's to write */
-    /* What the short path need not find out again for each tile. */
-    i32 closed[2]; /* nothing crosses this end of any line */
-    i32 bare;      /* a line has nothing but its node arrays, constants and a range */
-    i32 in_blocks; /* so does it lie side by side with others, in narrow tiles */
-    i32 in_place;  /* u is one of the inputs */
-    i32 fetches;   /* the arrays are too large to be in a cache */
-    i32 streams_u; /* and u is best written past the caches */
+    i32 leaves_last; /* a segment's last node belongs to the next segment */
+    /* What the host has found out once, so that the kernels need not for each tile. */
+    i32 closed[2];    /* nothing crosses this end of any line */
+    i32 bare;         /* a line has nothing but its node arrays, constants and a range */
+    i32 fused;        /* the fused loop can solve these lines */
+    i32 in_place;     /* u is one of the inputs */
+    i32 streams_u;    /* u is too large for the caches, and is best written past them */
+    i32 two_way;      /* a face may conduct differently each way */
+    i32 has_jumps;    /* u may jump across a cell */
+    i32 keeps_totals; /* jumps and fluxes need those of the pivots */
     i32 reserved;
-    i32 rows_ahead;   /* how far to prefetch interleaved lines; 0 for the next tile */
-    i32 keeps_pivots; /* for the factors, or for the next tile */
-    i32 one_matrix;   /* all lines along axis 0 share theirs */
+    i32 compensated;   /* the lines are so long that rounding would add up along them */
+    i32 keeps_factors; /* in a plan, or for the next tile if that has the same matrices */
+    i32 one_matrix;    /* all lines along axis 0 share theirs */
+    i32 one_grid;      /* all lines have the same nodes */
     i32 neighbours, present_count;
     neighbour beside[MAX_NEIGHBOURS];
     timing time;
     tiling tiles;
     workspace_layout workspace;
-    i64 packed_at[MATRIX_ARRAYS], pivots_at;     /* bytes into a tile's factors */
+    i64 packed_at[MATRIX_ARRAYS], factors_at;    /* bytes into what a plan stores for a tile */
     unsigned char present[(ARRAYS + 7) / 8 * 8]; /* the arrays that have data */
     view views[ARRAYS];
 } batch;
@@ -210,9 +249,6 @@ typedef struct batch {
 #define LACKS(b, name, side)                                                     \
     (!(b)->periodic && !HAS_GRID((b)->maker) && (b)->ends[side] != END_LINKED && \
      ((side) == LEFT ? (name) == SUBDIAGONAL : (name) == FACE || (name) == VELOCITY))
-
-/* Whether a direct job goes through the short and the careful path, and not a loop of its own. */
-#define HAS_SHORT_PATH(b) ((b)->task < EVOLVE && !(b)->is_complex)
 
 #define FITS_LINE(b, start, stop)                                    \
     (((start) >= 0) & ((start) <= (stop)) & ((stop) <= (b)->nodes) & \
@@ -242,7 +278,14 @@ enum {
 };
 
 /* What a fault can blame, beside an input array. */
-enum { BLAME_NOTHING = ARRAYS, BLAME_STIFFNESS, BLAME_PARTING, BLAME_VELOCITY, BLAME_FREEZING };
+enum {
+    BLAME_NOTHING = ARRAYS,
+    BLAME_STIFFNESS,
+    BLAME_PARTING,
+    BLAME_VELOCITY,
+    BLAME_FREEZING,
+    BLAME_RESONANCE
+};
 
 /* How many lines failed, and why the first one did. */
 typedef struct failures {
@@ -250,7 +293,7 @@ typedef struct failures {
     i64 value; /* the bits of the real at fault */
     i32 status, blamed;
     i32 entry;    /* its node, layer or interface; or -1 */
-    i32 deferred; /* on a device: some tiles are left to the careful path */
+    i32 deferred; /* on a device: some tiles are left to the line system */
 } failures;
 
 static inline failures joined_failures(failures a, failures b) {

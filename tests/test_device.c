@@ -74,7 +74,7 @@ TEST(buffers_queues_and_events) {
         seam_plan *plan = NULL;
         assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options,
                                           &report));
-        /* Each form has a program, and all share that of the careful path. */
+        /* Each form has a program, and all share that of the line system. */
         assert_int_equal(report.compiles, 1 + (form == 0));
         for (int action = 0; action <= SEAM_OPENCL_SOLVE_FACTORED; action++) {
             cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;

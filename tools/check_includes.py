@@ -1,4 +1,4 @@
-"""Fails on an include that points the wrong way. docs/architecture.md describes the rooms."""
+"""Fails on an include that points the wrong way. docs/architecture.md describes the folders."""
 
 from __future__ import annotations
 
@@ -7,23 +7,24 @@ import re
 import sys
 from pathlib import Path
 
-# Each room may include itself, the rooms listed for it, and all that those may.
+# Each folder may include itself, the folders listed for it, and all that those may.
 BELOW = {
     "include": [],
     "kernels": [],
     "kernels/lanes": ["kernels"],
     "kernels/rows": ["kernels/lanes"],
     "kernels/interfaces": ["kernels/rows"],
-    "kernels/direct": ["kernels/interfaces"],
-    "kernels/multigrid": ["kernels/direct"],
-    "kernels/time": ["kernels/direct"],
-    "kernels/complex": ["kernels/direct"],
-    "kernels/gradient": ["kernels/direct"],
-    "kernels/grid": ["kernels/direct"],
+    "kernels/system": ["kernels/interfaces"],
+    "kernels/complex": ["kernels/system"],
+    "kernels/direct": ["kernels/complex"],
+    "kernels/multigrid": ["kernels/system"],
+    "kernels/time": ["kernels/system"],
+    "kernels/gradient": ["kernels/system"],
+    "kernels/grid": ["kernels/system"],
     "kernels/cpu": [
         "kernels/multigrid",
         "kernels/time",
-        "kernels/complex",
+        "kernels/direct",
         "kernels/gradient",
         "kernels/grid",
     ],
@@ -47,8 +48,8 @@ BELOW = {
 }
 
 
-def reachable(room: str) -> set[str]:
-    return {room}.union(*(reachable(lower) for lower in BELOW[room]))
+def reachable(folder: str) -> set[str]:
+    return {folder}.union(*(reachable(lower) for lower in BELOW[folder]))
 
 
 def find_faults(root: Path) -> list[str]:
@@ -61,18 +62,18 @@ def find_faults(root: Path) -> list[str]:
         if file.suffix in (".c", ".h", ".cl")
     ]
     for file in files:
-        name, room = str(file.relative_to(root)), str(file.parent.relative_to(root))
-        if room not in BELOW:
-            faults.append(f"{name}: {room} is no room")
+        name, folder = str(file.relative_to(root)), str(file.parent.relative_to(root))
+        if folder not in BELOW:
+            faults.append(f"{name}: {folder} is no folder")
             continue
         for included in re.findall(r'^\s*#\s*include\s+"([^"]+)"', file.read_text(), re.MULTILINE):
             target = (file.parent / included).resolve()
             if not target.is_file():
                 faults.append(f'{name}: "{included}" is no path from this file')
-            elif str(target.parent.relative_to(root)) not in reachable(room):
-                faults.append(f'{name}: "{included}" is not in {room} or a room below it')
+            elif str(target.parent.relative_to(root)) not in reachable(folder):
+                faults.append(f'{name}: "{included}" is not in {folder} or a folder below it')
             elif (
-                room != "include"
+                folder != "include"
             ):  # seamline.h brings in seamline_grid.h, and either may come first
                 graph.setdefault(name, []).append(str(target.relative_to(root)))
     try:

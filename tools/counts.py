@@ -112,7 +112,7 @@ def main() -> bool:
     built = [
         ("solve_lines", maker)
         for maker in kernels.row_makers()
-        if maker not in ("GIVEN_CELLS", "FLOWS", "SHAPED")  # those take the careful path
+        if maker not in ("GIVEN_CELLS", "FLOWS", "SHAPED")  # those take the line system
     ]
     built += [("join_segments", "SAMPLES"), ("run_v_cycle", "")]
     missing = kernels.missing_for_nvidia()

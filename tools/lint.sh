@@ -30,7 +30,7 @@ if [[ $(uname -m) == x86_64 ]]; then
     quietly cmake --preset arm
     quietly cmake --build build/arm --parallel "$cores"
     for width in 64:2d 32:4s; do
-        kernel=build/arm/CMakeFiles/seam_kernels_baseline_${width%:*}.dir/kernels/cpu/entry.c.o
+        kernel=build/arm/CMakeFiles/seam_fused_baseline_${width%:*}.dir/kernels/cpu/fused.c.o
         count=$(aarch64-linux-gnu-objdump --disassemble "$kernel" | grep -cE "fdiv\s+v[0-9]+\.${width#*:}")
         echo "f${width%:*}: $count vector divisions"
     done

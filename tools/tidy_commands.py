@@ -15,7 +15,7 @@ chosen = {
     for entry in reversed(commands)
     if entry["file"].endswith(".c")
     and not entry["file"].startswith(str(build))
-    and "seam_kernels_scalar" not in entry["command"]
+    and "TARGET=scalar" not in entry["command"]
 }
 # Files that this build leaves out are checked with the flags of a neighbour.
 others = Path().resolve().glob("tests/[fp]*/**/*.c")

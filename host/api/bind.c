@@ -103,7 +103,9 @@ void bind_arrays(job *j, const request *call) {
     list_present(b);
 }
 
-static seam_status choose_scheme(job *j, const seam_options *options, seam_report *report) {
+/* A call that factors has no f, so it goes by how the plan has seen that given. */
+static seam_status choose_scheme(job *j, const request *call, const seam_options *options,
+                                 seam_report *report) {
     static const char *const names[] = {"gamma", "sigma", "f"};
     static const int materials[] = {FACE, CENTER, SOURCE};
     batch *b = &j->b;
@@ -116,18 +118,24 @@ static seam_status choose_scheme(job *j, const seam_options *options, seam_repor
         return fail(report, SEAM_UNSUPPORTED,
                     "the exact scheme takes constants and layers, but %s is given per node",
                     per_node);
+    const int nodal_source =
+        b->task == FACTOR ? call->expects_nodal_source : b->views[SOURCE].given == PER_NODE;
+    b->has_nodal_material = per_node || nodal_source;
+    for (int name = CAPACITY; name <= MELTING; name++)
+        b->has_nodal_material |= b->views[name].given == PER_NODE;
+    b->has_ratios = has_ratios(j);
+    b->lumps_at_nodes = nodal_source && !is_zero(b->views + CENTER) && b->task != EVOLVE;
     const int can_be_exact = b->task != EVOLVE && (!bent || is_zero(b->views + CENTER));
     if (options->scheme == SEAM_SCHEME_EXACT && !can_be_exact)
         return fail(report, SEAM_UNSUPPORTED,
                     "the exact scheme takes no %s: use the conservative one",
                     b->task == EVOLVE ? "run in time" : "sigma in a shell or with a velocity");
     const int in_paper = b->interfaces <= 1 && is_zero(b->views + CENTER) && !shaped &&
-                         !b->is_complex && b->ends[LEFT] == END_DIRICHLET &&
-                         b->ends[RIGHT] == END_DIRICHLET;
-    b->scheme = options->scheme             ? options->scheme
-                : !per_node && can_be_exact ? SCHEME_EXACT
-                : in_paper                  ? SCHEME_GHOST
-                                            : SCHEME_CONSERVATIVE;
+                         b->ends[LEFT] == END_DIRICHLET && b->ends[RIGHT] == END_DIRICHLET;
+    b->scheme = options->scheme                          ? options->scheme
+                : !b->has_nodal_material && can_be_exact ? SCHEME_EXACT
+                : in_paper                               ? SCHEME_GHOST
+                                                         : SCHEME_CONSERVATIVE;
     const int uneven = b->views[NODE_X].given != CONSTANT;
     if (shaped)
         b->maker = SHAPED;
@@ -136,6 +144,21 @@ static seam_status choose_scheme(job *j, const seam_options *options, seam_repor
     else
         b->maker = uneven ? UNEVEN_SAMPLES : is_zero(b->views + CENTER) ? SAMPLES : DAMPED_SAMPLES;
     return SEAM_OK;
+}
+
+/* The sources can change the scheme, and then the stored factors are those of another matrix. */
+static int fits_factors(const batch *b, const batch *factored) {
+    return factored->keeps_factors && !b->derivatives && b->maker == factored->maker &&
+           b->scheme == factored->scheme && b->lumps_at_nodes == factored->lumps_at_nodes &&
+           b->has_nodal_material == factored->has_nodal_material;
+}
+
+static int has_one_grid(const batch *b) {
+    int varies = b->ragged || b->task == SOLVE_FACTORED;
+    for (int name = NODE_X; name <= LENGTH; name++)
+        for (int axis = 0; axis < b->tiles.axes; axis++)
+            varies |= b->views[name].line_stride[axis] != 0;
+    return !varies;
 }
 
 seam_status choose_maker(job *j, const request *call, const seam_options *options,
@@ -148,7 +171,7 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
         b->power = factored->power;
     }
     if (p->form == SEAM_FORM_INTERFACE)
-        TRY(choose_scheme(j, options, report));
+        TRY(choose_scheme(j, call, options, report));
     else if (p->form == SEAM_FORM_TRIDIAGONAL)
         b->maker = factored ? factored->maker : is_given(&p->s) ? ROW_SUMS : DIAGONALS;
     else
@@ -167,6 +190,8 @@ seam_status choose_maker(job *j, const request *call, const seam_options *option
                    b->views[name].given == PER_NODE;
         b->derivatives |= name >= OUT_DU && name < OUT_HISTORY;
     }
+    b->one_grid = b->maker == SHAPED && has_one_grid(b);
+    b->keeps_factors = factored && fits_factors(b, factored);
     b->in_place = is_in_place(j);
     b->keeps_iterate = b->task == ITERATE && options->fixed_cycles;
     return check_combination(j, report);

@@ -9,12 +9,8 @@ typedef enum feature {
     CONTACTS,
     RINGS,
     COMPLEX,
-    STEP_FORM,
-    SUMS,
-    COMPLEX_GRID,
     GHOSTS,
     ITERATION,
-    FACTORS,
     REDUCTION,
     TIME,
     FREEZING,
@@ -30,12 +26,10 @@ static const char *const names[FEATURES] = {"a cylindrical or spherical geometry
                                             "a contact resistance",
                                             "a periodic line",
                                             "complex input",
-                                            "the step form",
-                                            "row sums",
-                                            "complex input in the interface form",
+
                                             "the ghost scheme",
                                             "an iterative method",
-                                            "stored factors",
+
                                             "seam_reduce",
                                             "a run in time",
                                             "freezing",
@@ -49,30 +43,24 @@ static const unsigned excludes[FEATURES] = {
     [RATIOS] = WITH(RINGS) | WITH(GHOSTS) | WITH(ITERATION),
     [ADVECTION] =
         WITH(SHELLS) | WITH(RATIOS) | WITH(JUMPS) | WITH(CONTACTS) | WITH(GHOSTS) | WITH(ITERATION),
-    [COMPLEX] = WITH(ADVECTION) | WITH(STEP_FORM) | WITH(SUMS) | WITH(GHOSTS) | WITH(ITERATION) |
-                WITH(FACTORS) | WITH(REDUCTION) | WITH(TIME) | WITH(GRADIENTS),
-    [COMPLEX_GRID] = WITH(RINGS),
+    [COMPLEX] = WITH(ADVECTION) | WITH(ITERATION) | WITH(REDUCTION) | WITH(TIME) | WITH(GRADIENTS),
     [TIME] = WITH(RINGS) | WITH(JUMPS) | WITH(GHOSTS),
     [FREEZING] = WITH(RATIOS) | WITH(ADVECTION) | WITH(DERIVATIVES),
 };
 
 static unsigned features_in(const job *j) {
     const batch *b = &j->b;
-    const int has_grid = HAS_GRID(b->maker);
     const int has[FEATURES] = {[SHELLS] = b->power,
                                [RATIOS] = has_ratios(j),
-                               [ADVECTION] = has_grid && !is_zero(b->views + VELOCITY),
+                               [ADVECTION] = !is_zero(b->views + VELOCITY),
                                [JUMPS] =
                                    !is_zero(b->views + JUMP) || !is_zero(b->views + FLUX_JUMP),
                                [CONTACTS] = !is_zero(b->views + RESISTANCE),
                                [RINGS] = b->periodic,
                                [COMPLEX] = b->is_complex,
-                               [STEP_FORM] = b->maker == STEPS || b->maker == FLOWS,
-                               [SUMS] = b->maker == ROW_SUMS,
-                               [COMPLEX_GRID] = b->is_complex && has_grid,
                                [GHOSTS] = b->scheme == SCHEME_GHOST && b->task != ITERATE,
                                [ITERATION] = b->task == ITERATE,
-                               [FACTORS] = b->task == FACTOR,
+
                                [REDUCTION] = b->task == REDUCE,
                                [TIME] = b->task == EVOLVE,
                                [FREEZING] = b->time.freezes,

@@ -143,6 +143,10 @@ static void describe(char *text, size_t size, const seam_problem *problem, const
             SAY("%s, since the %s is parted: %s cuts off nodes that nothing anchors", plain,
                 problem->periodic ? "ring" : "line",
                 has_grid ? "an infinite resistance" : "a k of 0");
+        else if (found->blamed == BLAME_RESONANCE)
+            SAY("%s, since a cell of the ring holds nearly a whole number of half waves: use more "
+                "nodes",
+                plain);
         else if (found->blamed == BLAME_VELOCITY)
             SAY("%s, since nothing anchors u: a %s needs a Dirichlet or Robin end, or a %s", plain,
                 has_grid ? "velocity" : "flow", has_grid ? "sigma" : "mass");

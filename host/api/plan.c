@@ -7,9 +7,6 @@
 #include "../base/team.h"
 #include "../schedule/layout.h"
 
-/* A one-call solve this small works on the stack, and so allocates nothing. */
-enum { STACK_BYTES = 64 << 10 };
-
 seam_status adopt_request(request *call, adopted *room, seam_report *report) {
     call->problem = adopt_struct(call->problem, &room->problem, sizeof room->problem,
                                  FIRST_SIZE(seam_problem, guess), "problem", report);
@@ -34,6 +31,10 @@ static void release_plan(seam_plan *plan) {
     free(plan->cycles);
 }
 
+static int is_per_node(const seam_array *array) {
+    return array->data && array->stride != 0 && !array->per_layer;
+}
+
 /* Fills in a plan that is zero up to its factors. */
 static seam_status open_plan(seam_plan *plan, const request *call, const seam_options *options,
                              const device_site *site, seam_report *report) {
@@ -47,6 +48,8 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
     plan->line_axes = line_axes(p);
     memcpy(plan->lines, p->lines, sizeof plan->lines);
     plan->on_device = site != NULL;
+    plan->relaxes = call->terms > 0;
+    plan->has_nodal_source = is_per_node(&p->f);
     plan->u.stride = call->result->u.stride;
     memcpy(plan->u.line_stride, call->result->u.line_stride, sizeof call->result->u.line_stride);
     if (plan->options.method != SEAM_METHOD_DIRECT) {
@@ -68,8 +71,7 @@ static seam_status open_plan(seam_plan *plan, const request *call, const seam_op
                     "a gradient runs on the CPU, and not on an OpenCL device");
     if (plan->options.backend == SEAM_BACKEND_OPENCL)
         return opencl_open(&plan->runner, &plan->options, site, real_precision(p->precision),
-                           count_lines(p) <= 1 && p->nodes >= LONG_LINE,
-                           plan->cpu.lent.data == NULL, report);
+                           count_lines(p) <= 1 && p->nodes >= LONG_LINE, plan->cpu.lasting, report);
     if (site)
         return REFUSE("backend is the CPU, but the arrays are on a device");
     TRY(cpu_open(&plan->cpu, &plan->options, real_precision(p->precision), p->nodes, count_lines(p),
@@ -85,6 +87,7 @@ static seam_status make_job(seam_plan *plan, request call, int growing, seam_rep
     call.task = plan->cycles ? ITERATE : call.task;
     bind_arrays(j, &call);
     j->lanes = plan->runner->lanes;
+    j->relaxes = plan->relaxes;
     if (call.task == FACTOR || call.seed)
         plan->order = choose_order(j, call.seed ? j->b.views + SEED : &plan->u);
     else if (!factored && call.terms == 0)
@@ -132,6 +135,7 @@ seam_status plan_create(seam_plan **plan, request call, const seam_options *opti
     if (!made)
         return SEAM_NO_MEMORY;
     call.on_device = site != NULL;
+    made->cpu.lasting = 1;
     seam_status status = open_plan(made, &call, options, site, report);
     describe_run(made, report);
     made->last.task = -1;
@@ -174,6 +178,9 @@ static seam_status check_against_plan(const seam_plan *plan, const request *call
 }
 
 static seam_status factor(seam_plan *plan, request call, seam_report *report) {
+    if (is_given(&call.problem->f))
+        plan->has_nodal_source = is_per_node(&call.problem->f);
+    call.expects_nodal_source = plan->has_nodal_source;
     seam_status status = make_job(plan, call, 1, report);
     if (status == SEAM_OK)
         status = run_job(plan, call.problem, report);
@@ -223,12 +230,11 @@ seam_status plan_run(seam_plan *plan, request call, seam_report *report) {
 }
 
 static seam_status solve_once(request call, const seam_options *options, seam_report *report) {
-    _Alignas(64) char stack[STACK_BYTES];
     adopted room;
     seam_plan plan;
     TRY(adopt_request(&call, &room, report));
     memset(&plan, 0, offsetof(seam_plan, factored));
-    plan.cpu.lent = (block){stack, sizeof stack};
+    plan.cpu.lent = borrow_block();
     seam_status status = open_plan(&plan, &call, options, NULL, report);
     describe_run(&plan, report);
     if (status == SEAM_OK && count_lines(call.problem) > 0) {
@@ -236,6 +242,7 @@ static seam_status solve_once(request call, const seam_options *options, seam_re
         status = status == SEAM_OK ? run_job(&plan, call.problem, report) : status;
     }
     release_plan(&plan);
+    return_block(plan.cpu.lent);
     return status;
 }
 

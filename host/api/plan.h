@@ -12,8 +12,9 @@ struct seam_plan {
     seam_options options;
     int32_t form, precision, line_axes;
     int64_t nodes, lines[SEAM_LINE_AXES];
-    int on_device;
-    view u; /* of the result that it was made for */
+    int on_device, relaxes;
+    int has_nodal_source; /* of the latest problem that gave an f to go by */
+    view u;               /* of the result that it was made for */
     engine *runner;
     cpu_engine cpu;
     hierarchy *cycles;

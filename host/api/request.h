@@ -21,7 +21,8 @@ typedef struct request {
     const seam_problem *problem;
     const seam_result *result; /* NULL when factoring */
     int task;
-    int on_device; /* the arrays' data are OpenCL buffers */
+    int on_device;            /* the arrays' data are OpenCL buffers */
+    int expects_nodal_source; /* when factoring: the solves will give f per node */
     int terms;
     const line_term *term;
     /* If not empty, only the lines with these indices along plan_outer_axis() are solved. */

@@ -1,5 +1,6 @@
 #include "memory.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -32,6 +33,25 @@ seam_status block_reserve(block *b, int64_t count, int64_t each, const char *pur
 void block_free(block *b) {
     free(b->data);
     *b = (block){0};
+}
+
+/* Pages that no solve touches cost nothing. */
+enum { POOL_BLOCKS = 16, POOL_BLOCK_BYTES = 512 << 10 };
+static _Alignas(4096) char pool[POOL_BLOCKS][POOL_BLOCK_BYTES];
+static struct { _Alignas(LINE_BYTES) atomic_int is_lent; } loans[POOL_BLOCKS];
+
+block borrow_block(void) {
+    for (int at = 0; at < POOL_BLOCKS; at++)
+        if (!atomic_load_explicit(&loans[at].is_lent, memory_order_relaxed) &&
+            !atomic_exchange_explicit(&loans[at].is_lent, 1, memory_order_acquire))
+            return (block){pool[at], POOL_BLOCK_BYTES};
+    return (block){0};
+}
+
+void return_block(block borrowed) {
+    if (borrowed.data)
+        atomic_store_explicit(&loans[((char *)borrowed.data - pool[0]) / POOL_BLOCK_BYTES].is_lent,
+                              0, memory_order_release);
 }
 
 void *new_object(size_t bytes, const char *purpose, seam_report *report) {

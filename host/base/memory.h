@@ -17,6 +17,11 @@ seam_status block_reserve(block *b, int64_t count, int64_t each, const char *pur
                           seam_report *report);
 void block_free(block *b);
 
+/* A block of static memory, so that a small call neither allocates nor needs a large stack. It is
+ * empty if other threads have them all. */
+block borrow_block(void);
+void return_block(block borrowed);
+
 /* A zeroed object for free(), or NULL with a message. */
 void *new_object(size_t bytes, const char *purpose, seam_report *report);
 

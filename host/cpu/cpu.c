@@ -39,7 +39,7 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     TRY(choose_isa(options->isa, &e->isa, report));
     e->threads = usable_threads(options->threads);
     e->wide = find_kernel(e->isa, precision);
-    e->scalar = find_kernel(SCALAR_ISA, precision);
+    e->scalar = find_scalar_kernel(e->isa, precision);
     /* Segments take two passes. Lines that fill the lanes anyway do without, while a tile of them
      * is of a bearable size, but not in f32, where the segments also keep rounding from adding up.
      */
@@ -47,8 +47,8 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     e->splits = nodes >= LONG_LINE && !whole;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that
      * would be nearly all empty, or a tile of very long lines, go to the scalar build. */
-    const int sparse = lines <= 1 || (e->splits && lines < e->wide->lanes);
-    e->kernel = sparse || nodes > 1 << 18 ? e->scalar : e->wide;
+    const int sparse = lines <= 1 || (nodes >= LONG_LINE && lines < MANY_LINES / 2);
+    e->kernel = sparse || nodes > 1 << 16 ? e->scalar : e->wide;
     e->base = (engine){&calls, e->kernel->lanes};
     return SEAM_OK;
 }

@@ -5,6 +5,13 @@
 #include "../../kernels/cpu/entry.h"
 #include "../schedule/backend.h"
 
+/* The kernels of one instruction set and precision: see entry.h. */
+typedef struct cpu_kernel {
+    int lanes;
+    tile_kernel *fused, *system, *complex, *time, *gradient, *cycles;
+    grid_kernel *grid_lines, *grid_rows;
+} cpu_kernel;
+
 typedef struct cpu_engine {
     engine base;
     const cpu_kernel *kernel;        /* what whole lines run on */
@@ -12,7 +19,9 @@ typedef struct cpu_engine {
     int isa, threads;
     int splits; /* long lines are cut into segments */
     block scratch, factors, ports;
-    block lent; /* the caller's stack, used in place of `scratch` where that is enough */
+    block lent;          /* used in place of `scratch` where that is enough */
+    int lasting;         /* it is a plan's, and will see other calls */
+    i32 most_interfaces; /* that it has made room for */
 } cpu_engine;
 
 /* Sets up an engine for batches of this size, in a zeroed struct. */
@@ -22,15 +31,16 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
 /* isa.c */
 int gains_by_streaming(void);
 seam_status choose_isa(int wanted, int *isa, seam_report *report);
-enum { SCALAR_ISA = 0 };
 const cpu_kernel *find_kernel(int isa, int precision);
+/* One lane, where the machine has a build for that; or else the vectors. */
+const cpu_kernel *find_scalar_kernel(int isa, int precision);
 
 /* tiles.c: the back end's functions for whole lines. The job's lanes say which kernel it is for. */
 seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *report);
 void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *report);
 
 /* long_lines.c */
-enum { LONGEST_WHOLE_LINE = 1 << 17, MANY_LINES = 32 };
+enum { LONGEST_WHOLE_LINE = 1 << 15, MANY_LINES = 32 };
 int can_split(const job *j);
 seam_status reserve_segments(cpu_engine *e, const job *j, seam_report *report);
 seam_status run_segments(cpu_engine *e, const job *j, failures *found, seam_report *report);

@@ -4,17 +4,35 @@
 
 #include "cpu.h"
 
-#define BUILDS(isa, mark) mark seam_kernels_##isa##_64, mark seam_kernels_##isa##_32
+#define DECLARE_BUILD(target, lanes)                                                          \
+    tile_kernel seam_run_fused_##target, seam_run_system_##target, seam_run_complex_##target, \
+        seam_run_time_##target, seam_run_gradient_##target, seam_run_cycles_##target;         \
+    grid_kernel seam_run_grid_lines_##target, seam_run_grid_rows_##target;                    \
+    static const cpu_kernel target = {lanes,                                                  \
+                                      seam_run_fused_##target,                                \
+                                      seam_run_system_##target,                               \
+                                      seam_run_complex_##target,                              \
+                                      seam_run_time_##target,                                 \
+                                      seam_run_gradient_##target,                             \
+                                      seam_run_cycles_##target,                               \
+                                      seam_run_grid_lines_##target,                           \
+                                      seam_run_grid_rows_##target}
 
-extern const cpu_kernel BUILDS(scalar, ), BUILDS(baseline, );
+DECLARE_BUILD(scalar_64, 1);
+DECLARE_BUILD(scalar_32, 1);
+DECLARE_BUILD(baseline_64, 2);
+DECLARE_BUILD(baseline_32, 4);
 #if SEAM_X86_KERNELS
-extern const cpu_kernel BUILDS(avx2, ), BUILDS(avx512, );
+DECLARE_BUILD(avx2_64, 4);
+DECLARE_BUILD(avx2_32, 8);
+DECLARE_BUILD(avx512_64, 8);
+DECLARE_BUILD(avx512_32, 16);
 #endif
 
 int seam_isa_available(int32_t isa) {
 #if SEAM_X86_KERNELS
     if (isa == SEAM_ISA_AVX2)
-        return __builtin_cpu_supports("avx2") != 0;
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     if (isa == SEAM_ISA_AVX512)
         return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
@@ -42,14 +60,20 @@ seam_status choose_isa(int wanted, int *isa, seam_report *report) {
 
 const cpu_kernel *find_kernel(int isa, int precision) {
     static const cpu_kernel *const builds[][2] = {
-        [SCALAR_ISA] = {BUILDS(scalar, &)},
-        [SEAM_ISA_BASELINE] = {BUILDS(baseline, &)},
+        [SEAM_ISA_BASELINE] = {&baseline_64, &baseline_32},
 #if SEAM_X86_KERNELS
-        [SEAM_ISA_AVX2] = {BUILDS(avx2, &)},
-        [SEAM_ISA_AVX512] = {BUILDS(avx512, &)},
+        [SEAM_ISA_AVX2] = {&avx2_64, &avx2_32},
+        [SEAM_ISA_AVX512] = {&avx512_64, &avx512_32},
 #endif
     };
     return builds[isa][precision];
+}
+
+/* On x86 the scalar build uses the fused multiply-add, which the baseline lacks. */
+const cpu_kernel *find_scalar_kernel(int isa, int precision) {
+    if (SEAM_X86_KERNELS && isa == SEAM_ISA_BASELINE)
+        return find_kernel(isa, precision);
+    return precision == SEAM_F32 ? &scalar_32 : &scalar_64;
 }
 
 /* Stores that pass the caches gain a fifth on AMD's Zen 3, and lose more on Intel's Skylake. */

@@ -15,7 +15,7 @@ enum {
 int can_split(const job *j) {
     /* A segment reads its neighbours' sources, which an in-place solve would have overwritten. */
     const batch *b = &j->b;
-    return b->task == SOLVE && j->data[OUT_U] != j->data[SOURCE] && !b->ragged && !needs_care(b) &&
+    return b->task == SOLVE && j->data[OUT_U] != j->data[SOURCE] && !b->ragged && is_plain(b) &&
            b->maker != STEPS && b->neighbours == 0 && b->interfaces <= SEGMENT;
 }
 
@@ -83,13 +83,14 @@ static void join_segments(const cpu_engine *e, job *joined, const job *group) {
     static const int kept[] = {END_H,      END_H + 1,  END_VALUE,  END_VALUE + 1, OUT_STATUS,
                                OUT_CYCLES, OUT_LEVELS, OUT_FACTOR, OUT_IMBALANCE};
     const i64 joints = joint_count(group), bytes = real_bytes(group->precision);
-    describe_cells(joined, group->precision, 1, joints, group->size[0]);
+    describe_cells(joined, group->precision, e->scalar->lanes, joints, group->size[0]);
     for (size_t at = 0; at < sizeof kept / sizeof *kept; at++) {
         joined->data[kept[at]] = group->data[kept[at]];
         joined->b.views[kept[at]] = group->b.views[kept[at]];
     }
     joined->b.levels = 1;
     memcpy(joined->b.ends, group->b.ends, sizeof joined->b.ends);
+    memcpy(joined->b.closed, group->b.closed, sizeof joined->b.closed);
     set_array(joined, FACE, e->ports.data, PER_NODE, 0, 1, RECORD * joints);
     set_array(joined, OUT_U, e->ports.data, PER_NODE, CELL_VALUES * joints, 1, RECORD * joints);
     for (i64 line = 0; line < group->size[0]; line++)
@@ -131,7 +132,7 @@ static seam_status solve_alone(cpu_engine *e, const job *group, i64 line, i64 nu
     TRY(solve_group(e, &one, &trouble, report));
     if (trouble.count == 0)
         return SEAM_OK;
-    one.lanes = 1;
+    one.lanes = e->scalar->lanes;
     TRY(arrange_tiles(e, &one, 0, report));
     run_tiles(e, &one, &own, report);
     own.line = number;

@@ -8,6 +8,7 @@
 enum {
     THREAD_UNKNOWNS = 8192,    /* less work than this does not pay for waking a thread */
     STREAMED_BYTES = 64 << 20, /* a result this large would not stay in a cache */
+    READY_BYTES = 16 << 20,    /* of a thread, for calls that may never come */
     PAGE_BYTES = 4096
 };
 
@@ -17,31 +18,42 @@ static i64 threads_worth(const cpu_engine *e, const job *j) {
     return most(least(unknowns / (THREAD_UNKNOWNS / (j->iteration ? 8 : 1)), e->threads), 1);
 }
 
+static i64 whole_pages(i64 bytes) {
+    return ceiling(bytes, PAGE_BYTES) * PAGE_BYTES;
+}
+
 static i64 thread_bytes(const job *j) {
-    return ceiling(j->b.workspace.size * vector_bytes(j), PAGE_BYTES) * PAGE_BYTES;
+    return whole_pages(j->b.workspace.size * vector_bytes(j));
 }
 
 static const block *room_of(const cpu_engine *e) {
     return e->scratch.bytes > e->lent.bytes ? &e->scratch : &e->lent;
 }
 
+/* A plan has room for any later call on its lines, so that it need not allocate. Only where that
+ * would be very much, it waits for the call that needs it. */
+static seam_status reserve_workspace(cpu_engine *e, const job *j, i64 threads,
+                                     seam_report *report) {
+    const i64 largest = e->lasting ? whole_pages(largest_workspace(j)) : 0;
+    const i64 each = most(thread_bytes(j), largest <= READY_BYTES ? largest : 0);
+    e->most_interfaces = (i32)most(e->most_interfaces, j->b.interfaces);
+    if (threads * each <= e->lent.bytes)
+        return SEAM_OK;
+    return block_reserve(&e->scratch, threads, each, "the workspace", report);
+}
+
 seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *report) {
-    const int task = j->b.task;
-    i64 threads = threads_worth(e, j);
-    if (task != ITERATE)
-        lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width : choose_width(j, threads));
+    if (j->b.task != ITERATE)
+        lay_out_tiles(j, 1);
     j->b.streams_u = gains_by_streaming() &&
                      line_count(&j->b) * j->b.nodes >= STREAMED_BYTES / real_bytes(j->precision);
-    threads = least(threads, tile_count(j));
-    if (task == FACTOR)
+    const i64 threads = least(threads_worth(e, j), tile_count(j));
+    if (j->b.task == FACTOR)
         TRY(block_reserve(&e->factors, lay_out_factors(j, j->size), 1, "the factors", report));
-    if (growing && (threads > 1 || thread_bytes(j) > e->lent.bytes))
-        TRY(block_reserve(&e->scratch, threads, thread_bytes(j), "the workspace", report));
-    /* A plan may have been made for another layout. */
-    while ((task == SOLVE || task == REDUCE) && j->b.tiles.width > 1 &&
-           threads * thread_bytes(j) > room_of(e)->bytes)
-        lay_out_tiles(j, j->b.tiles.width / 2);
-    if (thread_bytes(j) > room_of(e)->bytes)
+    const int is_short = thread_bytes(j) > room_of(e)->bytes;
+    if (growing || (is_short && j->b.interfaces <= e->most_interfaces))
+        TRY(reserve_workspace(e, j, threads, report));
+    else if (is_short)
         return outgrown(report);
     j->first_tile = 0;
     j->tiles = tile_count(j);
@@ -51,7 +63,7 @@ seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *repor
 
 typedef struct shared_work {
     assignment whole;
-    const cpu_kernel *kernel;
+    tile_kernel *kernel;
     i64 thread_bytes;
     failures *found;
     pthread_mutex_t turn;
@@ -66,7 +78,7 @@ static void run_share(void *argument, int member, int members) {
     mine.first += tiles * member / members;
     mine.scratch = (char *)mine.scratch + member * all->thread_bytes;
     if (mine.first < mine.stop)
-        all->kernel->run(&mine, &found);
+        all->kernel(&mine, &found);
     if (found.count > 0) {
         pthread_mutex_lock(&all->turn);
         *all->found = joined_failures(*all->found, found);
@@ -74,8 +86,14 @@ static void run_share(void *argument, int member, int members) {
     }
 }
 
+static tile_kernel *kernel_for(const cpu_kernel *build, const batch *b) {
+    if (b->task <= REDUCE)
+        return b->fused ? build->fused : b->is_complex ? build->complex : build->system;
+    return b->task == ITERATE ? build->cycles : b->task == EVOLVE ? build->time : build->gradient;
+}
+
 void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *report) {
-    const cpu_kernel *kernel = j->lanes == 1 ? e->scalar : e->wide;
+    tile_kernel *kernel = kernel_for(j->lanes == 1 ? e->scalar : e->wide, &j->b);
     const cycles *plan = j->iteration;
     const assignment whole = {&j->b,
                               j->data,
@@ -90,7 +108,7 @@ void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *
                               j->adjoints ? j->adjoints->data : NULL};
     int ran = 1;
     if (j->workers == 1) {
-        kernel->run(&whole, found);
+        kernel(&whole, found);
     } else {
         shared_work all = {whole, kernel, thread_bytes(j), found, PTHREAD_MUTEX_INITIALIZER};
         ran = run_team(j->workers, run_share, &all);

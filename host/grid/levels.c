@@ -8,13 +8,16 @@
 /* A device leaves a grid of so few cells to the host, with all that are coarser. */
 enum { HOST_CELLS = 4096 };
 
+/* Rows whose factors lie side by side for a device. It is a multiple of any vector of the host. */
+enum { DEVICE_BLOCK_ROWS = 32 };
+
 /* Each array starts with a row of zeros, which also ends the one before it. */
 static i64 take_array(seam_multigrid *m, const level *l) {
     m->reals += l->span;
     return m->reals - l->span + l->g.stride[1];
 }
 
-static void place_level(seam_multigrid *m, level *l) {
+static void place_level(seam_multigrid *m, level *l, int for_device) {
     grid_level *g = &l->g;
     g->stride[2] = ceiling(g->size[2], 2) + 1;
     g->stride[1] = 2 * g->stride[2] - 1;
@@ -27,6 +30,9 @@ static void place_level(seam_multigrid *m, level *l) {
         g->face[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->row_sum;
         g->inverse[axis] = axis > 0 || g->size[0] > 1 ? take_array(m, l) : g->row_sum;
     }
+    g->weight = take_array(m, l);
+    g->on_device = for_device ? take_array(m, l) : 0;
+    g->block_rows = for_device ? DEVICE_BLOCK_ROWS : m->kernel->lanes;
     for (int vector = 0; vector < (l == m->levels ? VECTORS : ITERATE_VECTOR); vector++)
         l->vector[vector] = take_array(m, l);
     m->reals += g->stride[1] + 2;
@@ -52,13 +58,14 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
     m->threads = usable_threads(options.threads);
     int isa = 0;
     TRY(choose_isa(options.isa, &isa, report));
-    m->kernel = find_kernel(isa, m->grid.precision)->run_grid;
+    m->kernel = find_kernel(isa, m->grid.precision);
     block tables = {0};
     i64 entries = 0;
     seam_status status = plan_coarsening(m, &stencil, &tables, &entries, report);
     m->reals = entries;
     for (level *l = m->levels; l < m->levels + m->count; l++)
-        place_level(m, l);
+        place_level(m, l, options.backend == SEAM_BACKEND_OPENCL);
+    m->reals += 2 * (i64)m->kernel->lanes; /* a vector may be read beyond the last cell */
     if (status == SEAM_OK)
         status =
             block_reserve(&m->all, m->reals, real_bytes(m->grid.precision), "the grids", report);
@@ -68,6 +75,7 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
     }
     block_free(&tables);
     TRY(status);
+    TRY(reserve_line_workspace(m, report));
     TRY(read_conductances(m, &stencil, report));
     TRY(find_domains(m, report));
     for (level *l = m->levels; l < m->levels + m->count; l++) {
@@ -75,7 +83,7 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
         if (l + 1 < m->levels + m->count)
             run_step_on(m, l, (grid_step){.kind = GRID_COARSEN});
     }
-    report->workspace_bytes = m->all.bytes + m->labels.bytes + m->domains.bytes;
+    report->workspace_bytes = m->all.bytes + m->scratch.bytes + m->labels.bytes + m->domains.bytes;
     report->method = SEAM_METHOD_MULTIGRID;
     report->backend =
         options.backend == SEAM_BACKEND_OPENCL ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
@@ -113,6 +121,7 @@ void seam_multigrid_destroy(seam_multigrid *multigrid) {
         return;
     opencl_close_grids(multigrid->device);
     block_free(&multigrid->all);
+    block_free(&multigrid->scratch);
     block_free(&multigrid->labels);
     block_free(&multigrid->domains);
     free(multigrid);

@@ -30,7 +30,9 @@ struct seam_multigrid {
     int axis_of[AXES]; /* the caller's axis for each of the grids' own, which are in rising length
                         */
     int count, threads;
-    grid_kernel *kernel;
+    const cpu_kernel *kernel;
+    block scratch; /* of each thread, for its lines */
+    i64 thread_bytes;
     level levels[MOST_LEVELS];
     i64 reals;
     block all;
@@ -106,6 +108,7 @@ seam_status remove_means(const seam_multigrid *m, i64 vector, seam_report *repor
 typedef struct sums {
     double of[GRID_SUMS];
 } sums;
+seam_status reserve_line_workspace(seam_multigrid *m, seam_report *report);
 /* Fills in the step's grids, and runs it where the level lies. A relaxation takes both colours. */
 sums run_step_on(seam_multigrid *m, const level *l, grid_step step);
 double combine(seam_multigrid *m, const level *l, double keep, i64 u, double add, i64 v);

@@ -13,19 +13,26 @@ typedef struct shared_step {
     grid_kernel *kernel;
     const grid_step *step;
     void *all;
+    char *scratch;
+    i64 thread_bytes;
     i64 pieces, shares;
     i64 reach; /* a bundle of lines borders on those within so many pieces */
     int members;
     sums found[SHARES];
 } shared_step;
 
+static void run_pieces(const shared_step *s, const grid_step *step, int member, i64 first, i64 stop,
+                       sums *found) {
+    s->kernel(step, s->all, s->scratch + member * s->thread_bytes, first, stop, found->of);
+}
+
 static void run_shares(void *argument, int member, int members) {
     shared_step *s = argument;
     for (i64 share = s->shares * member / members; share < s->shares * (member + 1) / members;
          share++) {
         sums own = {{0}};
-        s->kernel(s->step, s->all, s->pieces * share / s->shares,
-                  s->pieces * (share + 1) / s->shares, own.of);
+        run_pieces(s, s->step, member, s->pieces * share / s->shares,
+                   s->pieces * (share + 1) / s->shares, &own);
         s->found[share] = own;
     }
 }
@@ -60,8 +67,8 @@ static void relax_both_colours(void *argument, int member, int members) {
     for (i64 part = p.first, behind = p.inner_first; part < p.stop; part += s->reach) {
         const i64 done = least(part + s->reach, p.stop),
                   safe = done == p.stop ? p.inner_stop : done - s->reach;
-        s->kernel(s->step, s->all, part, done, none.of);
-        s->kernel(&second, s->all, behind, safe, none.of);
+        run_pieces(s, s->step, member, part, done, &none);
+        run_pieces(s, &second, member, behind, safe, &none);
         behind = most(behind, safe);
     }
     if (member == 0)
@@ -73,8 +80,8 @@ static void relax_borders(void *argument, int member, int members) {
     sums none = {{0}};
     for (int owner = member; owner < s->members; owner += members) {
         const portion p = portion_of(s, owner, s->members);
-        s->kernel(s->step, s->all, p.first, p.inner_first, none.of);
-        s->kernel(s->step, s->all, p.inner_stop, p.stop, none.of);
+        run_pieces(s, s->step, member, p.first, p.inner_first, &none);
+        run_pieces(s, s->step, member, p.inner_stop, p.stop, &none);
     }
 }
 
@@ -87,14 +94,28 @@ static void relax(shared_step *s, grid_step *step, int threads) {
 }
 
 /* Memory is fast on long runs: a part of each row, or some whole rows of a plane. */
-static void choose_bundle(grid_step *step, i64 threads) {
+static void choose_bundle(grid_step *step, i64 threads, int lanes) {
     const i64 *size = step->fine.size, pairs = ceiling(size[2], 2);
     const i64 across = size[OUTER_AXIS(step->axis)],
               fewest = across < 4 * threads && across % threads ? threads : 1;
     const i64 in_row = ceiling(ceiling(pairs, BUNDLE_CELLS), fewest) * fewest;
     step->bundle[0] =
         step->axis == 0 ? (i32)most(least(BUNDLE_CELLS / pairs, across / (4 * threads)), 1) : 1;
-    step->bundle[1] = step->axis == 2 ? ROWS_ABREAST : (i32)ceiling(pairs, in_row);
+    step->bundle[1] = step->axis == 2 ? lanes : (i32)ceiling(ceiling(pairs, in_row), lanes) * lanes;
+}
+
+static i64 threads_worth(const seam_multigrid *m, const level *l) {
+    return most(least(least(product(l->g.size, AXES) / THREAD_CELLS, m->threads), SHARES), 1);
+}
+
+seam_status reserve_line_workspace(seam_multigrid *m, seam_report *report) {
+    i64 cells = 0;
+    for (int axis = 0; axis < AXES; axis++)
+        cells = most(cells, m->levels->g.size[axis]);
+    m->thread_bytes =
+        ceiling(LINE_WORKSPACE(cells, m->kernel->lanes) * real_bytes(m->grid.precision), 64) * 64;
+    return block_reserve(&m->scratch, threads_worth(m, m->levels), m->thread_bytes,
+                         "the lines' workspace", report);
 }
 
 sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
@@ -109,15 +130,17 @@ sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
             m->status = opencl_run_grid_step(m->device, second_colour(step), NULL, m->report);
         return total;
     }
-    const i64 worth = product(l->g.size, AXES) / THREAD_CELLS,
-              threads = most(least(least(worth, m->threads), SHARES), 1);
-    choose_bundle(&step, threads);
+    const i64 threads = threads_worth(m, l);
+    choose_bundle(&step, threads, m->kernel->lanes);
     shared_step s;
-    s.kernel = m->kernel;
+    s.kernel = step.kind == GRID_FACTOR || step.kind == GRID_RELAX ? m->kernel->grid_lines
+                                                                   : m->kernel->grid_rows;
+    s.scratch = m->scratch.data;
+    s.thread_bytes = m->thread_bytes;
     s.step = &step;
     s.all = m->all.data;
     s.pieces = grid_pieces(&step);
-    s.shares = worth > 1 ? least(s.pieces, SHARES) : 1;
+    s.shares = product(l->g.size, AXES) / THREAD_CELLS > 1 ? least(s.pieces, SHARES) : 1;
     s.members = 1;
     if (step.kind == GRID_RELAX) {
         relax(&s, &step, (int)threads);

@@ -20,7 +20,8 @@ typedef struct job {
     batch b;
     char *data[ARRAYS]; /* host memory, or OpenCL buffers */
     int precision;
-    int lanes; /* of the kernels that it is laid out for */
+    int relaxes; /* its solves have neighbours, whether or not this one has */
+    int lanes;   /* of the kernels that it is laid out for */
     /* The lines along each axis. b.tiles has fewer when factoring: each distinct matrix once. */
     i64 size[LINE_AXES];
     const cycles *iteration;
@@ -118,10 +119,11 @@ static inline int is_zero(const view *v) {
     return v->given == CONSTANT && v->literal == 0;
 }
 
-/* Whether only the careful path can solve the batch's lines. */
-static inline int needs_care(const batch *b) {
-    return b->periodic || b->derivatives || b->nodes == 1 || b->maker == GIVEN_CELLS ||
-           b->maker == SHAPED || b->maker == FLOWS || !HAS_SHORT_PATH(b);
+/* A plain problem is one that the fastest paths take: the fused loop, segments, and a GPU's
+ * partition method. Any other needs the whole of the line system. */
+static inline int is_plain(const batch *b) {
+    return b->task <= REDUCE && !b->is_complex && !b->periodic && !b->derivatives && b->nodes > 1 &&
+           b->maker != GIVEN_CELLS && b->maker != SHAPED && b->maker != FLOWS;
 }
 
 static inline void list_present(batch *b) {

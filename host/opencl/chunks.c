@@ -26,9 +26,8 @@ int count_workers(const opencl_engine *e, const job *j, i64 tiles) {
     tiles = least(tiles, MOST_WORKERS);
     if (j->lanes > 1)
         return (int)least(tiles, ITEMS_A_CORE * info->compute_units);
-    const i64 room =
-        least(info->is_cpu || !needs_care(&j->b) ? RARE_SCRATCH_BYTES : GPU_SCRATCH_BYTES,
-              info->max_allocation_bytes / 2);
+    const i64 room = least(info->is_cpu || is_plain(&j->b) ? RARE_SCRATCH_BYTES : GPU_SCRATCH_BYTES,
+                           info->max_allocation_bytes / 2);
     return (int)least(tiles, most(room / (j->b.workspace.size * vector_bytes(j)), 1));
 }
 

@@ -18,6 +18,31 @@ static const struct {
     const char *flags;
 } kernels[KERNELS] = {EACH_KERNEL(KERNEL_ROW)};
 
+seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report) {
+    cl_uint units = 0;
+    cl_ulong type = 0, f64 = 0, memory = 0, allocation = 0;
+    cl_platform_id platform = NULL;
+    *info = (seam_device_info){.size = sizeof *info};
+#define ASK(what, into) CL_TRY(GetDeviceInfo, device, CL_DEVICE_##what, sizeof(into), &(into), NULL)
+    ASK(TYPE, type);
+    ASK(MAX_COMPUTE_UNITS, units);
+    ASK(GLOBAL_MEM_SIZE, memory);
+    ASK(MAX_MEM_ALLOC_SIZE, allocation);
+    ASK(NAME, info->name);
+#undef ASK
+    CL_TRY(GetDeviceInfo, device, CL_DEVICE_PLATFORM, sizeof(void *), (void *)&platform, NULL);
+    CL_TRY(GetPlatformInfo, platform, CL_PLATFORM_NAME, sizeof info->platform, info->platform,
+           NULL);
+    /* A device without f64 may refuse the question. */
+    seam_cl.GetDeviceInfo(device, CL_DEVICE_DOUBLE_FP_CONFIG, sizeof f64, &f64, NULL);
+    info->is_cpu = (type & CL_DEVICE_TYPE_CPU) && !(type & CL_DEVICE_TYPE_GPU);
+    info->has_f64 = f64 != 0;
+    info->compute_units = units;
+    info->memory_bytes = (int64_t)memory;
+    info->max_allocation_bytes = (int64_t)allocation;
+    return SEAM_OK;
+}
+
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report) {
     if (!shared || !context || !device)

@@ -37,9 +37,9 @@ static inline seam_status check_site(const device_site *site, seam_report *repor
  * and kept for the life of the process. */
 seam_status default_context(int choice, int precision, seam_opencl_context **shared,
                             seam_report *report);
-seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report);
 
 /* context.c */
+seam_status describe_device(cl_device_id device, seam_device_info *info, seam_report *report);
 seam_status context_create(seam_opencl_context **shared, cl_context context, cl_device_id device,
                            seam_report *report);
 

@@ -40,7 +40,7 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
     const i64 room = (i64)e->shared->local_bytes - SPARE_LOCAL_BYTES - column_bytes(items);
     i64 pieces = ceiling(b->nodes, piece_rows(j));
     *shape = (partition){0};
-    if (j->lanes > 1 || j->iteration || b->task == REDUCE || needs_care(b) ||
+    if (j->lanes > 1 || j->iteration || b->task == REDUCE || !is_plain(b) ||
         unit_bytes(j, items) > room)
         return SEAM_OK;
     /* A kernel may take fewer work items than its device. */
@@ -60,18 +60,21 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
     return SEAM_OK;
 }
 
-static int tile_kernel(const batch *b) {
-    const int usual = b->task == SOLVE && !b->ragged && !b->neighbours && !b->keeps_pivots;
-    return usual ? KERNEL_usual_path : KERNEL_short_path;
+static int fused_kernel(const batch *b) {
+    return b->ragged ? KERNEL_solve_ragged : KERNEL_solve_fused;
+}
+
+static int system_kernel(const batch *b) {
+    return b->is_complex ? KERNEL_solve_complex : KERNEL_solve_system;
 }
 
 seam_status prepare_direct(opencl_engine *e, const job *j, const partition *shape,
                            seam_report *report) {
     if (is_long(shape))
         TRY(need_kernel(e, KERNEL_join_segments, j->b.maker, NULL, report));
-    if (shape->pieces == 0 && !j->b.careful)
-        TRY(need_kernel(e, tile_kernel(&j->b), j->b.maker, NULL, report));
-    return need_kernel(e, KERNEL_careful_path, 0, NULL, report);
+    if (shape->pieces == 0 && j->b.fused)
+        TRY(need_kernel(e, fused_kernel(&j->b), j->b.maker, NULL, report));
+    return need_kernel(e, system_kernel(&j->b), 0, NULL, report);
 }
 
 /* `items` work items, in groups of the kernel's size. */
@@ -93,13 +96,13 @@ static seam_status launch_tiles(opencl_engine *e, slot *s, int kernel, seam_repo
     part->workers = (int)least(part->workers, s->scratch.bytes / room);
     const argument more[] = {BUFFER(s->factors), BUFFER(s->deferred.buffer), VALUE(part->tiles),
                              VALUE(part->workers), VALUE(s->after)};
-    return launch_items(e, s,
-                        (launching){kernel, 1, {0}, more, 4 + (kernel == KERNEL_careful_path), 0},
-                        part->workers, report);
+    return launch_items(
+        e, s, (launching){kernel, 1, {0}, more, 4 + (kernel == system_kernel(&part->b)), 0},
+        part->workers, report);
 }
 
-seam_status queue_careful(opencl_engine *e, slot *s, seam_report *report) {
-    return launch_tiles(e, s, KERNEL_careful_path, report);
+seam_status queue_system(opencl_engine *e, slot *s, seam_report *report) {
+    return launch_tiles(e, s, system_kernel(&s->part.b), report);
 }
 
 /* `other` is a second chunk of the same arrays and shape, or `s` itself. */
@@ -178,26 +181,24 @@ static int spoils_segments(const job *j) {
            j->b.task != FACTOR && views[OUT_U].offset == views[SOURCE].offset;
 }
 
-/* A call that waits sends for the careful path only if a tile needs it. */
+/* A call that waits sends for the line system only if a tile needs it. */
 seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
     const batch *b = &s->part.b;
     const int packs = b->task == FACTOR && s->part.lanes == 1;
     TRY(choose_partition(e, &s->part, s->part.tiles, &s->shape, report));
     if (is_long(&s->shape) && spoils_segments(&s->part))
         s->shape = (partition){0};
-    s->after = s->shape.pieces                              ? AFTER_PARTITION
-               : b->careful && (packs || b->task != FACTOR) ? AFTER_NOTHING
-                                                            : AFTER_SHORT_PATH;
+    s->after = s->shape.pieces ? AFTER_PARTITION : b->fused ? AFTER_FUSED_LOOP : AFTER_NOTHING;
     s->shape.trusted =
         s->shape.pieces && !e->waits && e->plain_factors && b->neighbours > 0 && b->task != FACTOR;
-    if (packs && s->after != AFTER_SHORT_PATH) {
+    if (packs) {
         const argument more[] = {BUFFER(s->factors), BUFFER(s->deferred.buffer),
                                  VALUE(s->part.tiles)};
         TRY(launch_items(e, s, (launching){KERNEL_pack_lines, 1, {0}, ARGUMENTS(more), 0},
                          s->part.tiles * ceiling(b->nodes, piece_rows(&s->part)), report));
     }
-    if (s->after == AFTER_SHORT_PATH)
-        TRY(launch_tiles(e, s, tile_kernel(b), report));
+    if (s->after == AFTER_FUSED_LOOP)
+        TRY(launch_tiles(e, s, fused_kernel(b), report));
     if (s->after == AFTER_PARTITION) {
         const i32 zero = 0;
         s->part.workers = 1;
@@ -208,6 +209,7 @@ seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
         }
         TRY(launch_partition(e, s, report));
     }
-    const int certain = s->after == AFTER_NOTHING || (s->after == AFTER_SHORT_PATH && b->careful);
-    return certain || (!e->waits && !s->shape.trusted) ? queue_careful(e, s, report) : SEAM_OK;
+    return s->after == AFTER_NOTHING || (!e->waits && !s->shape.trusted)
+               ? queue_system(e, s, report)
+               : SEAM_OK;
 }

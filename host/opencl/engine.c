@@ -52,7 +52,10 @@ static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, const parti
     const i64 records = shape->segments > 1 ? vectors * shape->segments * RECORD_SIZE : 0;
     TRY(open_slot(e, s, report));
     if (shape->pieces == 0 || (e->lasting && room <= READY_SCRATCH_BYTES))
-        TRY(fit_device(e, &s->scratch, (grow || j->iteration ? workers : 1) * room, grow, report));
+        TRY(fit_device(e, &s->scratch,
+                       most((grow || j->iteration ? workers : 1) * room,
+                            grow && e->lasting ? largest_workspace(j) : 0),
+                       grow, report));
     TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
     TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
     TRY(fit_device(e, &s->records, records * real_bytes(j->precision), grow, report));
@@ -110,18 +113,6 @@ static i64 workspace_bytes(const opencl_engine *e) {
     return bytes;
 }
 
-static void choose_tiles(const opencl_engine *e, job *j, const i64 *extent, int growing) {
-    job chunk = *j;
-    memcpy(chunk.size, extent, sizeof chunk.size);
-    const int task = j->b.task;
-    lay_out_tiles(j, task == SOLVE_FACTORED ? j->b.tiles.width
-                                            : choose_width(&chunk, e->shared->info.compute_units));
-    j->b.keeps_pivots &= j->lanes > 1;
-    while (!growing && task != SOLVE_FACTORED && j->b.tiles.width > 1 &&
-           j->b.workspace.size * vector_bytes(j) > e->slots->scratch.bytes)
-        lay_out_tiles(j, j->b.tiles.width / 2);
-}
-
 static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report *report) {
     opencl_engine *e = (opencl_engine *)base;
     i64 extent[LINE_AXES];
@@ -134,7 +125,7 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
         size_chunks(e, j);
     find_extent(e, j, extent);
     if (!j->iteration)
-        choose_tiles(e, j, extent, growing);
+        lay_out_tiles(j, j->lanes > 1);
     if (j->b.task == FACTOR)
         TRY(fit_factors(e, j, extent, report));
     partition shape;
@@ -144,8 +135,8 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     report->workspace_bytes = workspace_bytes(e);
     if (j->iteration)
         return fit_cycles(e, j, growing, report);
-    if (!HAS_SHORT_PATH(&j->b))
-        return need_kernel(e, loop_kernel(e, j), 0, NULL, report);
+    if (j->b.task == EVOLVE)
+        return need_kernel(e, run_kernel(e, j), 0, NULL, report);
     return e->lasting ? prepare_direct(e, j, &shape, report) : SEAM_OK;
 }
 

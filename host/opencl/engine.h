@@ -38,7 +38,7 @@ typedef struct slot {
     i64 results_at, results_bytes; /* the outputs' place in `arrays` */
     partition shape;               /* with no pieces if the chunk takes another path */
     int state, next_step, leg_kernel;
-    int after; /* what the careful path would follow */
+    int after; /* what the line system would follow */
     cl_event started, ready;
     double queued_at; /* on the host's clock, for `started` */
 } slot;
@@ -61,7 +61,7 @@ typedef struct opencl_engine {
     slot slots[SLOTS];
     block factors; /* a device_block for each chunk of distinct matrices */
     i64 factor_chunks;
-    int plain_factors; /* no line of them needs the careful path */
+    int plain_factors; /* no line of them needs the line system */
     /* A launch may be held back, for another engine to make together with its own. */
     int holds;
     struct opencl_engine *partner;
@@ -99,11 +99,11 @@ seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partitio
 seam_status prepare_direct(opencl_engine *e, const job *j, const partition *shape,
                            seam_report *report);
 seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report);
-seam_status queue_careful(opencl_engine *e, slot *s, seam_report *report);
+seam_status queue_system(opencl_engine *e, slot *s, seam_report *report);
 
-/* loops.c: complex lines, and runs in time. */
-int loop_kernel(const opencl_engine *e, const job *j);
-seam_status queue_loop(opencl_engine *e, slot *s, seam_report *report);
+/* runs.c: runs in time. */
+int run_kernel(const opencl_engine *e, const job *j);
+seam_status queue_run(opencl_engine *e, slot *s, seam_report *report);
 
 /* legs.c */
 int leg_kernel(const opencl_engine *e, const job *j);

@@ -56,7 +56,7 @@ seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
     const i64 group = (i64)e->kernels[KERNEL_run_grid_step]->group;
     const int is_cpu = e->shared->info.is_cpu;
     step.bundle[0] = 1;
-    step.bundle[1] = !is_cpu ? 1 : step.axis == 2 ? ROWS_ABREAST : CPU_BUNDLE;
+    step.bundle[1] = is_cpu ? CPU_BUNDLE : 1;
     step.spread = is_cpu || step.kind == GRID_RELAX || group % GPU_SPREAD ? 1 : GPU_SPREAD;
     const i64 wanted = ceiling(grid_pieces(&step) * step.spread, group);
     const i64 groups = step.kind >= GRID_APPLY ? least(wanted, SUMMING_ITEMS / group) : wanted;

@@ -34,8 +34,8 @@ int leg_kernel(const opencl_engine *e, const job *j) {
     const cycle_program *plan = &j->iteration->program;
     const int plain =
         plan->pre_sweeps == 1 && plan->post_sweeps == 1 && plan->shape != SEAM_CYCLE_FULL;
-    const int usual =
-        plan->smoother == RED_BLACK && plain && anchored && !needs_care(b) && !b->ragged;
+    const int usual = plan->smoother == RED_BLACK && plain && anchored && !b->periodic &&
+                      !b->derivatives && !b->ragged;
     return usual && !e->lasting ? KERNEL_usual_leg : KERNEL_run_leg;
 }
 

@@ -1,7 +1,7 @@
 /* The host scheduler. It cuts a batch into chunks and keeps two of them in flight.
  *
  * A chunk's work is queued a leg at a time. A leg ends where the device needs the host: to solve
- * the coarsest grids, to send for the careful path, or to take the results. While the host attends
+ * the coarsest grids, to send for the line system, or to take the results. While the host attends
  * to one chunk, the other's leg is running. */
 #include <math.h>
 
@@ -49,7 +49,7 @@ static seam_status begin_chunk(opencl_engine *e, slot *s, const job *j, const i6
         s->leg_kernel = leg_kernel(e, j);
         return continue_cycles(e, s, report);
     }
-    TRY(HAS_SHORT_PATH(&j->b) ? queue_direct(e, s, report) : queue_loop(e, s, report));
+    TRY(j->b.task == EVOLVE ? queue_run(e, s, report) : queue_direct(e, s, report));
     return e->waits ? ask_for_results(e, s, AWAITS_TILES, report) : SEAM_OK;
 }
 
@@ -121,7 +121,7 @@ static seam_status attend(scheduler *sc, slot *s, seam_report *report) {
         return continue_cycles(e, s, report);
     }
     if (all.found.deferred)
-        TRY(queue_careful(e, s, report));
+        TRY(queue_system(e, s, report));
     e->plain_factors &= sc->j->b.task != FACTOR || !all.found.deferred;
     if (all.found.deferred || (s->state == AWAITS_LEG && !e->on_device))
         return ask_for_results(e, s, AWAITS_RESULTS, report);

@@ -219,30 +219,46 @@ static void describe_coarse(batch *coarse, const job *j, i64 rows) {
                       .line_nodes = (i32)rows,
                       .interfaces = j->b.interfaces > 0,
                       .ends = {j->b.ends[LEFT], j->b.ends[RIGHT]},
-                      .coarse = 1};
+                      .coarse = 1,
+                      .has_nodal_material = 1,
+                      .two_way = 1,
+                      .has_jumps = 1,
+                      .keeps_totals = 1,
+                      .tiles = {.width = 1}};
     for (size_t at = 0; at < sizeof columns / sizeof *columns; at++)
         coarse->views[columns[at]] = (view){.stride = j->lanes,
                                             .line_stride = {1},
                                             .given = at < NODE_ARRAYS ? PER_NODE : PER_INTERFACE};
-    lay_out_line(coarse, j->lanes, real_bytes(j->precision));
+    lay_out_workspace(coarse, j->lanes, real_bytes(j->precision));
+}
+
+/* Returns the place of row 0 in the first one. */
+static i64 take_columns(i64 *used, int count, i64 rows) {
+    return take(used, count * COLUMN_ROWS(rows)) + 1;
 }
 
 static void lay_out_levels(cycle_program *plan, job *j, batch *coarse) {
-    lay_out_tiles(j, 1);
-    lay_out_line(&j->b, j->lanes, real_bytes(j->precision));
+    lay_out_tiles(j, 0);
     i64 used = j->b.workspace.loop + ITERATION_SIZE;
     for (int level = 0; level < plan->levels; level++) {
         level_plan *grid = plan->grids + level;
-        grid->workspace = 0;
-        if (level > 0 && plan->smoother == GAUSS_SEIDEL) {
+        const batch *assembled = level == 0                       ? &j->b
+                                 : plan->smoother == GAUSS_SEIDEL ? coarse + level - 1
+                                                                  : NULL;
+        i64 *const rows[] = {&grid->up, &grid->lo, &grid->row_sum, &grid->rhs};
+        static const int columns[] = {UP_COLUMN, LO_COLUMN, ROW_SUM_COLUMN, RHS_COLUMN};
+        grid->system = 0;
+        if (level > 0 && assembled) {
             describe_coarse(coarse + level - 1, j, grid->rows);
-            grid->workspace = used;
-            used += coarse[level - 1].workspace.size;
+            grid->system = take(&used, assembled->workspace.size);
         }
-        grid->state = used;
-        grid->columns = used + LEVEL_SIZE;
-        used = grid->columns + LEVEL_COLUMNS * COLUMN_ROWS(grid->rows);
+        for (size_t at = 0; at < sizeof columns / sizeof *columns; at++)
+            *rows[at] = assembled ? grid->system + assembled->workspace.column[columns[at]]
+                                  : take_columns(&used, 1, grid->rows);
+        grid->state = take(&used, LEVEL_SIZE);
+        grid->columns = take_columns(&used, LEVEL_COLUMNS, grid->rows);
     }
+    plan->direct = take_columns(&used, DIRECT_COLUMNS, plan->grids[0].rows);
     j->b.workspace.size = used;
     j->b.levels = plan->levels;
 }

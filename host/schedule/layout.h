@@ -1,17 +1,12 @@
-/* Sizes a job's tiles, and lays out their scratch and their factors. */
+/* Decides how a job's tiles are solved, and lays out their stored factors. */
 #ifndef SEAM_SCHEDULE_LAYOUT_H
 #define SEAM_SCHEDULE_LAYOUT_H
 
-#include "../model/job.h"
+#include "workspace.h"
 
-/* The vectors in a tile, if `workers` are to share the job. */
-int choose_width(const job *j, i64 workers);
-
-/* Sets the width of the tiles, and all that follows from it. */
-void lay_out_tiles(job *j, int width);
-
-/* The careful path's part of that, which is all that an iteration needs. */
-void lay_out_line(batch *b, int lanes, int bytes);
+/* Sets the width of the tiles, their path and their workspace. A GPU keeps no factors, since it is
+ * memory that a solve waits for there. */
+void lay_out_tiles(job *j, int may_keep_factors);
 
 /* Places the parts of a tile's factors, and the tiles of a box of lines with this extent. It leaves
  * each distinct matrix once in a job that factors, and returns the bytes of the box. */

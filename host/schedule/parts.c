@@ -29,6 +29,7 @@ void describe_cells(job *j, int precision, int lanes, i64 nodes, i64 lines) {
                      .maker = GIVEN_CELLS,
                      .nodes = (i32)nodes,
                      .line_nodes = (i32)nodes,
+                     .closed = {1, 1},
                      .tiles = {.size = {lines}, .axes = 1}},
                .precision = precision,
                .lanes = lanes,

@@ -1,16 +1,17 @@
-/* The entry points of each build of the CPU's kernels. */
+/* The entry points of the CPU's kernels. Each .c file of this folder is compiled for each precision
+ * and instruction set, and the build names the pair as TARGET, such as avx2_64. */
 #ifndef SEAM_CPU_ENTRY_H
 #define SEAM_CPU_ENTRY_H
 
 #include "../grid/steps.h"
 #include "../multigrid/program.h"
 
-/* One thread's share of a batch: tiles first <= number < stop. */
+/* One thread's share of a batch: tiles first <= number < stop, which are at least one. */
 typedef struct assignment {
     const batch *b;
     char *const *data; /* of each array */
     char *factors;
-    void *scratch; /* b->room.size vectors, aligned to 64 bytes */
+    void *scratch; /* b->workspace.size vectors, aligned to 64 bytes */
     i64 first, stop;
     /* The iterative methods. */
     const cycle_program *cycles;
@@ -21,13 +22,21 @@ typedef struct assignment {
     char *const *adjoint_data;
 } assignment;
 
-/* Runs pieces first <= part < stop of a step, and adds to its GRID_SUMS sums. */
-typedef void grid_kernel(const grid_step *step, void *all, i64 first, i64 stop, double *sums);
+typedef void tile_kernel(const assignment *work, failures *found);
 
-typedef struct cpu_kernel {
-    int lanes;
-    void (*run)(const assignment *work, failures *found);
-    grid_kernel *run_grid; /* NULL in the scalar build */
-} cpu_kernel;
+/* Runs pieces first <= part < stop of a step, and adds to its GRID_SUMS sums. */
+typedef void grid_kernel(const grid_step *step, void *all, void *scratch, i64 first, i64 stop,
+                         double *sums);
+
+#define WITH_TARGET(name, target) name##_##target
+#define FOR_TARGET(name, target) WITH_TARGET(name, target)
+
+/* Defines the entry point `name` of this build. */
+#define ENTRY_POINT(name)                 \
+    tile_kernel FOR_TARGET(name, TARGET); \
+    void FOR_TARGET(name, TARGET)(const assignment *work, failures *found)
+
+#define MEMORY_OF(work) \
+    { (work)->data, (work)->factors, (work)->scratch }
 
 #endif

@@ -1,15 +1,17 @@
-/* The multigrid in 2D and 3D. This is compiled for each precision and instruction set, with one
- * lane, as GRID_KERNEL. */
+/* The steps of the multigrid in 2D and 3D that go by rows. It is compiled with one lane, and the
+ * compiler vectorises its loops. */
 #include "../grid/transfers.h"
 #include "entry.h"
 
-grid_kernel GRID_KERNEL;
+grid_kernel FOR_TARGET(seam_run_grid_rows, TARGET);
 
-void GRID_KERNEL(const grid_step *step, void *all, i64 first, i64 stop, double *sums) {
+void FOR_TARGET(seam_run_grid_rows, TARGET)(const grid_step *step, void *all, void *scratch,
+                                            i64 first, i64 stop, double *sums) {
     const grid_step s = *step;
+    (void)scratch;
     for (i64 part = first; part < stop; part++) {
         real partial[GRID_SUMS] = {0};
-        run_grid_piece(&s, all, part, 0, partial);
+        run_row_piece(&s, all, part, 0, partial);
         for (int at = 0; at < GRID_SUMS; at++)
             sums[at] += partial[at];
     }

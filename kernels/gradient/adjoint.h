@@ -1,22 +1,40 @@
-/* Solves a line of any kind together with its transpose. */
+/* Solves a line together with its transpose, whose source is the seed dJ/du and whose solution is
+ * lambda. The two share their factors.
+ *
+ * The adjoint of a value is the derivative of J by it. That of a row's source is lambda, and every
+ * other follows from u, lambda and their differences across each cell. A name that starts with
+ * `on_` or `by_` holds the adjoint of what follows. */
 #ifndef SEAM_GRADIENT_ADJOINT_H
 #define SEAM_GRADIENT_ADJOINT_H
 
-#include "sweeps.h"
+#include "../system/fluxes.h"
 
-/* The line has been closed. On a ring, the adjoint of the pinned joint is what holds lambda there.
- */
-ROUTINE void sweep_both(adjoint_line *a, const joint *ring) {
-    vreal held = splat(0);
-    for (int turn = 0; turn <= a->l->v.t->b->periodic; turn++) {
-        if (turn > 0)
-            held =
-                only(negate(a->l->floating), (a->on_pin[LEFT] + a->on_pin[RIGHT]) / ring->ground);
-        sweep_both_GIVEN_CELLS(a, held);
-    }
+#if ABREAST != 1
+#error "A gradient takes one vector at a time, and indexes its columns by their rows"
+#endif
+
+typedef struct adjoint_line {
+    line *l;                                /* its `value` is the unknown, and `drop` its drops */
+    const tile *adjoints;                   /* whose inputs take the gradients */
+    GLOBAL vreal *seed, *lambda;            /* lambda is 0 in a pinned row */
+    GLOBAL vreal *rise;                     /* of lambda across each cell */
+    GLOBAL vreal *by_node[NODE_ARRAYS + 1]; /* the adjoints of the node arrays, and of a flow */
+    vreal on_pin[2], on_velocity;
+} adjoint_line;
+
+enum { BY_FACE, BY_CENTER, BY_SOURCE, BY_EXTRA, BY_FLOW };
+
+INLINE void find_adjoint_columns(adjoint_line *a, const tile *t) {
+    const i64 size = COLUMN_ROWS(a->l->rows);
+    GLOBAL vreal *first = t->scratch + t->b->workspace.loop + 1;
+    a->seed = first;
+    a->lambda = first + size;
+    a->rise = first + 2 * size;
+    for (int at = 0; at <= BY_FLOW; at++)
+        a->by_node[at] = first + (3 + at) * size;
 }
 
-/* A line with no anchor is shifted to a mean of zero, so a seed's sum has no effect. */
+/* A floating line is shifted to a mean of zero, so a seed's sum has no effect. */
 ROUTINE void balance_seed(const adjoint_line *a) {
     const line *l = a->l;
     vreal sum = splat(0), whole = splat(0);
@@ -28,110 +46,74 @@ ROUTINE void balance_seed(const adjoint_line *a) {
         a->seed[j] -= only(l->floating, sum / whole * weight_in_mean(l, j));
 }
 
-/* In the doubted lanes, both lines are solved again with pivoting. */
-ROUTINE void pivot_both(adjoint_line *a, verdict flagged) {
-    line *l = a->l;
-    const vint lanes = flagged.grew | flagged.singular, ring = every_lane(l->v.t->b->periodic);
-    solve_with_pivoting(l, flagged);
-    solve_equations(l, flagged, 1, a->seed, a->lambda);
-    scatter(l->value, l->last, lanes & ring, l->value[0]);
-    for (int side = LEFT; side <= RIGHT; side++) {
+/* A step's unknown is the change in u. Its references become jumps here, as a cut cell's are, and
+ * its ends are measured from them. */
+ROUTINE void refer_step(line *l, solve_pass *p) {
+    for (i64 j = 0; j < l->rows; j++)
+        l->jump[j] = only(has_cell(l, j), l->extra[j] - l->extra[j + 1]);
+    if (!l->v.t->b->periodic) {
+        l->ends[LEFT].level -= l->extra[0];
+        l->ends[RIGHT].level -= last_row(l, l->extra);
+    }
+    p->options = WITH_JUMPS;
+}
+
+/* With pivoting, a pinned row's lambda comes out as the adjoint of its level. */
+ROUTINE void take_pins_from_lambda(adjoint_line *a, vint pivoted) {
+    const line *l = a->l;
+    for (int side = LEFT; side <= RIGHT && !l->v.t->b->periodic; side++) {
         const vint row = side == LEFT ? splat_int(0) : l->last,
-                   pinned = lanes & l->ends[side].pinned & negate(ring);
+                   pinned = pivoted & l->ends[side].pinned;
         ASSIGN_WHERE(pinned, a->on_pin[side], gather(a->lambda, row));
         scatter(a->lambda, row, pinned, splat(0));
     }
 }
 
-/* The transpose of a step with a flow has rows that sum to the mass, and so takes the plain sweep.
- */
-ROUTINE void solve_flowing_both(adjoint_line *a) {
+/* lambda has the same kinds of end as u, with no sources at them. */
+ROUTINE vreal solve_transposed(adjoint_line *a, line_system *s, const verdict *flagged) {
     line *l = a->l;
     const end ends[2] = {l->ends[LEFT], l->ends[RIGHT]};
-    solve_flowing(l);
-    for (i64 j = 0; j < l->rows; j++) {
-        GLOBAL cell *c = l->cells + j;
-        const vreal up = c->up;
-        c->up = c->lo;
-        c->lo = up;
-        c->at[LEFT].rhs = a->seed[j];
-        l->spare[j] = l->value[j];
-    }
+    solve_pass p;
+    for (i64 j = 0; j < l->rows && has_scales(l); j++)
+        a->seed[j] *= l->shape[j];
+    if (any_lane(l->floating))
+        balance_seed(a);
     EACH_SIDE (side)
         l->ends[side].level = l->ends[side].inflow = splat(0);
-    if (l->v.t->b->periodic)
-        pin_ring(l->ends, find_joint(l, splat(0)).value);
-    sweep_both_GIVEN_CELLS(a, splat(0));
-    for (i64 j = 0; j < l->rows; j++) {
-        a->lambda[j] = l->value[j];
-        a->rise[j] = a->drop[j];
-        l->value[j] = l->spare[j];
+    open_pass(&p, 0, !holds_transpose(l), a->seed, l->swept, a->lambda);
+    solve(s, &p);
+    a->lambda[l->rows] = splat(0);
+    a->on_pin[LEFT] = fused(l->factored->first_share[holds_transpose(l)], a->lambda[1], a->seed[0]);
+    a->on_pin[RIGHT] = p.last_load[0];
+    if (any_lane(flagged->grew)) {
+        solve_with_pivoting(l, &p, 0, *flagged);
+        take_pins_from_lambda(a, flagged->grew);
     }
-    const vint before = pick_int(l->last > 0, l->last - 1, l->last);
-    a->on_pin[LEFT] = a->seed[0] + only(l->last > 0, l->cells->up * a->lambda[1]);
-    a->on_pin[RIGHT] =
-        gather(a->seed, l->last) +
-        only(l->last > 0, gather(&l->cells->lo, before * CELL_SIZE) * gather(a->lambda, before));
+    if (!IS_SIGNED(l->maker))
+        find_drops(s, &p, 0, a->rise);
     EACH_SIDE (side)
         l->ends[side] = ends[side];
+    return p.first[0];
 }
 
-/* Whether the ends or the first row show that every line has an anchor. */
-INLINE int is_anchored(const line *l) {
-    const vint held = (l->ends[LEFT].h > 0) | (l->ends[RIGHT].h > 0) |
-                      (HAS_GRID(l->maker) ? splat_int(0) : l->row_sum[0] > 0);
-    return !may_float(l->v.t->b) || !any_lane(negate(held));
-}
-
-/* Returns whether the line is one of those whose cells need not be stored, and if so solves it. */
-INLINE int solve_plain_both(adjoint_line *a) {
+ROUTINE void solve_both(adjoint_line *a, line_system *s) {
     line *l = a->l;
-    const int is_built =
-        l->maker == CONDUCTANCES || l->maker == SAMPLES || l->maker == DAMPED_SAMPLES;
-    if (!is_built || l->v.t->b->periodic || !is_anchored(l))
-        return 0;
-    if (l->maker == CONDUCTANCES) {
-        sweep_both_CONDUCTANCES(a, splat(0));
-    } else {
-        cut_line(l);
-        spread_layers(l, FACE, l->face);
-        spread_layers(l, SOURCE, l->source);
-        if (l->maker == SAMPLES) {
-            sweep_both_SAMPLES(a, splat(0));
-        } else {
-            spread_layers(l, CENTER, l->row_sum);
-            sweep_both_DAMPED_SAMPLES(a, splat(0));
-        }
-    }
-    /* The cause of a loss is found from the cells. */
-    return !any_lane(negate(is_finite(l->value[0] + 0 * a->lambda[0])));
-}
-
-ROUTINE void solve_both(adjoint_line *a) {
-    line *l = a->l;
-    stage_checked(l, SEED, a->seed);
-    if (solve_plain_both(a))
-        return;
+    verdict flagged;
+    solve_pass p;
+    assemble_matrix(s);
+    factor(s, &flagged);
+    assemble_balanced_rhs(s);
+    open_own_pass(&p, s);
     if (l->maker == STEPS)
-        choose_references(l);
-    make_cells(l);
-    for (i64 j = 0; j < l->rows && l->maker == SHAPED; j++)
-        a->seed[j] *= l->shape[j];
-    if (l->maker == FLOWS) {
-        solve_flowing_both(a);
-    } else {
-        const joint ring = close_line(l);
-        if (any_lane(l->floating))
-            balance_seed(a);
-        sweep_both(a, &ring);
-        if (IS_SIGNED(l->maker)) {
-            const verdict flagged = judge_pivots(l, &ring);
-            flag_line(&l->v, flagged.singular, FAULT_SINGULAR, BLAME_NOTHING, splat(0));
-            if (any_lane(flagged.grew))
-                pivot_both(a, flagged);
-        }
-    }
-    flag_lost(l, l->value[0] + 0 * a->lambda[0]);
+        refer_step(l, &p);
+    solve_checked(s, &p, &flagged);
+    read_checked(l, SEED, a->seed);
+    flag_line(&l->v, flagged.singular, FAULT_SINGULAR, BLAME_NOTHING, splat(0));
+    if (!IS_SIGNED(l->maker))
+        find_drops(s, &p, 0, l->drop);
+    flag_lost(l, p.first[0] + 0 * solve_transposed(a, s, &flagged));
+    if (any_lane(l->floating))
+        remove_mean(l, l->value);
 }
 
 #endif

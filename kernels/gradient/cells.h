@@ -6,7 +6,7 @@
 
 INLINE end_values values_around(const adjoint_line *a, GLOBAL const vreal *u, i64 j) {
     const end_values at = {
-        {u[j], u[j + 1]}, {a->lambda[j], a->lambda[j + 1]}, a->drop[j], a->rise[j]};
+        {u[j], u[j + 1]}, {a->lambda[j], a->lambda[j + 1]}, a->l->drop[j], a->rise[j]};
     return at;
 }
 
@@ -36,7 +36,7 @@ ROUTINE void adjoint_of_rows(const adjoint_line *a) {
         a->by_node[BY_FACE][j] =
             IS_SIGNED(maker) ? lambda * (origin - at.u[RIGHT]) : plus_zero(-at.rise * at.drop);
         a->by_node[BY_EXTRA][j] =
-            IS_SIGNED(maker) ? lambda * (origin - before) : lambda * l->row_sum[j];
+            IS_SIGNED(maker) ? lambda * (origin - before) : lambda * l->center[j];
         if (maker == STEPS || maker == FLOWS)
             a->by_node[BY_CENTER][j] =
                 lambda * (maker == STEPS ? (l->spare[j] - l->extra[j]) - u : l->extra[j] - u);
@@ -83,7 +83,7 @@ ROUTINE face_adjoints adjoint_of_face(vreal resistance, vreal velocity, vreal dr
 ROUTINE nodal_pair adjoint_of_shaped(adjoint_line *a, i64 j, const end_values *at,
                                      const nodal *materials, vint plain) {
     const line *l = a->l;
-    const piece_geometry where = geometry_after(l, j, l->shape[j]);
+    const piece_geometry where = geometry_after(l, j, scale_in_row(l, j));
     const vreal gamma = HALF * (materials[LEFT].face + materials[RIGHT].face);
     const piece p = shaped_piece(&l->v, &l->cutting, lumped_piece(where.length, gamma), where);
     const face_adjoints on_face =
@@ -94,7 +94,7 @@ ROUTINE nodal_pair adjoint_of_shaped(adjoint_line *a, i64 j, const end_values *a
         const terms on_terms = adjoint_of_terms(at, side);
         adjoint.volume[side] =
             inner_product(on_terms, shaped_density(terms_at(materials[side]), where.scale));
-        adjoints.at[side].row_sum = p.volume[side] * where.scale * on_terms.row_sum;
+        adjoints.at[side].center = p.volume[side] * where.scale * on_terms.row_sum;
         adjoints.at[side].source = p.volume[side] * on_terms.rhs;
     }
     const lumped_adjoints made_from = adjoint_of_lumped(l, p, adjoint, where, gamma);
@@ -130,10 +130,10 @@ INLINE void adjoint_of_cells_by(int kind, int wants_sigma, adjoint_line *given) 
     uniform_piece layer;
     for (i64 j = 0; j < rows; j++) {
         const end_values at = values_around(&a, u, j);
-        const nodal materials[2] = {
-            {l->face[j], l->row_sum[j], l->source[j], splat(0)},
-            {l->face[j + 1], l->row_sum[j + 1], l->source[j + 1], splat(0)}};
+        const nodal materials[2] = {{l->face[j], l->center[j], l->source[j], splat(0)},
+                                    {l->face[j + 1], l->center[j + 1], l->source[j + 1], splat(0)}};
         nodal_pair adjoints;
+        prefetch_in_row(l->v.t, j, 8);
         if (kind == BY_SAMPLES) {
             adjoints = adjoint_of_samples(&at, uniform.spacing, uniform.per_spacing);
         } else if (kind == BY_UNEVEN_SAMPLES) {
@@ -142,11 +142,9 @@ INLINE void adjoint_of_cells_by(int kind, int wants_sigma, adjoint_line *given) 
             adjoints = adjoint_of_shaped(given, j, &at, materials, plain_lanes(l, j));
         } else {
             if (j == 0 || uneven || heads[j - 1])
-                layer = uniform_piece_of(materials[LEFT], width_after(l, j),
-                                         l->maker == SHAPED ? l->shape[j] : splat(1));
-            const nodal whole =
-                adjoint_of_uniform(&layer, &at, (l->cells[j].up * at.drop) * at.rise);
-            const nodal shared = {HALF * whole.face, HALF * whole.row_sum, HALF * whole.source,
+                layer = uniform_piece_of(materials[LEFT], width_after(l, j), scale_in_row(l, j));
+            const nodal whole = adjoint_of_uniform(&layer, &at, (l->up[j] * at.drop) * at.rise);
+            const nodal shared = {HALF * whole.face, HALF * whole.center, HALF * whole.source,
                                   splat(0)};
             adjoints.at[LEFT] = adjoints.at[RIGHT] = shared;
         }
@@ -154,14 +152,14 @@ INLINE void adjoint_of_cells_by(int kind, int wants_sigma, adjoint_line *given) 
             const vint plain = plain_lanes(l, j);
             EACH_SIDE (side) {
                 const nodal kept = {only(plain, adjoints.at[side].face),
-                                    only(plain, adjoints.at[side].row_sum),
+                                    only(plain, adjoints.at[side].center),
                                     only(plain, adjoints.at[side].source), splat(0)};
                 adjoints.at[side] = kept;
             }
         }
         a.by_node[BY_FACE][j] = plus_zero(behind.face + adjoints.at[LEFT].face);
         if (wants_sigma)
-            a.by_node[BY_CENTER][j] = plus_zero(behind.row_sum + adjoints.at[LEFT].row_sum);
+            a.by_node[BY_CENTER][j] = plus_zero(behind.center + adjoints.at[LEFT].center);
         a.by_node[BY_SOURCE][j] = plus_zero(behind.source + adjoints.at[LEFT].source);
         behind = adjoints.at[RIGHT];
     }

@@ -38,7 +38,7 @@ INLINE void add_at(GLOBAL vreal *column, vint row, vint mask, vreal amount) {
 INLINE end_values values_around_cut(const adjoint_line *a, vint row) {
     const end_values at = {{gather(a->l->value, row), gather(a->l->value, row + 1)},
                            {gather(a->lambda, row), gather(a->lambda, row + 1)},
-                           gather(a->drop, row),
+                           gather(a->l->drop, row),
                            gather(a->rise, row)};
     return at;
 }
@@ -49,12 +49,12 @@ INLINE vreal scale_beside(const line *l, int i, int side) {
 
 INLINE void add_to_node(const adjoint_line *a, vint row, vint mask, nodal adjoints) {
     add_at(a->by_node[BY_FACE], row, mask, adjoints.face);
-    add_at(a->by_node[BY_CENTER], row, mask, adjoints.row_sum);
+    add_at(a->by_node[BY_CENTER], row, mask, adjoints.center);
     add_at(a->by_node[BY_SOURCE], row, mask, adjoints.source);
 }
 
-/* The exact scheme has the solution itself inside a cell too. Ties from the two nodes give it, for
- * u (field 0) and lambda (field 1), each less its value at the left node. */
+/* The exact scheme has the solution itself inside a cell too. Robin relations from the two nodes
+ * give it, for u (field 0) and lambda (field 1), each less its value at the left node. */
 INLINE terms local_density(GLOBAL const cut_detail *d, int side, int field, const end_values *at) {
     const terms density = added(d->density[side][LEFT], d->density[side][RIGHT]);
     return field ? terms_of(density.row_sum, -density.row_sum * at->lambda[LEFT])
@@ -68,11 +68,6 @@ INLINE interface_terms local_interface_terms(const line *l, int i, int field) {
     return at;
 }
 
-INLINE robin dirichlet_relation(vreal value) {
-    const robin t = {splat(1), splat(0), value};
-    return t;
-}
-
 ROUTINE void carry_from_left(const adjoint_line *a) {
     const line *l = a->l;
     robin t[2] = {dirichlet_relation(splat(0)), dirichlet_relation(splat(0))};
@@ -82,8 +77,8 @@ ROUTINE void carry_from_left(const adjoint_line *a) {
         for (int field = 0; field < 2; field++) {
             const robin start = pick_robin(opens_cell(&l->v, l->cutting.cuts, i),
                                            dirichlet_relation(splat(0)), t[field]);
-            cut_adjoints(a)[i].from_left[field] = past_piece(
-                start, d->pieces[LEFT], 0, local_density(d, LEFT, field, &at), splat(1), splat(0));
+            cut_adjoints(a)[i].from_left[field] =
+                past_piece(start, d->pieces[LEFT], 0, local_density(d, LEFT, field, &at), splat(0));
             t[field] = past_interface(cut_adjoints(a)[i].from_left[field],
                                       local_interface_terms(l, i, field), 1);
         }
@@ -108,7 +103,7 @@ ROUTINE nodal adjoint_beside(const line *l, int i, int side, vreal length, const
     const vreal through[2] = {near[0].flux - inward * measured_from(near[0].u, density).rhs,
                               near[1].flux + inward * density.row_sum * near[1].u};
     const vreal energy =
-        pick(p.reach * material.row_sum > 1, conductance_of(resistance) * at.drop * at.rise,
+        pick(p.reach * material.center > 1, conductance_of(resistance) * at.drop * at.rise,
              resistance * through[0] * through[1]);
     nodal adjoints = adjoint_of_uniform(&p, &at, energy);
     adjoints.extra = near[0].flux * near[1].flux / (material.face * p.scale) +
@@ -127,22 +122,21 @@ ROUTINE void adjoint_of_exact_cuts(const adjoint_line *a) {
         const vint row = cut_row(l, i), used = is_cut(cuts[i].cell);
         const vint opens = opens_cell(&l->v, cuts, i), closes = closes_cell(&l->v, cuts, i);
         const end_values at = values_around_cut(a, row);
-        const vreal across[2] = {at.drop + gather(&l->cells->jump, row * CELL_SIZE), at.rise};
+        const vreal across[2] = {at.drop + jump_at(l, row), at.rise};
         point_values sides[2][2];
         vreal far[2][2] = {{at.u[LEFT], at.lambda[LEFT]}, {at.u[RIGHT], at.lambda[RIGHT]}};
         for (int field = 0; field < 2; field++) {
             const interface_terms crossed = local_interface_terms(l, i, field);
             const vreal origin = far[LEFT][field];
-            robin t =
-                pick_robin(closes,
-                           past_piece(dirichlet_relation(across[field]), d->pieces[RIGHT], 0,
-                                      local_density(d, RIGHT, field, &at), splat(1), splat(0)),
-                           right[field]);
+            robin t = pick_robin(closes,
+                                 past_piece(dirichlet_relation(across[field]), d->pieces[RIGHT], 0,
+                                            local_density(d, RIGHT, field, &at), splat(0)),
+                                 right[field]);
             sides[RIGHT][field] = meet(past_interface(mine->from_left[field], crossed, 1), t);
             t = past_interface(t, crossed, -1);
             sides[LEFT][field] = meet(mine->from_left[field], t);
-            right[field] = past_piece(t, d->pieces[LEFT], 1, local_density(d, LEFT, field, &at),
-                                      splat(1), splat(0));
+            right[field] =
+                past_piece(t, d->pieces[LEFT], 1, local_density(d, LEFT, field, &at), splat(0));
             if (any_lane(used & negate(opens)))
                 ASSIGN_WHERE(negate(opens), far[LEFT][field],
                              origin +
@@ -157,7 +151,7 @@ ROUTINE void adjoint_of_exact_cuts(const adjoint_line *a) {
             l, i, LEFT, pick(opens, cuts[i].reach[LEFT], cuts[i].layer), sides[LEFT], far[LEFT]);
         const nodal after =
             adjoint_beside(l, i, RIGHT, cuts[i].reach[RIGHT], sides[RIGHT], far[RIGHT]);
-        const vreal on_thin[3] = {before.face, before.row_sum, before.source},
+        const vreal on_thin[3] = {before.face, before.center, before.source},
                     adjoint_flux = sides[LEFT][1].flux;
         const interface_terms on_interface = {HALF * (sides[LEFT][0].flux + sides[RIGHT][0].flux) *
                                                   adjoint_flux,

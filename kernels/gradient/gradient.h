@@ -2,7 +2,7 @@
 #ifndef SEAM_GRADIENT_GRADIENT_H
 #define SEAM_GRADIENT_GRADIENT_H
 
-#include "flanks.h"
+#include "one_sided.h"
 
 /* Every line gets it: 0 if it has no active nodes, and NaN if it has failed. */
 ROUTINE void write_adjoint(const adjoint_line *a, int name, i64 entry, vreal adjoint) {
@@ -28,9 +28,8 @@ ROUTINE void write_node_adjoints(const adjoint_line *a, int name, GLOBAL vreal *
             sum = plus(sum, only(last >= (sint)j, column[j]));
         write_adjoint(a, name, 0, rounded(sum));
     } else if (v.whole && !any_lane((v.failed.status != 0) & v.live) && any_lane(v.live)) {
-        stretch s = {array_of(v.t, name), skipped, b->nodes - missing, column, 1};
-        s.a.at += v.at * s.a.apart;
-        store_rows(&s, (int)lesser(LANES, v.t->lines - v.at));
+        const transfer x = transfer_of(v.t, name, v.at, column);
+        store_lines(&x);
     } else {
         for (i64 j = skipped; j < b->nodes - missing; j++) {
             const vint row = (sint)j - v.first, has = v.live & (row >= skipped) & (row <= last);
@@ -47,7 +46,7 @@ ROUTINE void sum_layers(const adjoint_line *a, GLOBAL const vreal *column, GLOBA
     for (i64 j = 0; j < l->rows; j++) {
         sum += only(l->last >= (sint)j, column[j]);
         EACH_MARK (m, l->index, j) {
-            const vint lane = lane_mask(m->lane) & every_lane(!m->leads);
+            const vint lane = lane_mask(m->lane) & every_lane(!m->precedes);
             add_at(field, layer * ADJOINT_STRIDE, lane, sum);
             ASSIGN_WHERE(lane, sum, splat(0));
             layer = pick_int(lane, splat_int(m->cut + 1), layer);
@@ -91,8 +90,8 @@ ROUTINE void write_end_adjoints(const adjoint_line *a) {
     CONSTANT_SPACE batch *b = l->v.t->b;
     for (int side = LEFT; side <= RIGHT && !b->periodic; side++) {
         const end adjoints = adjoint_of_end(a, side);
-        const vreal area = l->maker == SHAPED ? l->area[side] : splat(1),
-                    scale = l->maker == SHAPED ? l->scale[side] : splat(1);
+        const vreal area = l->maker == SHAPED ? l->factored->area[side] : splat(1),
+                    scale = scale_at_end(l, side);
         const vint overruled = every_lane(side == RIGHT) & (l->last == 0) & l->ends[LEFT].pinned;
         write_adjoint(a, END_VALUE + side, 0,
                       only(negate(overruled), b->ends[side] == END_NEUMANN
@@ -111,7 +110,7 @@ ROUTINE void write_ratio_adjoints(const adjoint_line *a) {
     const end on_end = adjoint_of_end(a, RIGHT);
     for (i64 j = 0; j < l->rows; j++)
         l->spare[j] = l->face[j] * a->by_node[BY_FACE][j] +
-                      l->row_sum[j] * a->by_node[BY_CENTER][j] + a->seed[j] * l->value[j];
+                      l->center[j] * a->by_node[BY_CENTER][j] + a->seed[j] * l->value[j];
     sum_layers(a, l->spare, &cuts->on_scale);
     vreal sum = on_end.h * l->ends[RIGHT].h - on_end.level * l->ends[RIGHT].level;
     for (int i = v->t->b->interfaces - 1; i >= 0; i--) {
@@ -158,7 +157,7 @@ ROUTINE void propagate_adjoints(adjoint_line *a) {
         return;
     }
     adjoint_of_cells(a);
-    fill_rows((GLOBAL vreal *)cut_adjoints(a), (i64)ADJOINT_STRIDE * (t->b->interfaces + 1),
+    fill_rows((GLOBAL vreal *)cut_adjoints(a), 0, (i64)ADJOINT_STRIDE * (t->b->interfaces + 1),
               splat(0));
     if (has_uniform_pieces(t))
         adjoint_of_exact_cuts(a);
@@ -181,20 +180,17 @@ ROUTINE void balance_lambda(adjoint_line *a) {
         a->lambda[j] -= only(l->floating, sum / volume);
 }
 
-ROUTINE void differentiate_line(adjoint_line *a) {
+ROUTINE void differentiate_line(adjoint_line *a, line_system *s) {
     line *l = a->l;
-    read_line(l);
-    solve_both(a);
-    if (any_lane(l->floating))
-        remove_mean(l);
+    solve_both(a, s);
     l->value[l->rows] = a->lambda[l->rows] = splat(0);
     if (l->maker == STEPS)
-        stage_array(l, PREVIOUS, l->spare);
+        read_column(l, PREVIOUS, l->spare);
     if (HAS_GRID(l->maker) && (l->maker >= SHAPED || has_data(a->adjoints, RATIO))) {
         spread_layers(l, FACE, l->face);
-        spread_layers(l, CENTER, l->row_sum);
+        spread_layers(l, CENTER, l->center);
         spread_layers(l, SOURCE, l->source);
-        for (i64 j = 0; j < l->rows && part_given_as(l->v.t, SOURCE) != PER_NODE; j++)
+        for (i64 j = 0; j < l->rows && any_lane(l->floating); j++)
             l->source[j] -= l->cutting.taken;
     }
     if (any_lane(l->floating))
@@ -230,28 +226,19 @@ ROUTINE void write_no_adjoints(const adjoint_line *a) {
     }
 }
 
-/* `adjoints` are this tile's gradients, and then those of `next`, which is the tile to fetch or
- * NULL.
- */
-ROUTINE void differentiate_tile(const tile *t, const tile *adjoints, const tile *next,
-                                failures *found) {
-    line l;
+/* The arrays of `adjoints` take this tile's gradients. */
+ROUTINE void differentiate_tile(const tile *t, const tile *adjoints, failures *found) {
+    line_system s;
     adjoint_line a;
-    find_room(&l, t, t->scratch);
-    a.l = &l;
+    open_system(&s, t, t->scratch);
+    a.l = s.lines;
     a.adjoints = adjoints;
-    a.next = next;
-    a.on_pin[LEFT] = a.on_pin[RIGHT] = splat(0);
     find_adjoint_columns(&a, t);
-    for (int number = 0; number * LANES < t->lines; number++) {
-        open_vector(&l.v, t, number);
-        l.imbalance = splat(0);
-        if (any_lane(l.v.live))
-            differentiate_line(&a);
-        else
-            write_no_adjoints(&a);
-        write_summary(&l.v, direct_summary(l.imbalance), found);
-    }
+    if (a.l->idle)
+        write_no_adjoints(&a);
+    else
+        differentiate_line(&a, &s);
+    write_summary(&a.l->v, direct_summary(a.l->imbalance), found);
 }
 
 #endif

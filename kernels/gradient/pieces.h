@@ -49,10 +49,10 @@ INLINE uniform_piece uniform_piece_of(nodal material, vreal length, vreal scale)
     const vreal reach = length * length / material.face;
     const uniform_piece p = {material,
                              scale,
-                             exact_piece(length, material.face, material.row_sum).volume[LEFT],
+                             exact_piece(length, material.face, material.center).volume[LEFT],
                              reach,
                              1 / material.face,
-                             damping_of(reach * material.row_sum)};
+                             damping_of(reach * material.center)};
     return p;
 }
 
@@ -65,7 +65,7 @@ INLINE nodal adjoint_of_uniform(const uniform_piece *p, const end_values *at, vr
         p->reach *
         (energy * p->d.resistance +
          inner_product(adjoint, shaped_density(terms_at(p->material), p->scale)) * p->d.volume);
-    const nodal adjoints = {-(energy + p->material.row_sum * by_z) * p->per_gamma,
+    const nodal adjoints = {-(energy + p->material.center * by_z) * p->per_gamma,
                             by_z + p->scale * adjoint.row_sum, adjoint.rhs, splat(0)};
     return adjoints;
 }
@@ -86,21 +86,21 @@ typedef struct lumped_adjoints {
     vreal place[2]; /* of its ends, along the line */
 } lumped_adjoints;
 
-/* How the volumes and the resistance of a shell follow its ends. `shell` is for gamma = 1. */
-INLINE void move_shell(lumped_adjoints *found, int power, piece_geometry at, piece shell,
+/* How the volumes and the resistance of a shell follow its ends. `unit` is for gamma = 1. */
+INLINE void move_shell(lumped_adjoints *found, int power, piece_geometry at, piece unit,
                        piece adjoint, vreal per_gamma) {
     const vint core = every_lane(power) & (smaller(at.radius[LEFT], at.radius[RIGHT]) <= 0);
     EACH_SIDE (side) {
         const vreal area = area_at(power, at.radius[side]);
         const vreal shed =
-            pick(shell.resistance > 0, shell.volume[side] / (shell.resistance * area), HALF * area);
+            pick(unit.resistance > 0, unit.volume[side] / (unit.resistance * area), HALF * area);
         const vreal outward = adjoint.resistance * per_gamma / area +
                               adjoint.volume[side] * (area - shed) +
                               adjoint.volume[1 - side] * shed;
         const vreal grown_core =
-            ((real)(1 - power) * adjoint.resistance * per_gamma * shell.resistance +
-             (real)(1 + power) * (adjoint.volume[LEFT] * shell.volume[LEFT] +
-                                  adjoint.volume[RIGHT] * shell.volume[RIGHT])) /
+            ((real)(1 - power) * adjoint.resistance * per_gamma * unit.resistance +
+             (real)(1 + power) * (adjoint.volume[LEFT] * unit.volume[LEFT] +
+                                  adjoint.volume[RIGHT] * unit.volume[RIGHT])) /
             at.length;
         found->place[side] =
             (real)(2 * side - 1) * pick(core, only(at.length > 0, grown_core), outward);
@@ -123,11 +123,11 @@ ROUTINE lumped_adjoints adjoint_of_lumped(const line *l, piece p, piece adjoint,
         adjoint.resistance += by_peclet * velocity;
         found.velocity = by_peclet * p.resistance;
     }
-    piece shell = lumped_piece(at.length, splat(1));
+    piece unit = lumped_piece(at.length, splat(1));
     if (power)
-        shell = shell_piece(shell, power, at.radius[LEFT], at.radius[RIGHT], at.length);
+        unit = shell_piece(unit, power, at.radius[LEFT], at.radius[RIGHT], at.length);
     found.gamma = -adjoint.resistance * p.resistance / gamma;
-    move_shell(&found, power, at, shell, adjoint, 1 / (gamma * at.scale));
+    move_shell(&found, power, at, unit, adjoint, 1 / (gamma * at.scale));
     return found;
 }
 
@@ -147,20 +147,20 @@ INLINE one_sided_adjoints adjoint_of_one_side(const one_sided *f, vreal on_gamma
 ROUTINE one_sided_adjoints adjoint_of_stencil(const one_sided *f, piece adjoint,
                                               vreal on_flux_scale) {
     const stencil s = stencil_of(f);
-    const vreal beyond = f->reach - HALF * f->width, ghost_face = f->gamma + HALF * f->change,
+    const vreal beyond = f->reach - HALF * f->width, ghost_gamma = f->gamma + HALF * f->change,
                 at_alpha = gamma_at(f, f->reach);
-    const vreal per_length = 2 / (f->width + f->far_width), over_face = at_alpha / ghost_face,
+    const vreal per_length = 2 / (f->width + f->far_width), over_face = at_alpha / ghost_gamma,
                 over_far = at_alpha / f->far_gamma;
     const vreal on_resistance = adjoint.resistance * s.p.resistance,
                 on_a = -(on_flux_scale + on_resistance) * s.flux_scale;
     const vreal on_face = on_a * (1 + beyond * per_length) * over_face;
     const vreal on_far = (adjoint.volume[1] - on_a * per_length) * beyond * over_far;
     const vreal on_alpha = (on_face + on_far) / at_alpha,
-                on_ghost = -(on_face + on_resistance) / ghost_face;
+                on_ghost = -(on_face + on_resistance) / ghost_gamma;
     const one_sided_adjoints adjoints = {
         on_alpha + on_ghost, on_alpha * f->reach / f->width + HALF * on_ghost,
         -on_far / f->far_gamma,
-        adjoint.resistance * s.flux_scale / ghost_face + adjoint.volume[1] * over_far +
+        adjoint.resistance * s.flux_scale / ghost_gamma + adjoint.volume[1] * over_far +
             on_a * per_length * (over_face - over_far) + on_alpha * f->change / f->width};
     return adjoints;
 }

@@ -32,21 +32,4 @@ INLINE run run_at(const grid_level *g, i64 plane, i64 row, i64 parity) {
     return cells;
 }
 
-/* What the two neighbours would send to a cell that is at `level`. */
-INLINE real inflow_along(GLOBAL const real *face, GLOBAL const real *u, i64 i, beside at,
-                         real level) {
-    return face[i + at.face_before] * (u[i + at.before] - level) +
-           face[i] * (u[i + at.after] - level);
-}
-
-/* (A u)[i], from differences, which are exact where u is nearly level. */
-INLINE real drawn_from(const grid_level *g, GLOBAL const real *all, GLOBAL const real *u, i64 i,
-                       const run *cells, int is_deep) {
-    real inflow = inflow_along(all + g->face[2], u, i, cells->along[2], u[i]) +
-                  inflow_along(all + g->face[1], u, i, cells->along[1], u[i]);
-    if (is_deep)
-        inflow += inflow_along(all + g->face[0], u, i, cells->along[0], u[i]);
-    return all[g->row_sum + i] * u[i] - inflow;
-}
-
 #endif

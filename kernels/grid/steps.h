@@ -18,6 +18,9 @@ typedef struct grid_level {
     i64 size[3], stride[3]; /* stride[2] leads from an even cell to the odd one after it */
     i64 row_sum, face[3];
     i64 inverse[3]; /* of the pivots of the lines along each axis */
+    /* The lines along axis 2 are solved in blocks of rows, transposed, and their inverses are
+     * stored so: see row_block. `weight` is laid out alike, and so is a device's workspace. */
+    i64 weight, on_device, block_rows;
     /* Tables of i32, by their place among the block's i32: each index's own in the next grid, and
      * the first index that each of that grid's has here, with one more to end the last. */
     i64 parents[3], children[3];
@@ -35,7 +38,7 @@ enum {
     GRID_COMBINE,  /* u = scale[0] u + scale[1] v. The sum is u.u */
     GRID_DOT       /* the sum is u.v */
 };
-enum { GRID_SUMS = 3, ROWS_ABREAST = 4 };
+enum { GRID_SUMS = 3 };
 
 typedef struct grid_step {
     grid_level fine, coarse;
@@ -69,6 +72,9 @@ static inline i64 bundles_in_row(const grid_step *s) {
     const i64 span = 2 * (i64)s->bundle[1];
     return (s->fine.size[INNER_AXIS(s->axis)] + span - 1) / span;
 }
+
+/* The reals of a thread's workspace for lines of so many cells. */
+#define LINE_WORKSPACE(cells, lanes) (2 * ((cells) + 2 * (i64)(lanes)) * (lanes))
 
 /* The pieces of a step, which depend on no other: bundles of lines, or rows. */
 static inline i64 grid_pieces(const grid_step *s) {

@@ -4,7 +4,7 @@
 #ifndef SEAM_GRID_TRANSFERS_H
 #define SEAM_GRID_TRANSFERS_H
 
-#include "zebra.h"
+#include "cells.h"
 
 #define SPREAD(s) (IN_OPENCL ? (s)->spread : 1)
 #define TABLE(all, at) ((GLOBAL const any_i32 *)(all) + (at))
@@ -40,6 +40,23 @@ INLINE void coarsen_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row
             }
         }
     }
+}
+
+/* What the two neighbours send to a cell whose u is `level`. */
+INLINE real inflow_along(GLOBAL const real *face, GLOBAL const real *u, i64 i, beside at,
+                         real level) {
+    return fused(face[i + at.face_before], u[i + at.before] - level,
+                 face[i] * (u[i + at.after] - level));
+}
+
+/* (A u)[i], from differences, which are exact where u is nearly level. */
+INLINE real drawn_from(const grid_level *g, GLOBAL const real *all, GLOBAL const real *u, i64 i,
+                       const run *cells, int is_deep) {
+    real inflow = inflow_along(all + g->face[2], u, i, cells->along[2], u[i]) +
+                  inflow_along(all + g->face[1], u, i, cells->along[1], u[i]);
+    if (is_deep)
+        inflow += inflow_along(all + g->face[0], u, i, cells->along[0], u[i]);
+    return fused(all[g->row_sum + i], u[i], -inflow);
 }
 
 INLINE real left_over(const grid_step *s, GLOBAL const real *all, i64 plane, i64 row, i64 column,
@@ -144,12 +161,10 @@ INLINE void take_row(const grid_step *s, GLOBAL real *all, i64 plane, i64 row, i
 }
 
 /* Adds the piece's share to `sums`. */
-INLINE void run_grid_piece(const grid_step *s, GLOBAL real *all, i64 part, i64 first, real *sums) {
+INLINE void run_row_piece(const grid_step *s, GLOBAL real *all, i64 part, i64 first, real *sums) {
     const i64 rows =
         s->kind == GRID_COARSEN || s->kind == GRID_RESTRICT ? s->coarse.size[1] : s->fine.size[1];
-    if (s->kind == GRID_RELAX || s->kind == GRID_FACTOR)
-        take_lines(s, all, part);
-    else if (s->fine.size[0] > 1)
+    if (s->fine.size[0] > 1)
         take_row(s, all, part / rows, part % rows, first, 1, sums);
     else
         take_row(s, all, 0, part, first, 0, sums);

@@ -3,7 +3,7 @@
 #define SEAM_INTERFACES_GRID_H
 
 #include "../rows/copies.h"
-#include "../rows/makers.h"
+#include "../rows/screens.h"
 #include "../rows/vector.h"
 
 typedef struct grid {
@@ -63,40 +63,44 @@ INLINE halves half_spacing_of(const grid *g) {
     return h;
 }
 
-/* Puts the width of cell base + j in each row j of `into`, or 1 outside the line. There is room for
- * one row more. */
-ROUTINE void load_widths(const vector *v, const grid *g, vint base, const stretch *into) {
-    stretch s = *into;
+/* Puts the width of cell origin + j in each row j of a column, or 1 outside the line. Returns
+ * screen flags for the widths. */
+ROUTINE vint load_widths(const vector *v, const grid *g, vint origin, GLOBAL vnumber *column) {
+    const i64 cells = v->t->b->nodes - 1;
+    vint flags = splat_int(0);
     if (v->whole && !v->t->b->wide) {
-        s.a = array_of(v->t, NODE_X);
-        s.a.at += v->at * s.a.apart;
-        s.to++;
-        load_rows(&s, 1, 0, v->t->lines - v->at);
-        for (i64 k = s.from * s.pitch; k < into->to * s.pitch; k += s.pitch)
-            s.rows[k] = g->direction * (s.rows[k + s.pitch] - s.rows[k]);
-        return;
+        transfer x = transfer_of(v->t, NODE_X, v->at, column);
+        x.a = array_of(v->t, NODE_X);
+        x.a.at += v->at * x.a.apart;
+        load_real_lines(&x);
+        for (i64 j = 0; j < cells; j++) {
+            const vreal width =
+                g->direction * (real_part(ROW(column, j + 1)) - real_part(ROW(column, j)));
+            flags |= unless_positive(width);
+            ROW(column, j) = number(width);
+        }
+    } else {
+        double_word before = node_position(v, g, origin);
+        for (i64 j = 0; j < cells; j++) {
+            const vint node = origin + (sint)j;
+            const double_word x = node_position(v, g, clamped_int(node + 1, v->first, v->last));
+            const vreal width = pick(node < v->last, difference(x, before), splat(1));
+            flags |= unless_positive(width);
+            ROW(column, j) = number(width);
+            before = x;
+        }
     }
-    double_word before = node_position(v, g, clamped_int(base + (sint)s.from, v->first, v->last));
-    for (i64 j = s.from; j < s.to; j++) {
-        const vint node = base + (sint)j;
-        const double_word x = node_position(v, g, clamped_int(node + 1, v->first, v->last));
-        s.rows[j * s.pitch] =
-            pick((node >= v->first) & (node < v->last), difference(x, before), splat(1));
-        before = x;
-    }
+    ROW(column, cells) = ONE;
+    return flags;
 }
 
-/* Checks the radius at an end, and returns the lanes in which that is the centre. `inflow` is what
- * a Neumann end would let in. */
-ROUTINE vint check_radius(vector *v, const grid *g, int side, vreal radius, vreal inflow) {
+/* An end at the radius 0 takes no condition. `inflow` is what a Neumann end would let in. */
+ROUTINE void check_centre(vector *v, int side, vint centre, vnumber inflow) {
     CONSTANT_SPACE batch *b = v->t->b;
-    const vint node = side == LEFT ? v->first : v->last,
-               centre = every_lane(b->power) & (radius == 0);
     const vint closed = every_lane(b->by_default[side]) |
-                        (every_lane(b->ends[side] == END_NEUMANN) & (inflow == 0));
-    require(v, every_lane(1), radius, NOT_NEGATIVE, g->uneven ? NODE_X : ORIGIN, node);
-    flag(v, centre & negate(closed), FAULT_BAD_CENTRE, END_VALUE + side, node, radius);
-    return centre;
+                        (every_lane(b->ends[side] == END_NEUMANN) & equals(inflow, ZERO));
+    flag(v, centre & negate(closed), FAULT_BAD_CENTRE, END_VALUE + side,
+         side == LEFT ? v->first : v->last, splat(0));
 }
 
 /* Finds the first node at which x is not finite, or does not go on the way that it started. */

@@ -7,12 +7,12 @@
 
 typedef vint __attribute__((may_alias)) any_vint;
 
-/* One lane of one cut's cell, or of its lead. */
+/* One lane of one cut's cell, or of the cell that precedes it. */
 typedef struct __attribute__((may_alias)) mark {
     i32 next; /* in the same row */
     i32 cut;  /* counted through all the vectors */
     short vector;
-    char lane, leads;
+    char lane, precedes;
 } mark;
 
 /* heads[j] and each `next` are 1 + the number of a mark, or 0 for one that is of no vector. A row's
@@ -32,7 +32,7 @@ INLINE cut_index index_at(GLOBAL vreal *heads, GLOBAL vreal *marks) {
     return index;
 }
 
-/* The heads have whole vectors of room. */
+/* The heads take up whole vectors. */
 INLINE void clear_index(cut_index *index, i64 rows) {
     GLOBAL any_vint *heads = (GLOBAL any_vint *)index->heads;
     index->count = 0;
@@ -60,7 +60,7 @@ INLINE void index_cuts(cut_index *index, const vector *v, CUT_SPACE const cut *c
     for (int i = 0; i < v->t->b->interfaces; i++) {
         mark m = {0, number * v->t->b->interfaces + i, (short)number, 0, 0};
         add_marks(index, pick_int(closes_cell(v, cuts, i), cuts[i].cell - base, none), rows, m);
-        m.leads = 1;
+        m.precedes = 1;
         if (UNLIKELY(any_lane(cuts[i].has_preceding)))
             add_marks(index, pick_int(cuts[i].has_preceding, cuts[i].cell - 1 - base, none), rows,
                       m);
@@ -68,14 +68,15 @@ INLINE void index_cuts(cut_index *index, const vector *v, CUT_SPACE const cut *c
 }
 
 INLINE cell marked_cell(CUT_SPACE const cut *cuts, GLOBAL const mark *m) {
-    return *(m->leads ? &cuts[m->cut].preceding : &cuts[m->cut].condensed);
+    return *(m->precedes ? &cuts[m->cut].preceding : &cuts[m->cut].condensed);
 }
 
 /* The lanes of `mask` go on to the layer after a cut. */
 INLINE nodal layer_after(CUT_SPACE const cut *c, vint mask, nodal layer) {
-    ASSIGN_WHERE(mask, layer.face, c->after[0]);
-    ASSIGN_WHERE(mask, layer.row_sum, c->after[1]);
-    ASSIGN_WHERE(mask, layer.source, c->after[2]);
+    ASSIGN_NUMBER(mask, layer.face, c->after.face);
+    ASSIGN_NUMBER(mask, layer.center, c->after.center);
+    ASSIGN_NUMBER(mask, layer.source, c->after.source);
+    ASSIGN_NUMBER(mask, layer.extra, c->after.extra);
     return layer;
 }
 

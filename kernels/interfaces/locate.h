@@ -9,8 +9,8 @@ enum { NO_CELL = 0x7ffffff0 };
 /* From a node of a cut cell to the nearest interface. */
 typedef struct half_cell {
     piece p;
-    terms density;    /* sigma and f */
-    vreal flux_scale; /* see `stencil` in pieces.h */
+    terms density;      /* sigma and f */
+    vnumber flux_scale; /* see `stencil` in pieces.h */
 } half_cell;
 
 /* One interface of each lane's line. Interface i has layer i before it. */
@@ -18,7 +18,7 @@ typedef struct cut {
     vint cell;          /* its left node; NO_CELL if the line has no such interface */
     vint on_node;       /* it lies on that node, to rounding */
     vint on_last;       /* it lies on the line's last node */
-    vint has_preceding; /* the cell before it is special too: see condense.h */
+    vint has_preceding; /* the cell before it is special too: see condense_preceding() */
     vreal reach[2];     /* its distance from each of the cell's nodes */
     vreal layer;        /* its distance from the interface before it, if that is in the same cell */
     union {
@@ -28,7 +28,7 @@ typedef struct cut {
         };
         half_cell halves[2]; /* before those are made */
     };
-    vreal after[3]; /* the face, own and source of the plain nodes after it */
+    nodal after; /* the plain nodes after it, where they are given per layer */
 } cut;
 ASSERT_SIZE(cut, CUT_SIZE);
 

@@ -4,14 +4,25 @@
 
 #include "lanes.h"
 
+/* first! / n!, which the compiler works out. */
+INLINE real inverse_factorial(int n, int first) {
+    real product = 1;
+#if !IN_OPENCL
+#pragma GCC unroll 32
+#else
+    UNROLL
+#endif
+    for (int k = first + 1; k <= n; k++)
+        product *= (real)k;
+    return 1 / product;
+}
+
 /* The sum of x^k / (first + step * k)! for k below `count`, times first!. */
 INLINE vreal factorial_series(vreal x, int first, int step, int count) {
-    vreal sum = splat(1);
+    vreal sum = splat(inverse_factorial(first + step * (count - 1), first));
     UNROLL
-    for (int k = count - 1; k > 0; k--) {
-        const int top = first + step * k;
-        sum = 1 + x * (1 / (real)(step == 2 ? top * (top - 1) : top)) * sum;
-    }
+    for (int k = count - 2; k >= 0; k--)
+        sum = fused(sum, x, splat(inverse_factorial(first + step * k, first)));
     return sum;
 }
 
@@ -32,7 +43,7 @@ INLINE vreal atanh_tail(vreal squared) {
     vreal sum = splat(0);
     UNROLL
     for (int k = BY_PRECISION(11, 5); k > 0; k--)
-        sum = 1 / (real)(2 * k + 1) + squared * sum;
+        sum = fused(squared, sum, splat(1 / (real)(2 * k + 1)));
     return sum;
 }
 
@@ -68,20 +79,14 @@ INLINE vreal rounded(double_word a) {
     return a.high + a.low;
 }
 
-/* It is a rounding of the result, where the two are close. */
+/* a - b, whose error is one rounding of the result even where the two are close. */
 INLINE vreal difference(double_word a, double_word b) {
     return (a.high - b.high) + (a.low - b.low);
 }
 
-/* The leading half of the digits. The product of two such numbers is exact. */
-INLINE vreal leading_half(vreal value) {
-    return as_vreal(as_vint(value) & -((sint)1 << BY_PRECISION(27, 12)));
-}
-
-/* Dekker's product. */
+/* The exact product. */
 INLINE double_word times(vreal a, vreal b) {
-    const vreal a1 = leading_half(a), a2 = a - a1, b1 = leading_half(b), b2 = b - b1;
-    const double_word p = {a * b, (((a1 * b1 - a * b) + a1 * b2) + a2 * b1) + a2 * b2};
+    const double_word p = {a * b, fused(a, b, -(a * b))};
     return p;
 }
 

@@ -9,16 +9,20 @@
 #include <string.h>
 #if defined(__SSE2__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #if REAL_BITS == 64
 typedef double real;
 typedef int64_t sint;
 #define X86_NAME(prefix, name) prefix##name##_pd
+#define NEON(name) name##_f64
 #else
 typedef float real;
 typedef int32_t sint;
 #define X86_NAME(prefix, name) prefix##name##_ps
+#define NEON(name) name##_f32
 #endif
 
 #define ZEROS \
@@ -30,7 +34,7 @@ typedef int32_t sint;
 #endif
 #define ROUTINE static __attribute__((noinline, unused))
 #define UNROLL _Pragma("GCC unroll 16")
-#define UNROLL_WIDTH _Pragma("GCC unroll 8")
+#define UNROLL_TILE _Pragma("GCC unroll 4")
 /* Before a loop of scalars whose turns depend on no other, for the compiler to vectorise. */
 #ifdef __clang__
 #define SIDE_BY_SIDE _Pragma("clang loop vectorize(assume_safety)")
@@ -44,12 +48,10 @@ typedef int32_t sint;
 #else
 #define IN_THIS_ORDER(bits)
 #endif
-/* Keeps the compiler from making a pointer of its own for each array that an index serves. */
-#define AS_ONE_INDEX(index) __asm__("" : "+r"(index))
 #define HAS_F64 1
 #define ONLY_MAKER (-1) /* a device may build a kernel for one row maker */
-#define ASSERT_SIZE(type, vectors)                            \
-    _Static_assert(sizeof(type) <= (vectors) * sizeof(vreal), \
+#define ASSERT_SIZE(type, vectors)                              \
+    _Static_assert(sizeof(type) <= (vectors) * sizeof(vnumber), \
                    "workspace.h has too little for " #type)
 
 /* The x86 intrinsic of this width and precision, where the compiler would not find it. */
@@ -157,6 +159,31 @@ INLINE int any_sign(vint bits) {
 #endif
 }
 
+/* a b + c, rounded once. The build forbids the compiler to fuse anything else, so every target
+ * rounds in the same places. An x86 of before 2013 has no such instruction, and calls libm. */
+#if defined(X86) && defined(__FMA__)
+INLINE vreal fused(vreal a, vreal b, vreal c) {
+    return X86(fmadd)(a, b, c);
+}
+#elif defined(__aarch64__) && VECTOR_BYTES == 16
+INLINE vreal fused(vreal a, vreal b, vreal c) {
+    return (vreal)NEON(vfmaq)(c, a, b);
+}
+#else
+#if LANES == 1
+INLINE
+#else
+ROUTINE
+#endif
+vreal fused(vreal a, vreal b, vreal c) {
+    for (int l = 0; l < LANES; l++)
+        LANE(c, l) = _Generic((real)0, float
+                              : fmaf, double
+                              : fma)(LANE(a, l), LANE(b, l), LANE(c, l));
+    return c;
+}
+#endif
+
 INLINE vreal square_root(vreal v) {
 #ifdef X86
     return X86(sqrt)(v);
@@ -177,15 +204,10 @@ INLINE void store(real *to, vreal v) {
 
 /* A store that does not first read its cache line. Other threads see it only after the finish. */
 #if LANES > 1 && defined(X86)
-enum { CAN_PASS_CACHES = 1, PASSING_ALIGNMENT = 16 };
+enum { CAN_PASS_CACHES = 1 };
 
 INLINE void store_past_caches(real *to, vreal v) {
-    UNROLL
-    for (int part = 0; part < VECTOR_BYTES / PASSING_ALIGNMENT; part++) {
-        __m128 piece;
-        memcpy(&piece, (const char *)&v + part * PASSING_ALIGNMENT, sizeof piece);
-        _mm_stream_ps((float *)to + part * 4, piece);
-    }
+    X86(stream)(to, v);
 }
 #define finish_passing_caches() _mm_sfence()
 #endif

@@ -54,11 +54,10 @@ typedef VECTOR(INT_NAME) vint;
 #define UNROLL _Pragma("unroll")
 #define NOT_UNROLLED _Pragma("nounroll")
 #define IN_THIS_ORDER(bits)
-#define AS_ONE_INDEX(index)
-#define UNROLL_WIDTH
+#define UNROLL_TILE UNROLL
 #define SIDE_BY_SIDE
 #define ASSERT_SIZE(type, vectors) \
-    typedef char type##_fits[sizeof(type) <= (vectors) * sizeof(vreal)]
+    typedef char type##_fits[sizeof(type) <= (vectors) * sizeof(vnumber)]
 
 #define LANE(v, l) ((real *)&(v))[l]
 #define INT_LANE(v, l) ((sint *)&(v))[l]
@@ -69,6 +68,7 @@ typedef VECTOR(INT_NAME) vint;
 #define wrapping_add(bits, more) \
     as_vint(JOIN(as_, VECTOR(UNSIGNED_NAME))(bits) + (UNSIGNED_NAME)(more))
 #define square_root(v) sqrt(v)
+#define fused(a, b, c) fma((vreal)(a), (vreal)(b), (vreal)(c))
 
 INLINE vreal pick(vint mask, vreal yes, vreal no) {
     return mask ? yes : no;

@@ -1,4 +1,5 @@
-/* The vocabulary of the kernels. The build sets REAL_BITS and LANES.
+/* The vocabulary of the kernels. The build sets REAL_BITS and LANES, and may set IS_COMPLEX and
+ * ABREAST.
  *
  * A vreal or a vint holds one value for each line of a vector, and a mask is a vint from a
  * comparison. No lane's bits may depend on another lane: a branch on any_lane() may only skip work
@@ -6,7 +7,17 @@
 #ifndef SEAM_LANES_H
 #define SEAM_LANES_H
 
-#include "../batch.h"
+#include "../workspace.h"
+
+#ifndef IS_COMPLEX
+#define IS_COMPLEX 0
+#endif
+
+/* The vectors in a tile. A sweep takes them side by side, so that one's division hides another's.
+ */
+#ifndef ABREAST
+#define ABREAST TILE_WIDTH(LANES)
+#endif
 
 #define VECTOR_BYTES (LANES * REAL_BITS / 8)
 
@@ -37,8 +48,8 @@
 #endif
 #define HALF REAL(0.5)
 
-/* A device builds the short path by itself for the usual call, a solve of whole lines, and so has
- * much less to compile. This marks what only other calls need. */
+/* A device has a kernel for the usual call alone, which takes much less time to compile. This marks
+ * the conditions that are false in it. */
 #ifdef USUAL_ONLY
 #define UNUSUAL(condition) 0
 #else
@@ -48,7 +59,7 @@
 enum { CACHE_LINE = 64 };
 
 #ifndef finish_passing_caches
-enum { CAN_PASS_CACHES = 0, PASSING_ALIGNMENT = 1 };
+enum { CAN_PASS_CACHES = 0 };
 #define store_past_caches(to, v) store(to, v)
 #define finish_passing_caches() ((void)0)
 #endif
@@ -61,6 +72,9 @@ typedef i64 __attribute__((may_alias)) any_i64;
 #define EACH_LANE_UNROLLED(l) \
     UNROLL                    \
     for (int l = 0; l < LANES; l++)
+#define EACH_VECTOR(v) \
+    UNROLL_TILE        \
+    for (int v = 0; v < ABREAST; v++)
 #define EACH_SIDE(side) \
     UNROLL              \
     for (int side = LEFT; side <= RIGHT; side++)
@@ -192,8 +206,9 @@ INLINE i64 greater(i64 a, i64 b) {
 /* Lane l of row j of a column. */
 #define SCALAR(column, j, l) ((GLOBAL real *)((column) + (j)))[l]
 
-/* Each lane's value in a row of its own. With one lane, the column may be in any kind of memory. */
-#if IN_OPENCL && LANES == 1
+/* Read and write a different entry of an array of vectors in each lane. With one lane they are
+ * macros, so that the array may be in any address space. */
+#if LANES == 1
 #define gather(column, row) (column)[row]
 #define scatter(column, row, mask, value) ((mask) ? (void)((column)[row] = (value)) : (void)0)
 #else

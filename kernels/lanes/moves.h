@@ -5,7 +5,12 @@
 
 #include "lanes.h"
 
-/* Neither touches memory outside the mask. The lanes that are not loaded are zero. */
+/* Neither touches memory outside the mask. The lanes that are not loaded are zero. With one lane
+ * they are macros, so that the memory may be in any address space. */
+#if LANES == 1
+#define load_where(from, mask) ((mask) ? *(from) : 0)
+#define store_where(to, mask, values) ((mask) ? (void)(*(to) = (values)) : (void)0)
+#else
 INLINE vreal load_where(GLOBAL const real *from, vint mask) {
 #if VECTOR_BYTES == 64 && defined(X86)
     return X86(maskz_loadu)(MASK_BITS(mask), from);
@@ -31,6 +36,7 @@ INLINE void store_where(GLOBAL real *to, vint mask, vreal values) {
             to[l] = LANE(values, l);
 #endif
 }
+#endif
 
 #define INDICES_2(index, s) index(0, s), index(1, s)
 #define INDICES_4(index, s) INDICES_2(index, s), index(2, s), index(3, s)
@@ -49,13 +55,43 @@ INLINE void store_where(GLOBAL real *to, vint mask, vreal values) {
 #define SHUFFLE(a, b, index, s) __builtin_shuffle(a, b, (vint){INDICES(LANES)(index, s)})
 #endif
 
-/* Elements 0, 2, 4, ... It reads nothing after the last of them. */
-INLINE vreal load_every_other(GLOBAL const real *from) {
+/* Elements 0, 2, 4, ... of a run. `b` starts on the last element of `a`, so that nothing after the
+ * last wanted element has to be read. */
+INLINE vreal every_other(vreal a, vreal b) {
 #if LANES == 1
-    return *from;
+    return (void)b, a;
 #else
 #define EVERY_OTHER(l, s) (2 * (l) + (2 * (l) >= LANES))
-    return SHUFFLE(load(from), load(from + LANES - 1), EVERY_OTHER, 0);
+    return SHUFFLE(a, b, EVERY_OTHER, 0);
+#endif
+}
+
+INLINE vreal load_every_other(GLOBAL const real *from) {
+    return every_other(load(from), load(from + LANES - 1));
+}
+
+/* The elements between are not touched: another thread may be writing them. */
+INLINE void store_every_other(GLOBAL real *to, vreal values) {
+#if VECTOR_BYTES == 64 && defined(X86)
+#define DOUBLED(l, half) ((l) / 2 + (half) * (LANES / 2))
+    const vint even = (lane_numbers() & 1) == 0;
+    store_where(to, even, SHUFFLE(values, values, DOUBLED, 0));
+    store_where(to + LANES, even, SHUFFLE(values, values, DOUBLED, 1));
+#else
+    EACH_LANE_UNROLLED (l)
+        to[2 * l] = LANE(values, l);
+#endif
+}
+
+/* For pairs: a[0], b[0], a[1], b[1], ... */
+INLINE void store_interleaved(GLOBAL real *to, vreal a, vreal b) {
+#if LANES == 1
+    to[0] = a;
+    to[1] = b;
+#else
+#define ALTERNATING(l, half) ((l) / 2 + (half) * (LANES / 2) + (l) % 2 * LANES)
+    store(to, SHUFFLE(a, b, ALTERNATING, 0));
+    store(to + LANES, SHUFFLE(a, b, ALTERNATING, 1));
 #endif
 }
 

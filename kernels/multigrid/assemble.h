@@ -1,4 +1,4 @@
-/* Writes out the rows of a grid from its line's cells. */
+/* Makes a grid of the rows that a line system has assembled. */
 #ifndef SEAM_MULTIGRID_ASSEMBLE_H
 #define SEAM_MULTIGRID_ASSEMBLE_H
 
@@ -15,63 +15,24 @@ INLINE vint has_two_ways(const line *l) {
     return found;
 }
 
-INLINE void store_row(const level *g, i64 j, const cell *c, const cell *before, vint unknown) {
-    const terms row_sum = added(before->at[RIGHT], c->at[LEFT]);
-    g->row_sum[j] = row_sum.row_sum;
-    g->rhs[j] = row_sum.rhs;
-    g->up[j] = c->up;
-    g->lo[j] = c->lo;
-    g->per_diagonal[j] = only(unknown, 1 / node_diagonal(row_sum.row_sum, before->lo, c->up));
-    g->u[j] = splat(0);
-}
-
-/* Plain rows of samples from j on, up to `stop` or to a special cell. Returns the row after them.
- */
-INLINE i64 assemble_plain(const line *l, const level *g, halves uniform, i64 j, i64 stop,
-                          cell *before) {
-    const walk w = {{splat(0), splat(0), splat(0), splat(0)}, {1, 0, 1}};
-    for (; j < stop && !l->index.heads[j]; j++) {
-        const cell c = make_cell(SAMPLES, node_in_row(l, SAMPLES, &w, j),
-                                 node_in_row(l, SAMPLES, &w, j + 1), uniform);
-        store_row(g, j, &c, before, every_lane(1));
-        *before = c;
-    }
-    return j;
-}
-
-/* With `stored`, the line has its cells. Without, they are made here, of samples. */
-INLINE void assemble_rows(const line *given, const level *into, int stored) {
-    const line l = *given;
-    const level g = *into;
-    const halves uniform = half_spacing_of(&l.cutting.g);
-    const i64 shortest = lowest_lane(l.last);
-    walk w = start_walk(&l);
-    cell before = even_cell(splat(0), no_terms(), no_terms());
+/* The grid has the line's own columns. This puts the ends into them, and finds the diagonals. */
+ROUTINE void complete_rows(const line *l, const level *given) {
+    const level g = *given;
+    const terms fed[2] = {end_terms(l->ends[LEFT], splat(0)), end_terms(l->ends[RIGHT], splat(0))};
+    const i64 shortest = l->shortest;
     clear_margins(&g);
+    g.row_sum[0] += fed[LEFT].row_sum;
+    g.rhs[0] += fed[LEFT].rhs;
+    set_last_row(l, g.row_sum, last_row(l, g.row_sum) + fed[RIGHT].row_sum);
+    set_last_row(l, g.rhs, last_row(l, g.rhs) + fed[RIGHT].rhs);
     for (i64 j = 0; j < g.rows; j++) {
-        if (!stored && !IN_OPENCL && j > 0 && w.staged[0] && w.staged[2])
-            j = assemble_plain(&l, &g, uniform, j, shortest, &before);
-        cell c = stored ? l.cells[j] : next_cell(&l, SAMPLES, &w, uniform, j);
-        vint unknown = every_lane(1);
-        if (UNLIKELY(j == 0 || j >= shortest)) {
-            const place p = place_in(&l, j);
-            edge e = open_edge(c, p, 1);
-            EACH_SIDE (side)
-                e = with_end(e, p.at_end[side], given->ends[side], splat(0));
-            c = e.c;
-            unknown = p.inside & negate(e.pinned);
-        }
-        store_row(&g, j, &c, &before, unknown);
-        before = c;
+        vreal inverse = 1 / node_diagonal(g.row_sum[j], g.lo[j - 1], g.up[j]);
+        prefetch_in_row(l->v.t, j, 5);
+        if (UNLIKELY(j == 0 || j >= shortest))
+            inverse = only(has_row(l, j) & negate(is_pinned(l, j)), inverse);
+        g.per_diagonal[j] = inverse;
+        g.u[j] = splat(0);
     }
-}
-
-ROUTINE void assemble_cells(const line *l, const level *g) {
-    assemble_rows(l, g, 1);
-}
-
-ROUTINE void assemble_samples(const line *l, const level *g) {
-    assemble_rows(l, g, 0);
 }
 
 /* Turns u into u less the jumps before it, with `sign` -1, or back. The rows follow the first. */

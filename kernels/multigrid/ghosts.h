@@ -3,7 +3,8 @@
  *
  * Each node of a cut cell takes the flux through a ghost face, as if its own material went on. The
  * conditions hold when that is the flux that the condensed cell implies. The node's row has all the
- * cell's sources; `surplus` is the part of them that the paper counts as flux. */
+ * cell's sources; `surplus` is the part of them that the paper counts as flux. `rho` is the
+ * resistance from each node to the nearest interface. */
 #ifndef SEAM_MULTIGRID_GHOSTS_H
 #define SEAM_MULTIGRID_GHOSTS_H
 
@@ -74,8 +75,7 @@ INLINE face outer_face(const level *g, const split *s, int side) {
 
 INLINE vreal cut_node_defect(const level *g, const split *s, int side, vreal inner, vreal outer) {
     return node_defect(gather(g->rhs, s->row + side), side == LEFT ? outer : inner,
-                       side == LEFT ? inner : outer,
-                       gather(g->row_sum, s->row + side) * s->u[side]);
+                       side == LEFT ? inner : outer, gather(g->row_sum, s->row + side), s->u[side]);
 }
 
 /* The defects of the two conditions: jump - [u], and flux_jump - [gamma u']. */
@@ -173,6 +173,9 @@ INLINE void start_ghosts(const iteration *it, const level *g, const line *l, int
             s.d->surplus[side] = condensed ? splat(0)
                                            : s.c->condensed.at[side].rhs -
                                                  HALF * s.d->width * s.d->density[side][side].rhs;
+            s.d->rho[side] = s.c->reach[side] / s.d->gamma[side] * s.d->flux_scale[side];
+            if (side == LEFT && i > 0)
+                ASSIGN_WHERE(s.c->cell == s.c[-1].cell, s.d->rho[side], s.d[-1].rho[side]);
             s.d->ghost[side] = extrapolating ? 2 * s.u[side] - gather(g->u, far) : s.u[side];
         }
     }

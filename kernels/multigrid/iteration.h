@@ -14,24 +14,27 @@ INLINE vint has_jumps(const line *l) {
     return found;
 }
 
-/* Gives the finest grid its rows. Only rings, lines that may float and fluxes need stored cells. */
-INLINE level assemble_finest(const iteration *it, line *l) {
-    CONSTANT_SPACE batch *b = it->t->b;
-    const int stored =
-        maker_of(it->t) != SAMPLES || UNUSUAL(may_float(b) || b->derivatives || has_cut_on_last(l));
-    if (stored) {
-        make_cells(l);
-        if (UNUSUAL(1))
-            close_line(l);
-    } else {
-        cut_line(l);
+/* Gives the finest grid its rows. A ring is pinned at the value of its joint, which takes a direct
+ * solve, and a floating line at its last node. */
+INLINE level assemble_finest(const iteration *it, line_system *s) {
+    line *l = s->lines;
+    verdict stable;
+    assemble_matrix(s);
+    if (UNUSUAL(it->t->b->periodic))
+        factor(s, &stable);
+    else if (UNUSUAL(may_float(it->t->b)))
+        find_floating(l);
+    weigh_source(l, l->rhs, 0);
+    if (UNUSUAL(any_lane(l->floating)))
+        balance(l);
+    if (UNUSUAL(it->t->b->periodic)) {
+        solve_pass p;
+        open_own_pass(&p, s);
+        find_joints(s, &p);
     }
     it->state->two_ways = has_two_ways(l) | every_lane(it->plan->smoother == GAUSS_SEIDEL);
     const level g = level_at(it, 0);
-    if (stored)
-        assemble_cells(l, &g);
-    else
-        assemble_samples(l, &g);
+    complete_rows(l, &g);
     return g;
 }
 
@@ -39,7 +42,7 @@ INLINE void set_start_values(const iteration *it, line *l, const level *g) {
     GLOBAL iteration_state *s = it->state;
     s->least_size = splat(0);
     if (it->plan->has_guess) {
-        stage_checked(l, PREVIOUS, g->u);
+        read_checked(l, PREVIOUS, g->u);
         /* A solution of zero has no size of its own to measure against. */
         for (i64 j = 0; j < g->rows; j++)
             s->least_size =
@@ -56,7 +59,7 @@ INLINE void set_start_values(const iteration *it, line *l, const level *g) {
 INLINE void spread_finest(const line *l, const level *g) {
     const vector *v = &l->v;
     const double_word start = node_position(v, &l->cutting.g, v->first);
-    spread_layers(l, CENTER, l->row_sum);
+    spread_layers(l, CENTER, l->center);
     for (i64 j = 0; j < l->rows; j++)
         l->spare[j] = difference(node_position(v, &l->cutting.g, splat_int((sint)j)), start);
     g->state->jump = g->state->flux_jump = splat(0);
@@ -70,41 +73,40 @@ INLINE void spread_finest(const line *l, const level *g) {
 INLINE void begin_iteration(const iteration *it, cycle_step step) {
     GLOBAL iteration_state *s = it->state;
     const int smoother = it->plan->smoother;
-    line l;
+    line_system system;
+    line *l = system.lines;
     (void)step;
-    find_room(&l, it->t, it->t->scratch);
-    open_vector(&l.v, it->t, it->number);
-    s->failed = l.v.failed;
+    open_system(&system, it->t, it->t->scratch);
+    s->failed = l->v.failed;
     s->live = s->was_live = s->cycles = s->strikes = splat_int(0);
     s->factor = s->update = s->least_update = s->second_update = s->noise = s->imbalance = splat(0);
-    if (!any_lane(l.v.live))
+    if (l->idle)
         return;
-    read_line(&l);
-    if (!UNUSUAL(1) && has_cut_on_last(&l)) {
+    s->first = l->v.first;
+    const level g = assemble_finest(it, &system);
+    if (!UNUSUAL(1) && has_cut_on_last(l)) {
         it->found->deferred = 1;
         return;
     }
-    s->first = l.v.first;
-    const level g = assemble_finest(it, &l);
-    set_start_values(it, &l, &g);
-    start_ghosts(it, &g, &l, it->plan->has_guess);
+    set_start_values(it, l, &g);
+    start_ghosts(it, &g, l, it->plan->has_guess);
     g.state->peak = splat(0);
     if (UNUSUAL(smoother != RED_BLACK)) {
-        spread_gamma(&l);
-        start_in_order(it, &g, &l);
+        spread_gamma(l);
+        start_in_order(it, &g, l);
     }
     if (UNUSUAL(smoother == GAUSS_SEIDEL)) {
-        flag_line(&l.v, is_cut(cut_cell(&l.v, g.cuts, 1)), FAULT_ONE_INTERFACE, BLAME_NOTHING,
+        flag_line(&l->v, is_cut(cut_cell(&l->v, g.cuts, 1)), FAULT_ONE_INTERFACE, BLAME_NOTHING,
                   splat(0));
-        spread_finest(&l, &g);
+        spread_finest(l, &g);
     }
     EACH_SIDE (side)
-        s->ends[side] = l.ends[side];
-    s->failed = l.v.failed;
-    s->last = l.last;
-    s->floating = l.floating;
-    s->imbalance = l.imbalance;
-    s->live = s->was_live = l.v.live & (l.v.failed.status == 0);
+        s->ends[side] = l->ends[side];
+    s->failed = l->v.failed;
+    s->last = l->last;
+    s->floating = l->floating;
+    s->imbalance = l->imbalance;
+    s->live = s->was_live = l->v.live & (l->v.failed.status == 0);
 }
 
 /* The slowest modes of Gauss-Seidel multigrid rotate, so one cycle's factor can be anything. The
@@ -118,32 +120,51 @@ INLINE vreal mean_factor(GLOBAL const iteration_state *s) {
     return factor;
 }
 
+/* An iterate's differences have only as many digits as the tolerance. So the fluxes come from a
+ * direct solve of the same rows. */
+ROUTINE void find_direct_drops(line_system *system) {
+    solve_pass p;
+    verdict stable;
+    assemble_matrix(system);
+    factor(system, &stable);
+    assemble_balanced_rhs(system);
+    open_own_pass(&p, system);
+    solve(system, &p);
+    find_all_drops(system, &p, &stable);
+}
+
 INLINE void end_iteration(const iteration *it, cycle_step step) {
     GLOBAL const iteration_state *s = it->state;
-    line l;
-    find_room(&l, it->t, it->t->scratch);
-    open_vector(&l.v, it->t, it->number);
-    if (any_lane(l.v.live) && !any_lane(s->cycles > 0)) {
-        l.v.failed = s->failed;
-        void_results(&l.v);
-    } else if (any_lane(l.v.live)) {
+    line_system system;
+    line *l = system.lines;
+    open_system(&system, it->t, it->t->scratch);
+    if (!l->idle && any_lane(s->cycles > 0)) {
         const level g = level_at(it, step.level);
-        measure_grid(&l.v, &l.cutting.g);
-        EACH_SIDE (side)
-            l.ends[side] = s->ends[side];
-        l.v.failed = s->failed;
-        l.last = s->last;
-        l.floating = s->floating;
         for (i64 j = 0, rows = any_lane(s->cycles > 1) ? g.rows : 0; j < rows; j++)
             g.u[j] = pick(s->was_live, g.u[j], kept_values(it)[j]);
         if (any_lane(s->shifted)) {
-            shift_by_jumps(&l, &g, 1);
-            scatter(g.u, l.last, s->shifted & l.ends[RIGHT].pinned, l.ends[RIGHT].level);
+            shift_by_jumps(l, &g, 1);
+            scatter(g.u, l->last, s->shifted & s->ends[RIGHT].pinned, s->ends[RIGHT].level);
         }
-        write_results(&l);
+        measure_grid(&l->v, &l->cutting.g);
+        if (UNUSUAL(it->t->b->derivatives))
+            find_direct_drops(&system);
+        l->v.failed = s->failed;
+        l->floating = s->floating;
+        l->value = g.u;
+        flag_line(&l->v, negate(is_finite(g.u[0])), FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
+        if (UNUSUAL(any_lane(l->floating)))
+            remove_mean(l, g.u);
+        if (UNUSUAL(1))
+            write_derived_results(l);
+        write_nodes(&l->v, OUT_U, g.u);
+    } else {
+        l->v.failed = s->failed;
     }
+    if (!l->idle)
+        void_results(&l->v);
     const summary told = {s->cycles, mean_factor(s), s->imbalance};
-    write_summary(&l.v, told, it->found);
+    write_summary(&l->v, told, it->found);
 }
 
 #define DEFINE_WHOLE_STEP(name)                                     \

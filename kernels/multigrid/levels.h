@@ -2,9 +2,12 @@
 #ifndef SEAM_MULTIGRID_LEVELS_H
 #define SEAM_MULTIGRID_LEVELS_H
 
-#include "../direct/careful.h"
-#include "../rows/ahead.h"
+#include "../system/fluxes.h"
 #include "program.h"
+
+#if ABREAST != 1
+#error "The iterative methods take one vector at a time, and index its columns by their rows"
+#endif
 
 #ifdef U_ON_CHIP
 #define ITERATE_SPACE __local
@@ -37,9 +40,9 @@ typedef struct level_state {
 } level_state;
 ASSERT_SIZE(level_state, LEVEL_SIZE);
 
-/* Row j reads own u[j] + lo[j - 1] (u[j] - u[j - 1]) - up[j] (u[j + 1] - u[j]) = rhs. A row that is
- * no unknown, being pinned or beyond its line, has a per_diagonal of 0. The rows before the first
- * and after the last are zeros, so no loop has an edge. */
+/* Row j reads row_sum u[j] + lo[j - 1] (u[j] - u[j - 1]) - up[j] (u[j + 1] - u[j]) = rhs. A row
+ * that is no unknown, being pinned or beyond its line, has a per_diagonal of 0. The rows before the
+ * first and after the last are zeros, so no loop has an edge. */
 typedef struct level {
     i64 rows;
     GLOBAL vreal *up, *lo, *row_sum, *rhs, *per_diagonal, *defect;
@@ -53,56 +56,48 @@ typedef struct level {
 /* A vector's iterative solve. `coarse` describes the rediscretized grids, from level 1 on. */
 typedef struct iteration {
     const tile *t;
-    int number; /* of the vector in the tile */
     CONSTANT_SPACE cycle_program *plan;
     CONSTANT_SPACE batch *coarse;
     GLOBAL iteration_state *state;
     failures *found;
     ITERATE_SPACE vreal *on_chip; /* or NULL: room for u on an even grid, and then on an odd one */
-    const tile *next;             /* or NULL: the one to prefetch */
 } iteration;
 
 INLINE CONSTANT_SPACE batch *batch_of(const iteration *it, int at) {
     return at == 0 || it->plan->smoother != GAUSS_SEIDEL ? it->t->b : it->coarse + at - 1;
 }
 
-/* A column of the careful path's room for the finest grid. */
-INLINE GLOBAL vreal *finest_column(const iteration *it, int column) {
-    return it->t->scratch + it->t->b->workspace.columns + 1 + column * COLUMN_ROWS(it->t->b->nodes);
+/* A grid's own columns. */
+enum { PER_DIAGONAL, DEFECTS, ITERATE_VALUES };
+INLINE GLOBAL vreal *level_column(const iteration *it, int at, int column) {
+    CONSTANT_SPACE level_plan *where = it->plan->grids + at;
+    return it->t->scratch + where->columns + column * COLUMN_ROWS(where->rows);
 }
 
 INLINE ITERATE_SPACE vreal *iterate_of(const iteration *it, int at) {
-    CONSTANT_SPACE level_plan *grids = it->plan->grids;
 #ifdef U_ON_CHIP
-    return it->on_chip + 1 + at % 2 * COLUMN_ROWS(grids[0].rows);
+    return it->on_chip + 1 + at % 2 * COLUMN_ROWS(it->plan->grids[0].rows);
 #else
-    return at == 0 ? finest_column(it, VALUE_COLUMN)
-                   : it->t->scratch + grids[at].columns + 1 + 5 * COLUMN_ROWS(grids[at].rows);
+    return level_column(it, at, ITERATE_VALUES);
 #endif
-}
-
-/* Each of a cycle's long loops on the finest grid fetches one array of the next tile. */
-INLINE lone_share share_for(const iteration *it, int at, int name) {
-    return share_of(at == 0 ? it->next : 0, name, it->state);
 }
 
 INLINE level level_at(const iteration *it, int at) {
     CONSTANT_SPACE level_plan *where = it->plan->grids + at;
     CONSTANT_SPACE batch *b = batch_of(it, at);
     GLOBAL vreal *scratch = it->t->scratch;
-    const i64 size = COLUMN_ROWS(where->rows);
     level g;
     g.rows = where->rows;
-    g.up = scratch + where->columns + 1;
-    g.row_sum = g.up + size;
-    g.rhs = g.row_sum + size;
-    g.per_diagonal = g.rhs + size;
-    g.defect = g.per_diagonal + size;
+    g.up = scratch + where->up;
+    g.lo = any_lane(it->state->two_ways) ? scratch + where->lo : g.up;
+    g.row_sum = scratch + where->row_sum;
+    g.rhs = scratch + where->rhs;
+    g.per_diagonal = level_column(it, at, PER_DIAGONAL);
+    g.defect = level_column(it, at, DEFECTS);
     g.u = iterate_of(it, at);
-    g.lo = any_lane(it->state->two_ways) ? g.defect + 2 * size : g.up;
     g.state = (GLOBAL level_state *)(scratch + where->state);
-    g.cuts = (CUT_SPACE cut *)(scratch + where->workspace + b->workspace.line_cuts);
-    g.details = (GLOBAL cut_detail *)(scratch + where->workspace + b->workspace.details);
+    g.cuts = (CUT_SPACE cut *)(scratch + where->system + b->workspace.cuts);
+    g.details = (GLOBAL cut_detail *)(scratch + where->system + b->workspace.details);
     g.interfaces = b->interfaces;
     return g;
 }
@@ -125,9 +120,9 @@ INLINE vreal node_diagonal(vreal row_sum, vreal k_before, vreal k_after) {
 }
 
 /* A node's defect is a sum of fluxes, so that the rounding of u in a stiff layer cancels between
- * neighbours. */
-INLINE vreal node_defect(vreal rhs, vreal flux_before, vreal flux_after, vreal sink) {
-    return (rhs - sink) + (flux_after - flux_before);
+ * neighbours. For that they are rounded alike in both rows, and so are not fused. */
+INLINE vreal node_defect(vreal rhs, vreal flux_before, vreal flux_after, vreal row_sum, vreal u) {
+    return fused(-row_sum, u, rhs) + (flux_after - flux_before);
 }
 
 /* `lo` is that of the face before it. */
@@ -141,7 +136,7 @@ INLINE grid_row row_at(const level *g, i64 j) {
 }
 
 INLINE vreal defect_with(grid_row r, vreal before, vreal u, vreal after) {
-    return node_defect(r.rhs, r.lo * (u - before), r.up * (after - u), r.row_sum * u);
+    return node_defect(r.rhs, r.lo * (u - before), r.up * (after - u), r.row_sum, u);
 }
 
 INLINE vreal plain_defect(const level *g, i64 j) {
@@ -165,18 +160,49 @@ INLINE cell coarsest_cell(const iteration *it, const level *g, i64 j) {
     return cell_of_level(g, j, jumps ? only(g->cuts->cell == (sint)j, g->details->jump) : splat(0));
 }
 
-/* The one sweep, on a grid that is in the scratch. A device leaves this to the host. */
+#ifndef U_ON_CHIP
+/* The columns in which a grid is solved directly. The factors take the places of the rows. */
+enum { DIRECT_UP, DIRECT_LO, DIRECT_ROW_SUM, DIRECT_RHS, DIRECT_JUMP, DIRECT_TOTAL };
+INLINE GLOBAL vreal *direct_column(const iteration *it, const level *g, int column) {
+    return it->t->scratch + it->plan->direct + column * COLUMN_ROWS(g->rows);
+}
+
+INLINE void set_direct_row(const iteration *it, const level *g, i64 j, cell c) {
+    direct_column(it, g, DIRECT_UP)[j] = c.up;
+    direct_column(it, g, DIRECT_LO)[j] = c.lo;
+    direct_column(it, g, DIRECT_ROW_SUM)[j] = c.at[LEFT].row_sum;
+    direct_column(it, g, DIRECT_RHS)[j] = c.at[LEFT].rhs;
+    direct_column(it, g, DIRECT_JUMP)[j] = c.jump;
+}
+
+/* Factors and solves those rows, by the line system's sweeps. */
+ROUTINE void solve_level(const iteration *it, const level *g, GLOBAL vreal *u) {
+    const matrix_columns m = {direct_column(it, g, DIRECT_UP), direct_column(it, g, DIRECT_LO),
+                              direct_column(it, g, DIRECT_ROW_SUM)};
+    const row_view rhs = view_of(direct_column(it, g, DIRECT_RHS)), none = {0, 0};
+    const factor_views f = {view_of(m.row_sum),
+                            view_of(m.up),
+                            view_of(m.lo),
+                            view_of(direct_column(it, g, DIRECT_TOTAL)),
+                            none,
+                            none};
+    const substitution rows = {
+        rhs, view_of(direct_column(it, g, DIRECT_JUMP)), none, rhs, view_of(u), splat(1), 0};
+    factor_carry pivots = factor_carry_of(pivot_before_line(splat(0)));
+    load_carry loads = no_load();
+    vreal beyond = splat(0);
+    factor_rows(ROW_SUMS, HAS_ANYTHING, KEEPS_TOTALS, m, f, 0, g->rows, &pivots, 0);
+    substitute_forward(WITH_JUMPS, f, rows, 0, g->rows, &loads, 0);
+    substitute_back(WITH_JUMPS, f, rows, 0, g->rows, &beyond, 0);
+}
+
+/* A device leaves this to the host. */
 ROUTINE void solve_coarsest(const iteration *it) {
     const level g = level_at(it, it->plan->levels - 1);
-    terms behind = no_terms();
-    for (i64 j = 0; j < g.rows; j++) {
-        const cell c = coarsest_cell(it, &g, j);
-        const pivot p = pivot_of(GIVEN_CELLS, HAS_ANYTHING, &c, behind);
-        g.u[j] = eliminate(HAS_ANYTHING, &c, p, &behind);
-        g.defect[j] = p.weight;
-    }
-    for (i64 j = g.rows - 2; j >= 0; j--)
-        g.u[j] = substitute(g.u[j], g.defect[j], g.u[j + 1]);
+    for (i64 j = 0; j < g.rows; j++)
+        set_direct_row(it, &g, j, coarsest_cell(it, &g, j));
+    solve_level(it, &g, g.u);
 }
+#endif
 
 #endif

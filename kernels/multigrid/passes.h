@@ -6,7 +6,7 @@
 
 #include "red_black.h"
 
-INLINE int has_row(const level *g, i64 j) {
+INLINE int in_grid(const level *g, i64 j) {
     return (size_t)j < (size_t)g->rows;
 }
 
@@ -17,7 +17,7 @@ INLINE vreal red_going_down(const level *f, int from_zero, i64 j) {
 
 INLINE vreal black_going_down(const level *f, int from_zero, i64 j, vreal red, vreal after) {
     const grid_row r = row_at(f, j);
-    return from_zero ? (r.rhs + (r.lo * red + r.up * after)) * r.per_diagonal
+    return from_zero ? fused(r.lo, red, fused(r.up, after, r.rhs)) * r.per_diagonal
                      : relaxed(r, red, f->u[j], after);
 }
 
@@ -28,17 +28,15 @@ INLINE void descend_from(const iteration *it, cycle_step step, int from_zero) {
     remainder_terms behind = remainder_before(&f, 0);
     around u = {splat(0), splat(0), splat(0), splat(0)};
     vreal scaled_defect = splat(0), third = splat(0);
-    lone_share ahead = share_for(it, step.level, FACE);
     if (step.variant == COARSENING)
         clear_margins(&c);
     for (i64 i = -3, j = -6; i < c.rows; i++, j += 2) {
         around next = {u.black, u.after, splat(0), third};
         third = i + 3 < c.rows ? red_going_down(&f, from_zero, j + 6) : splat(0);
-        if (has_row(&c, i + 1))
+        if (in_grid(&c, i + 1))
             next.black = black_going_down(&f, from_zero, j + 3, next.red, next.after);
         if (i >= 0) {
-            if (!from_zero)
-                fetch_next_rows(&ahead, 2);
+            prefetch_in_row(it->t, i, 20);
             restrict_pair(&f, &c, i, j, u, &scaled_defect);
             if (step.variant == COARSENING)
                 coarsen_pair(&f, &c, i, j, &behind);
@@ -63,14 +61,13 @@ INLINE void descend_from_zero(const iteration *it, cycle_step step) {
 INLINE void ascend(const iteration *it, cycle_step step) {
     const level f = level_at(it, step.level), c = level_at(it, step.level + 1);
     vreal black[3] = {splat(0), splat(0), splat(0)}, red[2] = {splat(0), splat(0)};
-    lone_share ahead = share_for(it, step.level, SOURCE);
     for (i64 i = -3, j = -6; i < c.rows; i++, j += 2) {
         const vreal corrected = i + 3 < c.rows ? corrected_black(&f, &c, i + 3, j + 6) : splat(0);
         vreal third = splat(0);
-        if (has_row(&c, i + 2))
+        if (in_grid(&c, i + 2))
             third = relaxed(row_at(&f, j + 4), black[1], f.u[j + 4] + c.u[i + 2], black[2]);
         if (i >= 0) {
-            fetch_next_rows(&ahead, 2);
+            prefetch_in_row(it->t, i, 14);
             f.u[j + 1] = relaxed(row_at(&f, j + 1), red[0], black[0], red[1]);
             f.u[j] = red[0];
         }

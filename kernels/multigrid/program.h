@@ -38,10 +38,11 @@ typedef struct cycle_step {
 enum { RED_BLACK, GAUSS_SEIDEL, JACOBI };
 enum { MAX_LEVELS = 33 };
 
-/* Where a grid lies in a vector's scratch. */
+/* Where a grid lies in a vector's workspace. */
 typedef struct level_plan {
-    i64 state, columns;
-    i64 workspace; /* Gauss-Seidel: the start of the careful path's room for this grid */
+    i64 state, columns;       /* the latter has its diagonals, its defects and its u */
+    i64 up, lo, row_sum, rhs; /* where a line system has assembled them, those are its columns */
+    i64 system; /* Gauss-Seidel: where the workspace of this grid's line system starts */
     i64 rows;
 } level_plan;
 
@@ -58,6 +59,7 @@ typedef struct cycle_program {
     i64 tolerance, mu_d, mu_n;
     i64 least_amplification; /* the error is taken to be at least this many updates */
     i64 least_gain;          /* an update counts as progress below this share of the smallest */
+    i64 direct;              /* the columns of solve_level() */
     level_plan grids[MAX_LEVELS];
 } cycle_program;
 

@@ -31,7 +31,8 @@ INLINE remainder_terms remainder_before(const level *f, i64 j) {
 INLINE void coarsen_pair(const level *f, const level *c, i64 i, i64 j, remainder_terms *behind) {
     const remainder_terms mine = remainder_of(f, j);
     const vreal up = f->up[j] * f->per_diagonal[j + 1] * f->up[j + 1];
-    const vreal row_sum = f->row_sum[j] + (f->lo[j - 1] * behind->ground + f->up[j] * mine.ground);
+    const vreal row_sum =
+        fused(f->lo[j - 1], behind->ground, fused(f->up[j], mine.ground, f->row_sum[j]));
     c->per_diagonal[i] =
         only(is_unknown(f->per_diagonal[j]), 1 / node_diagonal(row_sum, behind->lo, up));
     c->row_sum[i] = row_sum;
@@ -50,7 +51,7 @@ INLINE void coarsen(const iteration *it, cycle_step step, i64 from, i64 to) {
 }
 
 INLINE vreal relaxed(grid_row r, vreal before, vreal u, vreal after) {
-    return u + defect_with(r, before, u, after) * r.per_diagonal;
+    return fused(defect_with(r, before, u, after), r.per_diagonal, u);
 }
 
 INLINE void smooth(const iteration *it, cycle_step step, i64 from, i64 to) {
@@ -100,7 +101,7 @@ INLINE void restrict_defects(const iteration *it, cycle_step step, i64 from, i64
 /* The black correction is linear in resistance, and written so that a constant stays one. */
 INLINE vreal black_correction(grid_row r, vreal red, vreal after, vreal scaled_defect) {
     return only(is_unknown(r.per_diagonal), red) +
-           (scaled_defect + (r.up * (after - red) - r.row_sum * red) * r.per_diagonal);
+           fused(fused(r.up, after - red, -(r.row_sum * red)), r.per_diagonal, scaled_defect);
 }
 
 INLINE vreal corrected_black(const level *f, const level *c, i64 i, i64 j) {

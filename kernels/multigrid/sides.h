@@ -7,12 +7,10 @@
 
 #include "assemble.h"
 
-/* A grid's columns in the careful path's room. Those of a coarse one are also its caller's arrays,
- * with x in the spare one. */
+/* A column of a grid's line system. Those of a coarse grid are also its caller's arrays, with x in
+ * the spare one. */
 INLINE GLOBAL vreal *column_of(const iteration *it, int at, int column) {
-    GLOBAL const level_plan *where = it->plan->grids + at;
-    return it->t->scratch + where->workspace + batch_of(it, at)->workspace.columns + 1 +
-           column * COLUMN_ROWS(where->rows);
+    return it->t->scratch + it->plan->grids[at].system + batch_of(it, at)->workspace.column[column];
 }
 
 enum { X_COLUMN = SPARE_COLUMN };
@@ -31,18 +29,17 @@ ROUTINE void open_coarse(const iteration *it, int at, tile *t, line *l) {
     t->b = batch_of(it, at);
     t->lines = LANES;
     t->first[FACE] = (GLOBAL char *)column_of(it, at, FACE_COLUMN);
-    t->first[CENTER] = (GLOBAL char *)column_of(it, at, OWN_COLUMN);
+    t->first[CENTER] = (GLOBAL char *)column_of(it, at, CENTER_COLUMN);
     t->first[SOURCE] = (GLOBAL char *)column_of(it, at, SOURCE_COLUMN);
     t->first[NODE_X] = (GLOBAL char *)column_of(it, at, X_COLUMN);
     t->first[INTERFACES] = (GLOBAL char *)&state->interface;
     t->first[RESISTANCE] = (GLOBAL char *)&state->resistance;
     t->first[JUMP] = (GLOBAL char *)&state->jump;
     t->first[FLUX_JUMP] = (GLOBAL char *)&state->flux_jump;
-    find_room(l, t, it->t->scratch + it->plan->grids[at].workspace);
-    open_vector(&l->v, t, 0);
+    t->scratch = it->t->scratch + it->plan->grids[at].system;
+    t->ahead = 0;
+    open_line(l, t, t->scratch, 0);
     measure_grid(&l->v, &l->cutting.g);
-    l->last = l->v.last;
-    l->cutting.taken = splat(0);
     EACH_SIDE (side) {
         l->ends[side] = it->state->ends[side];
         l->ends[side].level = l->ends[side].inflow = splat(0);
@@ -57,19 +54,20 @@ INLINE i64 fine_node(const level *f, i64 i) {
 INLINE void rediscretize(const iteration *it, cycle_step step) {
     const int at = step.level + 1;
     const level f = level_at(it, step.level), c = level_at(it, at);
-    const int injected[3] = {FACE_COLUMN, OWN_COLUMN, X_COLUMN};
+    const int injected[3] = {FACE_COLUMN, CENTER_COLUMN, X_COLUMN};
     for (int a = 0; a < 3; a++)
         for (i64 i = 0; i <= c.rows; i++)
             column_of(it, at, injected[a])[i] =
                 column_of(it, step.level, injected[a])[fine_node(&f, i)];
-    fill_rows(column_of(it, at, SOURCE_COLUMN), c.rows + 1, splat(0));
+    fill_rows(column_of(it, at, SOURCE_COLUMN), 0, c.rows + 1, splat(0));
+    fill_rows(c.rhs, 0, c.rows, splat(0));
     *c.state = *f.state;
     tile t;
     line l;
     open_coarse(it, at, &t, &l);
-    stage_grid(&l);
-    make_cells(&l);
-    assemble_cells(&l, &c);
+    read_grid(&l);
+    assemble_cells(&l);
+    complete_rows(&l, &c);
     start_ghosts(it, &c, &l, 0);
     start_in_order(it, &c, &l);
 }

@@ -6,7 +6,7 @@
 #include "ghosts.h"
 
 INLINE GLOBAL vreal *kept_values(const iteration *it) {
-    return finest_column(it, WEIGHT_COLUMN);
+    return it->t->scratch + it->t->b->workspace.column[DROP_COLUMN];
 }
 
 INLINE void keep_iterate(const iteration *it, cycle_step step, i64 from, i64 to) {
@@ -41,31 +41,28 @@ ROUTINE vreal find_stiffness(const level *g) {
 
 /* The paper's relaxation moves a stiff layer as a whole only at the rate of its soft anchor or its
  * contact. That mode's updates are far too small for its error, and can hide under all the others.
- * So before a line is called converged, one sweep measures how far it is from its condensed rows.
+ * So before a line is called converged, a direct solve measures how far it is from its condensed
+ * rows.
  */
+#ifndef U_ON_CHIP
 ROUTINE vreal measure_error(const iteration *it) {
     const level g = level_at(it, 0);
-    GLOBAL vreal *jump = g.defect, *weight = g.defect, *value = finest_column(it, SOURCE_COLUMN);
-    fill_rows(jump, g.rows, splat(0));
+    for (i64 j = 0; j < g.rows; j++) {
+        cell c = cell_of_level(&g, j, splat(0));
+        c.at[LEFT].rhs = pick(is_unknown(g.per_diagonal[j]), c.at[LEFT].rhs, g.u[j]);
+        set_direct_row(it, &g, j, c);
+    }
     for (int i = 0; i < g.interfaces; i++) {
         const split s = split_at(it, &g, i);
-        scatter(jump, s.row, s.lanes, s.d->jump);
+        scatter(direct_column(it, &g, DIRECT_JUMP), s.row, s.lanes, s.d->jump);
     }
-    terms behind = no_terms();
-    for (i64 j = 0; j < g.rows; j++) {
-        cell c = cell_of_level(&g, j, jump[j]);
-        c.at[LEFT].rhs = pick(is_unknown(g.per_diagonal[j]), c.at[LEFT].rhs, g.u[j]);
-        const pivot p = pivot_of(GIVEN_CELLS, HAS_ANYTHING, &c, behind);
-        value[j] = eliminate(HAS_ANYTHING, &c, p, &behind);
-        weight[j] = p.weight;
-    }
-    vreal ahead = splat(0), error = ahead;
-    for (i64 j = g.rows - 1; j >= 0; j--) {
-        ahead = substitute(value[j], weight[j], ahead);
-        error = larger(magnitude(ahead - g.u[j]), error);
-    }
+    solve_level(it, &g, g.defect);
+    vreal error = splat(0);
+    for (i64 j = 0; j < g.rows; j++)
+        error = larger(magnitude(g.defect[j] - g.u[j]), error);
     return error;
 }
+#endif
 
 /* The sizes of a cycle's update and of the iterate, and a bound on its error. */
 typedef struct norms {
@@ -167,7 +164,6 @@ INLINE vreal relative_noise(const iteration *it, const level *g, vreal stiffness
 typedef struct defect_sums {
     norms n;
     vreal flux, bound, resistance, stiffest;
-    lone_share ahead;
 } defect_sums;
 
 /* With `inner`, each of these rows is an unknown of every line, with a face after it. */
@@ -183,9 +179,9 @@ INLINE void sum_defects(const iteration *it, const level *g, int inner, int gues
         if (guessed)
             sum->n.update = larger(magnitude(u - kept[j]), sum->n.update);
         const vreal defect = defect_with(r, before, u, after);
-        fetch_next_rows(&sum->ahead, 1);
+        prefetch_in_row(it->t, j, 6);
         sum->flux += inner ? defect : only(is_unknown(r.per_diagonal), defect);
-        sum->bound += magnitude(sum->flux) * part;
+        sum->bound = fused(magnitude(sum->flux), part, sum->bound);
         sum->resistance += part;
         sum->stiffest = larger(r.up, sum->stiffest);
         /* A cut cell may deliver another flux than it takes. */
@@ -206,7 +202,7 @@ INLINE void judge_first(const iteration *it, cycle_step step) {
     const level g = level_at(it, step.level);
     const int guessed = it->plan->has_guess, two_ways = g.lo != g.up;
     const i64 inner = IN_OPENCL || guessed ? 0 : lowest_lane(it->state->last);
-    defect_sums sum = {no_norms(), splat(0), splat(0), splat(0), splat(0), share_for(it, 0, OUT_U)};
+    defect_sums sum = {no_norms(), splat(0), splat(0), splat(0), splat(0)};
     if (inner > 0) {
         sum_defects(it, &g, 0, 0, two_ways, 0, 1, &sum);
         sum_defects(it, &g, 1, 0, two_ways, 1, inner, &sum);

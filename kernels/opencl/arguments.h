@@ -8,16 +8,16 @@
  * it is built for one row maker, and the flags that its text needs. */
 /* clang-format off */
 #define EACH_KERNEL(X) \
-    X(usual_path, tiles, 1, "-DUSUAL_ONLY") \
-    X(short_path, tiles, 1, "") \
-    X(careful_path, careful, 0, "") \
-    X(solve_complex, loops, 0, "") \
-    X(run_with_ice, loops, 0, "") \
-    X(run_in_memory, loops, 0, "") \
-    X(run_on_chip, loops, 0, "-DSTEPS_ON_CHIP") \
-    X(run_grid_step, grids, 0, "") \
-    X(usual_leg, cycles, 1, "-DUSUAL_ONLY") \
-    X(run_leg, cycles, 0, "") \
+    X(solve_fused, fused, 1, "-DRAGGED=0") \
+    X(solve_ragged, fused, 1, "-DRAGGED=1") \
+    X(solve_system, system, 0, "") \
+    X(solve_complex, system, 0, "-DIS_COMPLEX=1") \
+    X(run_with_ice, runs, 0, "-DFREEZES=1") \
+    X(run_in_memory, runs, 0, "-DFREEZES=0") \
+    X(run_on_chip, on_chip, 0, "-DSTEPS_ON_CHIP") \
+    X(run_grid_step, grids, 0, "-DABREAST=1") \
+    X(usual_leg, cycles, 1, "-DABREAST=1 -DUSUAL_ONLY") \
+    X(run_leg, cycles, 0, "-DABREAST=1") \
     X(run_v_cycle, v_cycle, 0, "-DU_ON_CHIP") \
     X(solve_lines, partition, 1, "-DPARTITIONED") \
     X(join_segments, joints, 1, "-DPARTITIONED") \
@@ -33,9 +33,9 @@ typedef struct outcome {
     i32 finished, reserved; /* an iteration has written its results */
 } outcome;
 
-/* What a kernel leaves for the careful path to do with a tile, and what has run before that. */
-enum { IS_DONE, NEEDS_CARE, HAS_OVERFLOWED };
-enum { AFTER_NOTHING, AFTER_SHORT_PATH, AFTER_PARTITION };
+/* What a kernel leaves for the line system to do with a tile, and what has run before that. */
+enum { IS_DONE, IS_DEFERRED, HAS_OVERFLOWED };
+enum { AFTER_NOTHING, AFTER_FUSED_LOOP, AFTER_PARTITION };
 
 enum {
     PIECE_RUN_BYTES =
@@ -57,7 +57,7 @@ typedef struct partition {
     i64 lines, segments;
     i32 pieces, units;
     i32 across;  /* neighbouring work items take neighbouring lines */
-    i32 trusted; /* the matrices are known to be plain, and no careful path follows */
+    i32 trusted; /* the matrices are known to be plain, and no line system follows */
     i32 phase, reserved;
 } partition;
 

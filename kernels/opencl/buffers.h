@@ -2,7 +2,7 @@
 #ifndef SEAM_OPENCL_BUFFERS_H
 #define SEAM_OPENCL_BUFFERS_H
 
-#include "../rows/tile.h"
+#include "../rows/walk.h"
 #include "arguments.h"
 
 enum { PIECE_ROWS = PIECE_RUN_BYTES / sizeof(real) };
@@ -21,9 +21,11 @@ enum { PIECE_ROWS = PIECE_RUN_BYTES / sizeof(real) };
 #define ALL_BUFFERS \
     { EACH_BUFFER(AS_VALUE) }
 
-ROUTINE void open_tile(tile *t, const memory *m, i64 number) {
-    find_index(t->b, number, t->index);
-    place_tile(t, m);
+/* Starts the walk over this work item's share of the tiles. No share is empty. */
+INLINE tile *first_own_tile(tile_walk *walk, CONSTANT_SPACE batch *b, const memory *m, i64 tiles,
+                            i64 workers) {
+    const i64 me = get_global_id(0);
+    return first_tile(walk, b, m, tiles * me / workers, tiles * (me + 1) / workers);
 }
 
 typedef char one_buffer_for_each_array[ARRAYS == 6 * 8 + 3 ? 1 : -1];

@@ -53,13 +53,12 @@ VECTOR_KERNEL KERNEL(COMMON_ARGUMENTS, GLOBAL const cycle_program *plan,
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const i64 me = get_group_id(0);
     const int worker = get_local_id(0);
-    const memory m = {data, 0, scratch + me * b->workspace.size, 0};
+    const memory m = {data, 0, scratch + me * b->workspace.size};
     failures found = {0};
-    tile t;
-    t.b = b;
-    open_tile(&t, &m, me);
-    const iteration it = {
-        &t, 0, plan, coarse, (GLOBAL iteration_state *)(t.scratch + b->workspace.loop), &found};
+    tile_walk walk;
+    const tile *t = first_tile(&walk, b, &m, me, me + 1);
+    const iteration it = {t, plan, coarse,
+                          (GLOBAL iteration_state *)(t->scratch + b->workspace.loop), &found};
     run_steps(&it, steps, coarsest + me, get_num_groups(0), first, count, worker,
               get_local_size(0));
     if (worker != 0 || (first > 0 && outcomes[me].finished))

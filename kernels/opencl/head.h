@@ -34,10 +34,10 @@ INLINE real line_constant(const vector *v, int name) {
     return given_as(v->t, name) == PER_NODE ? 0 : at_node(v, name, 0);
 }
 
-/* Returns whether an interface lies on the last node, which only the careful path reports. */
+/* Returns whether an interface lies on the last node, which only the line system reports. */
 INLINE vint prepare_cuts(vector *v, __local head *into, CUT_SPACE cut *cuts) {
     vint on_last = 0;
-    cutting all;
+    cut_cells all;
     all.cuts = cuts;
     all.details = 0;
     all.taken = 0;

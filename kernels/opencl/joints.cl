@@ -35,5 +35,5 @@ __kernel void join_segments(GLOBAL record *records, i64 segments, GLOBAL char *d
     for (i64 at = first; at < stop && flagged; at++)
         records[at].screen_flags = 1;
     if (me == 0)
-        deferred[get_group_id(0)] = flagged ? NEEDS_CARE : IS_DONE;
+        deferred[get_group_id(0)] = flagged ? IS_DEFERRED : IS_DONE;
 }

@@ -6,8 +6,8 @@
  * global memory, joints.cl solves the line that those make, and a third launch reads the inputs
  * again.
  *
- * A line that fails the screen is left unwritten, for the careful path. */
-#include "../direct/results.h"
+ * A line that fails the screen is left unwritten, for the line system. */
+#include "../system/results.h"
 #include "buffers.h"
 #include "piece.h"
 
@@ -43,11 +43,11 @@ INLINE void write_piece(const reader *r, int start, const piece_state *kept, int
             r->line->arrays[NODE_ARRAYS][(start + row) * stride] = lost ? NAN : *kept_at(kept, row);
 }
 
-/* What a line's first work item tells the host, and the careful path. */
+/* What a line's first work item tells the host, and the line system. */
 ROUTINE void report_line(int phase, reader *r, int flagged, GLOBAL const record *mine,
                          GLOBAL char *deferred, GLOBAL outcome *outcomes) {
     if (phase == WHOLE_LINES)
-        deferred[r->line->number] = flagged ? NEEDS_CARE : IS_DONE;
+        deferred[r->line->number] = flagged ? IS_DEFERRED : IS_DONE;
     else if (flagged && !mine->screen_flags)
         deferred[r->line->number] = HAS_OVERFLOWED;
     if (flagged) {
@@ -63,8 +63,8 @@ ROUTINE void report_line(int phase, reader *r, int flagged, GLOBAL const record 
 /* `workspace` has the heads, then the work items' columns, then for each unit its cuts or its
  * ports. */
 INLINE void run_partition(int phase, CONSTANT_SPACE batch *b, const memory *m,
-                          GLOBAL outcome *outcomes, partition shape, GLOBAL record *records,
-                          __local long *workspace) {
+                          GLOBAL char *deferred, GLOBAL outcome *outcomes, partition shape,
+                          GLOBAL record *records, __local long *workspace) {
     const post at = find_post(shape);
     __local head *line = (__local head *)((__local char *)workspace +
                                           (at.idle ? 0 : at.unit) * HEAD_BYTES(sizeof(real)));
@@ -125,7 +125,7 @@ INLINE void run_partition(int phase, CONSTANT_SPACE batch *b, const memory *m,
     if (phase != REDUCING && working && has_data(&t, OUT_U) && (!flagged || shape.trusted))
         write_piece(&r, start, &kept, flagged);
     if (phase != REDUCING && leads && !shape.trusted)
-        report_line(phase, &r, flagged, mine, m->deferred, outcomes);
+        report_line(phase, &r, flagged, mine, deferred, outcomes);
 }
 
 /* The two lattices of a colour in 3D share a launch: the second has `other` and `other_factors`. */
@@ -134,7 +134,8 @@ __kernel void solve_lines(TILE_ARGUMENTS, partition shape, GLOBAL record *record
                           GLOBAL char *other_factors, i64 other_lines) {
     GLOBAL char *const data[ARRAYS] = ALL_BUFFERS;
     const int second = get_group_id(1) > 0;
-    const memory m = {data, second ? other_factors : factors, scratch, deferred};
+    const memory m = {data, second ? other_factors : factors, scratch};
     shape.lines = second ? other_lines : shape.lines;
-    run_partition(shape.phase, second ? other : b, &m, outcomes, shape, records, workspace);
+    run_partition(shape.phase, second ? other : b, &m, deferred, outcomes, shape, records,
+                  workspace);
 }

@@ -21,6 +21,12 @@ typedef struct reader {
     int screen_flags;
 } reader;
 
+/* Where a row lies in its line. */
+typedef struct place {
+    int inside, at_end[2];
+    int joined; /* it has a face after it */
+} place;
+
 INLINE place place_in_line(SHARED const head *line, int j) {
     const int first = line->first, last = line->last;
     const place p = {j >= first && j <= last, {j == first, j == last}, j >= first && j < last};
@@ -51,23 +57,25 @@ INLINE double_word read_position(const reader *r, int j) {
     return position_of(&v, NODE_X, clamp(j, r->line->first, r->line->last));
 }
 
-INLINE real own_or_shared(const reader *r, int at, real row_sum, real shared) {
-    return given_as(r->t, array_in_head(at)) == PER_NODE && ONLY_MAKER < LAYERS ? row_sum : shared;
+INLINE real own_or_shared(const reader *r, int at, real given, real shared) {
+    return given_as(r->t, array_in_head(at)) == PER_NODE && ONLY_MAKER < LAYERS ? given : shared;
 }
 
 /* Fills in what is not given per node. */
 INLINE nodal completed(const reader *r, nodal n, int j) {
     const place p = place_in_line(r->line, j);
     SHARED const nodal *first = &r->line->layer;
-    nodal layer = {first->face, first->row_sum, first->source, first->extra};
+    nodal layer = {first->face, first->center, first->source, first->extra};
     if (HAS_GRID(ONLY_MAKER) && r->cut > 0 && has_layers(r->t))
         layer = layer_after(r->cuts + r->cut - 1, 1, layer);
     n.face = own_or_shared(r, 0, n.face, only(p.joined | HAS_GRID(ONLY_MAKER), layer.face));
-    n.row_sum = own_or_shared(r, 1, n.row_sum, layer.row_sum);
+    n.center = own_or_shared(r, 1, n.center, layer.center);
     n.source = own_or_shared(r, 2, n.source, layer.source);
     if (!HAS_GRID(ONLY_MAKER))
         n.extra = own_or_shared(r, 3, n.extra,
                                 only((ONLY_MAKER == STEPS) | !p.at_end[LEFT], layer.extra));
+    if (ONLY_MAKER == LAYERS)
+        n.extra = layer.extra;
     return n;
 }
 
@@ -99,29 +107,50 @@ INLINE void refer_step(reader *r, int j, nodal *here, nodal *next) {
         held += ends[side].h;
         ASSIGN_WHERE(ends[side].pinned, here->extra, ends[side].level);
     }
-    screen(r, p.inside, if_nearly_massless(here->row_sum, held));
+    screen(r, p.inside, if_nearly_massless(here->center, held));
     r->last_face = here->face;
     if (p.joined && j + 1 == r->line->last && ends[RIGHT].pinned)
         next->extra = ends[RIGHT].level;
+}
+
+/* Takes off what lies beyond the line. A row outside it becomes u = 0. Without a grid, the last
+ * node keeps its terms. */
+INLINE cell inside_line(cell c, place p) {
+    c.up = only(p.joined, c.up);
+    c.lo = only(p.joined, c.lo);
+    c.jump = only(p.joined, c.jump);
+    c.at[LEFT] = only_terms(HAS_GRID(ONLY_MAKER) ? p.joined : p.inside, c.at[LEFT]);
+    c.at[LEFT].row_sum = pick(p.inside, c.at[LEFT].row_sum, 1);
+    c.at[RIGHT] = only_terms(p.joined, c.at[RIGHT]);
+    return c;
 }
 
 /* Puts the line's ends into the cell after node j. A pinned node gets the row u = value. */
 INLINE cell closed_cell(reader *r, int j, cell c, real reference) {
     const place p = place_in_line(r->line, j);
     SHARED const end *ends = r->line->ends;
-    edge e = open_edge(c, p, HAS_GRID(ONLY_MAKER));
-    const terms both = added(e.c.at[LEFT], e.c.at[RIGHT]);
-    screen(r, 1, unless_finite((both.row_sum + both.rhs) + (e.c.up + e.c.lo)));
-    EACH_SIDE (side)
-        if (p.at_end[side])
-            e = with_end(e, 1, ((__local const head *)r->line)->ends[side], reference);
-    if (p.joined && j + 1 == r->line->last && ends[RIGHT].pinned)
-        e.c = cut_at_pin(e.c, RIGHT, ONLY_MAKER == STEPS ? 0 : ends[RIGHT].level);
-    if (e.pinned) {
-        e.c = cut_at_pin(e.c, LEFT, e.value);
-        e.c.at[LEFT] = terms_of(1, e.value);
+    c = inside_line(c, p);
+    const terms both = added(c.at[LEFT], c.at[RIGHT]);
+    screen(r, 1, unless_finite((both.row_sum + both.rhs) + (c.up + c.lo)));
+    /* On a line of one node, a pin on the left overrules the other end. */
+    int pinned = 0;
+    real value = 0;
+    UNROLL
+    for (int side = RIGHT; side >= LEFT; side--) {
+        if (!p.at_end[side])
+            continue;
+        const end e = ((__local const head *)r->line)->ends[side];
+        c.at[LEFT] = added(c.at[LEFT], end_terms(e, reference));
+        pinned |= e.pinned;
+        ASSIGN_WHERE(e.pinned, value, e.level - reference);
     }
-    return e.c;
+    if (p.joined && j + 1 == r->line->last && ends[RIGHT].pinned)
+        c = cut_at_pin(c, RIGHT, ONLY_MAKER == STEPS ? 0 : ends[RIGHT].level);
+    if (pinned) {
+        c = cut_at_pin(c, LEFT, value);
+        c.at[LEFT] = terms_of(1, value);
+    }
+    return c;
 }
 
 /* The cell after node j. `halo` says that the next node is another piece's, and `saved` that its
@@ -132,8 +161,8 @@ INLINE port next_port(reader *r, int j, int halo, int saved, __local real *refer
     if (!HAS_GRID(ONLY_MAKER) && ONLY_MAKER != STEPS && p.inside && r->t->b->neighbours > 0) {
         const int factoring = r->t->b->task == FACTOR;
         reopen_tile(r->t, r->line);
-        const real sum = with_neighbours(r->t, j, factoring ? here.row_sum : here.source);
-        ASSIGN_WHERE(factoring, here.row_sum, sum);
+        const real sum = with_neighbours(r->t, 0, j, factoring ? here.center : here.source);
+        ASSIGN_WHERE(factoring, here.center, sum);
         ASSIGN_WHERE(!factoring, here.source, sum);
     }
     r->here = read_node(r, saved ? -1 : j + 1, halo);
@@ -155,7 +184,7 @@ INLINE port next_port(reader *r, int j, int halo, int saved, __local real *refer
     const port made = {closed_cell(r, j, HAS_GRID(ONLY_MAKER) ? special_cell(r, j, c) : c,
                                    ONLY_MAKER == STEPS ? here.extra : 0),
                        IS_SIGNED(ONLY_MAKER) && p.inside
-                           ? rounding_noise(ONLY_MAKER, c.at[LEFT].row_sum, here.row_sum)
+                           ? rounding_noise(ONLY_MAKER, c.at[LEFT].row_sum, here.center)
                            : 0};
     return made;
 }

@@ -6,8 +6,8 @@
 #ifndef SEAM_OPENCL_TREE_H
 #define SEAM_OPENCL_TREE_H
 
-#include "../direct/two_port.h"
 #include "arguments.h"
+#include "two_port.h"
 
 #define WAIT_FOR_GROUP() barrier(CLK_LOCAL_MEM_FENCE)
 

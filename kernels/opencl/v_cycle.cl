@@ -232,11 +232,10 @@ __kernel void run_v_cycle(CONSTANT_SPACE batch *b, GLOBAL real *scratch,
     t.b = b;
     t.scratch = scratch + me * b->workspace.size;
     const iteration it = {
-        &t,           0, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->workspace.loop), 0,
-        workspace + 1};
+        &t, plan, 0, (GLOBAL iteration_state *)(t.scratch + b->workspace.loop), 0, workspace + 1};
     if (leads)
         workspace[0] = 0;
-    GLOBAL real *stored = finest_column(&it, VALUE_COLUMN);
+    GLOBAL real *stored = level_column(&it, 0, ITERATE_VALUES);
     int live = it.state->live != 0;
     if (up && live)
         start_iterate(&it, bottom, coarsest + me + plan->grids[bottom].rows * CELL_VALUES * groups,

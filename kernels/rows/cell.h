@@ -1,86 +1,74 @@
 /* What a row maker makes. Cell j is the face between nodes j and j + 1, with what it adds to each
- * of their rows. With drop = u[j + 1] - u[j] - gap, it adds
+ * of their rows. With drop = u[j + 1] - u[j] - jump, it adds
  *
- *     at[LEFT].own u[j] - up drop = at[LEFT].rhs                to row j, and
- *     at[RIGHT].own u[j + 1] + lo drop = at[RIGHT].rhs          to row j + 1.
+ *     at[LEFT].row_sum u[j] - up drop = at[LEFT].rhs                to row j, and
+ *     at[RIGHT].row_sum u[j + 1] + lo drop = at[RIGHT].rhs          to row j + 1.
  *
- * No diagonal is ever formed. A jump in u is a gap, since as two large sources of opposite sign it
- * would cancel in a stiff layer. Any stretch of a line reduces to one such cell. */
+ * No diagonal is ever formed. A jump in u is kept as such, since as two large sources of opposite
+ * sign it would cancel in a stiff layer. Any stretch of a line reduces to one such cell. */
 #ifndef SEAM_ROWS_CELL_H
 #define SEAM_ROWS_CELL_H
 
-#include "../lanes/lanes.h"
-#include "../workspace.h"
+#include "../lanes/numbers.h"
 
-/* A conductance to ground, and a source. */
+/* The sum of a row's entries, which is its node's conductance to ground, and its right-hand side.
+ */
 typedef struct terms {
-    vreal row_sum, rhs;
+    vnumber row_sum, rhs;
 } terms;
 
 typedef struct cell {
-    vreal up, lo, jump;
+    vnumber up, lo, jump;
     terms at[2];
 } cell;
-ASSERT_SIZE(cell, CELL_SIZE);
 
-INLINE terms terms_of(vreal row_sum, vreal rhs) {
+INLINE terms terms_of(vnumber row_sum, vnumber rhs) {
     const terms t = {row_sum, rhs};
     return t;
 }
 
 INLINE terms no_terms(void) {
-    return terms_of(splat(0), splat(0));
+    return terms_of(ZERO, ZERO);
 }
 
 INLINE terms added(terms a, terms b) {
-    return terms_of(a.row_sum + b.row_sum, a.rhs + b.rhs);
+    return terms_of(add(a.row_sum, b.row_sum), add(a.rhs, b.rhs));
 }
 
-INLINE terms scaled(vreal share, terms t) {
-    return terms_of(share * t.row_sum, share * t.rhs);
+INLINE terms scaled(vnumber share, terms t) {
+    return terms_of(mul(share, t.row_sum), mul(share, t.rhs));
+}
+
+/* sum + share t */
+INLINE terms added_share(terms sum, vnumber share, terms t) {
+    return terms_of(mul_add(share, t.row_sum, sum.row_sum), mul_add(share, t.rhs, sum.rhs));
 }
 
 INLINE terms pick_terms(vint mask, terms yes, terms no) {
-    return terms_of(pick(mask, yes.row_sum, no.row_sum), pick(mask, yes.rhs, no.rhs));
+    return terms_of(pick_number(mask, yes.row_sum, no.row_sum), pick_number(mask, yes.rhs, no.rhs));
 }
 
 INLINE terms only_terms(vint mask, terms t) {
-    return terms_of(only(mask, t.row_sum), only(mask, t.rhs));
+    return terms_of(only_number(mask, t.row_sum), only_number(mask, t.rhs));
 }
 
 /* The same terms for the unknown u - level. */
-INLINE terms measured_from(vreal level, terms t) {
-    return terms_of(t.row_sum, t.rhs - t.row_sum * level);
+INLINE terms measured_from(vnumber level, terms t) {
+    return terms_of(t.row_sum, mul_sub(t.row_sum, level, t.rhs));
 }
 
-INLINE cell even_cell(vreal conductance, terms left, terms right) {
-    const cell c = {conductance, conductance, splat(0), {left, right}};
+INLINE cell even_cell(vnumber conductance, terms left, terms right) {
+    const cell c = {conductance, conductance, ZERO, {left, right}};
     return c;
 }
 
 INLINE cell pick_cell(vint mask, cell yes, cell no) {
-    ASSIGN_WHERE(mask, no.up, yes.up);
-    ASSIGN_WHERE(mask, no.lo, yes.lo);
-    ASSIGN_WHERE(mask, no.jump, yes.jump);
+    ASSIGN_NUMBER(mask, no.up, yes.up);
+    ASSIGN_NUMBER(mask, no.lo, yes.lo);
+    ASSIGN_NUMBER(mask, no.jump, yes.jump);
     EACH_SIDE (side)
         no.at[side] = pick_terms(mask, yes.at[side], no.at[side]);
     return no;
-}
-
-/* The cell beside a node at which u is `value`. What the node draws becomes terms of the other one.
- */
-INLINE cell cut_at_pin(cell c, int pinned, vreal value) {
-    const vreal k = pinned == LEFT ? c.lo : c.up,
-                seen = pinned == LEFT ? value + c.jump : value - c.jump;
-    const terms other = added(c.at[1 - pinned], terms_of(k, k * seen));
-    return even_cell(splat(0), pinned == LEFT ? no_terms() : other,
-                     pinned == LEFT ? other : no_terms());
-}
-
-/* The cell as a sweep from right to left meets it. */
-INLINE cell mirrored(cell c) {
-    const cell m = {c.lo, c.up, -c.jump, {c.at[RIGHT], c.at[LEFT]}};
-    return m;
 }
 
 #endif

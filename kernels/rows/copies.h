@@ -1,205 +1,258 @@
-/* Moves rows between a caller's array and vectors, for the layouts in which a vector of lines does
- * not lie side by side. */
+/* Copies one vector of lines between a caller's array, in any layout, and a column of the
+ * workspace. Contiguous lines go by block transposes in registers. */
 #ifndef SEAM_ROWS_COPIES_H
 #define SEAM_ROWS_COPIES_H
 
 #include "../lanes/moves.h"
+#include "prefetch.h"
 #include "vector.h"
 
-/* Entries from <= j < to of one vector of lines, and their rows. Row j is rows[j * pitch]. */
-typedef struct stretch {
-    strided a; /* from the line in lane 0 */
+enum { ROW_PITCH = ABREAST * PARTS }; /* vreals from a row of a column to the next */
+
+/* Entries from <= j < to of `lines` lines, and the column that has their rows. The lanes beyond
+ * those lines repeat the last one. */
+typedef struct transfer {
+    strided a; /* from the line in lane 0, with strides in reals */
+    int lines;
     i64 from, to;
-    GLOBAL vreal *rows;
-    i64 pitch;
-} stretch;
+    GLOBAL vreal *column;
+    prefetcher *ahead;
+} transfer;
 
-INLINE stretch next_vector(stretch s) {
-    s.a.at += LANES * s.a.apart;
-    s.rows++;
-    return s;
+/* Of an array of numbers, for the vector that starts at the tile's line `at`. */
+INLINE transfer transfer_of(const tile *t, int name, int at, GLOBAL vnumber *column) {
+    transfer x = {numbers_of(t, name),     (int)lesser(LANES, t->lines - at),
+                  LACKS(t->b, name, LEFT), t->b->nodes - LACKS(t->b, name, RIGHT),
+                  (GLOBAL vreal *)column,  t->ahead};
+    x.a.at += at * x.a.apart;
+    return x;
 }
 
-/* Contiguous lines go in square blocks, of which the last overlaps the one before it. */
-INLINE int goes_in_blocks(stretch s) {
-    return LANES > 1 && s.a.stride == 1 && s.a.apart != 0 && s.to - s.from >= LANES;
+/* The functions below take `parts`, the reals in an entry, as a constant. This finds the row of the
+ * line's real number `at`. */
+INLINE i64 row_of_real(int parts, i64 at) {
+    return at / parts * ROW_PITCH + at % parts;
 }
 
-#define EACH_BLOCK(j, s)                               \
-    for (i64 next = (s).from, j = next; next < (s).to; \
-         next += LANES, j = lesser(next, (s).to - LANES))
+INLINE int goes_in_blocks(int parts, const transfer *x) {
+    return LANES > 1 && x->a.stride == parts && x->a.apart != 0 &&
+           (x->to - x->from) * parts >= LANES;
+}
 
-/* Only lanes low <= l < high have a line. The others repeat the nearest that has. */
-INLINE void load_stretch(stretch s, int low, int high) {
+/* So do the real or the imaginary parts of contiguous complex lines. */
+INLINE int goes_in_spaced_blocks(const transfer *x) {
+    return !IS_COMPLEX && LANES > 1 && x->a.stride == 2 && x->to - x->from >= LANES;
+}
+
+/* Blocks of LANES reals along the lines, of which the last overlaps the one before it. */
+#define EACH_BLOCK(at, parts, x)                                            \
+    for (i64 next = (x).from * (parts), at = next; next < (x).to * (parts); \
+         next += LANES, at = lesser(next, (x).to * (parts)-LANES))
+
+INLINE void load_parts(int parts, const transfer *given) {
+    const transfer x = *given;
     GLOBAL const real *line[LANES];
-    const int all = low <= 0 && high >= LANES;
-    if (all && s.a.apart == 1) {
-        for (i64 j = s.from; j < s.to; j++)
-            s.rows[j * s.pitch] = load(s.a.at + j * s.a.stride);
-        return;
-    }
-    if (all && s.a.apart == 2) {
-        for (i64 j = s.from; j < s.to; j++)
-            s.rows[j * s.pitch] = load_every_other(s.a.at + j * s.a.stride);
-        return;
-    }
-    if (s.a.apart == 0) {
-        for (i64 j = s.from; j < s.to; j++)
-            s.rows[j * s.pitch] = splat(s.a.at[j * s.a.stride]);
+    if (x.lines == LANES && (x.a.apart == parts || x.a.apart == 2)) {
+        for (i64 j = x.from; j < x.to; j++) {
+            GLOBAL const real *row = x.a.at + j * x.a.stride;
+            if (j % 4 == 0)
+                prefetch_during(x.ahead, 8 * parts);
+            UNROLL
+            for (int part = 0; part < parts; part++)
+                x.column[j * ROW_PITCH + part] =
+                    x.a.apart == 1 ? load(row) : load_every_other(row + part);
+        }
         return;
     }
     EACH_LANE_UNROLLED (l)
-        line[l] = s.a.at + (all ? l : lesser(greater(l, low), high - 1)) * s.a.apart;
-    if (goes_in_blocks(s)) {
-        EACH_BLOCK (j, s) {
+        line[l] = x.a.at + lesser(l, x.lines - 1) * x.a.apart;
+    if (goes_in_blocks(parts, &x)) {
+        EACH_BLOCK (at, parts, x) {
             vreal block[LANES];
-            GLOBAL vreal *rows = s.rows + j * s.pitch;
-            load_block(line, j, block);
-            EACH_LANE_UNROLLED (l) {
-                *rows = block[l];
-                rows += s.pitch;
-            }
+            GLOBAL vreal *rows = x.column + at / parts * ROW_PITCH;
+            prefetch_during(x.ahead, 3 * LANES);
+            load_block(line, at, block);
+            EACH_LANE_UNROLLED (l)
+                rows[row_of_real(parts, l)] = block[l];
         }
         return;
     }
-    for (i64 j = s.from; j < s.to; j++) {
-        vreal row = ZEROS;
-        EACH_LANE_UNROLLED (l)
-            LANE(row, l) = line[l][j * s.a.stride];
-        s.rows[j * s.pitch] = row;
-    }
-}
-
-/* A column of a whole vector of contiguous lines, which the loops around the sweep stage. */
-INLINE int is_plain_column(stretch s, int lines) {
-    return !IN_OPENCL && s.pitch == 1 && lines >= LANES && goes_in_blocks(s);
-}
-
-/* The same for several vectors, of whose lines those from `low` to before `high` exist. */
-ROUTINE void load_rows(const stretch *given, int vectors, int low, int high) {
-    stretch s = *given;
-    if (low <= 0 && is_plain_column(s, high)) {
-        s.pitch = 1;
-        load_stretch(s, 0, LANES);
-        return;
-    }
-    for (int v = 0; v < vectors; v++, s = next_vector(s), low -= LANES, high -= LANES)
-        if (low < LANES && high > 0)
-            load_stretch(s, low, high);
-}
-
-INLINE void store_stretch(stretch s, int lines) {
-    if (lines >= LANES && s.a.apart == 1) {
-        for (i64 j = s.from; j < s.to; j++)
-            store(s.a.at + j * s.a.stride, s.rows[j * s.pitch]);
-    } else if (goes_in_blocks(s)) {
-        EACH_BLOCK (j, s) {
+    if (goes_in_spaced_blocks(&x)) {
+        EACH_BLOCK (at, 1, x) {
             vreal block[LANES];
+            prefetch_during(x.ahead, 4 * LANES);
             EACH_LANE_UNROLLED (l)
-                block[l] = s.rows[(j + l) * s.pitch];
+                block[l] = load_every_other(line[l] + 2 * at);
             transpose(block, LANES);
             EACH_LANE_UNROLLED (l)
-                if (l < lines)
-                    store(s.a.at + l * s.a.apart + j, block[l]);
+                x.column[(at + l) * ROW_PITCH] = block[l];
+        }
+        return;
+    }
+    for (i64 j = x.from; j < x.to; j++) {
+        UNROLL
+        for (int part = 0; part < parts; part++) {
+            vreal row = splat(line[0][j * x.a.stride + part]);
+            if (x.a.apart != 0)
+                EACH_LANE_UNROLLED (l)
+                    LANE(row, l) = line[l][j * x.a.stride + part];
+            x.column[j * ROW_PITCH + part] = row;
+        }
+    }
+}
+
+ROUTINE void load_lines(const transfer *x) {
+    load_parts(PARTS, x);
+}
+
+/* Of an array that is real in a complex problem too. It fills the real parts alone. */
+ROUTINE void load_real_lines(const transfer *x) {
+    if (IS_COMPLEX)
+        load_parts(1, x);
+    else
+        load_lines(x);
+}
+
+ROUTINE void store_lines(const transfer *given) {
+    const transfer x = *given;
+    if (x.lines == LANES && x.a.apart == PARTS) {
+        for (i64 j = x.from; j < x.to; j++) {
+            GLOBAL const vreal *row = x.column + j * ROW_PITCH;
+            if (j % 4 == 0)
+                prefetch_during(x.ahead, 8 * PARTS);
+            if (IS_COMPLEX)
+                store_interleaved(x.a.at + j * x.a.stride, row[0], row[1]);
+            else
+                store(x.a.at + j * x.a.stride, row[0]);
+        }
+    } else if (!IS_COMPLEX && x.lines == LANES && x.a.apart == 2) {
+        for (i64 j = x.from; j < x.to; j++) {
+            prefetch_during(x.ahead, 4);
+            store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
+        }
+    } else if (goes_in_blocks(PARTS, &x) || goes_in_spaced_blocks(&x)) {
+        EACH_BLOCK (at, PARTS, x) {
+            vreal block[LANES];
+            GLOBAL const vreal *rows = x.column + at / PARTS * ROW_PITCH;
+            prefetch_during(x.ahead, 4 * LANES);
+            EACH_LANE_UNROLLED (l)
+                block[l] = rows[row_of_real(PARTS, l)];
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l) {
+                if (l < x.lines && x.a.stride == PARTS)
+                    store(x.a.at + l * x.a.apart + at, block[l]);
+                else if (l < x.lines)
+                    store_every_other(x.a.at + l * x.a.apart + 2 * at, block[l]);
+            }
         }
     } else {
-        for (i64 j = s.from; j < s.to; j++)
+        for (i64 j = x.from; j < x.to; j++) {
+            prefetch_during(x.ahead, LANES);
             EACH_LANE_UNROLLED (l)
-                if (l < lines)
-                    s.a.at[j * s.a.stride + l * s.a.apart] = SCALAR(s.rows, j * s.pitch, l);
+                for (int part = 0; part < PARTS && l < x.lines; part++)
+                    x.a.at[j * x.a.stride + l * x.a.apart + part] =
+                        SCALAR(x.column, j * ROW_PITCH + part, l);
+        }
     }
 }
 
-ROUTINE void store_rows(const stretch *given, int lines) {
-    stretch s = *given;
-    if (is_plain_column(s, lines)) {
-        s.pitch = 1;
-        store_stretch(s, LANES);
+INLINE void fill_rows(GLOBAL vnumber *column, i64 from, i64 to, vnumber value) {
+    for (i64 j = from; j < to; j++)
+        ROW(column, j) = value;
+}
+
+/* Lines with active ranges. Row j of lane l is entry origin + j of that lane's line, and only the
+ * rows in `active` are touched in the caller's array. */
+typedef struct ragged_lines {
+    vint line, origin; /* the line is counted from that of the transfer */
+    extent active;
+} ragged_lines;
+
+INLINE vint holds(extent e, vint row) {
+    return (row >= e.first) & (row <= e.last);
+}
+
+/* Where each lane's row 0 lies. */
+INLINE void find_ragged_lines(const transfer *x, ragged_lines r, GLOBAL real **line) {
+    EACH_LANE_UNROLLED (l)
+        line[l] = x->a.at + INT_LANE(r.line, l) * x->a.apart + INT_LANE(r.origin, l) * x->a.stride;
+}
+
+INLINE int lie_side_by_side(const transfer *x, ragged_lines r) {
+    return !IS_COMPLEX && x->a.apart == 1 &&
+           all_lanes((r.line == lane_numbers()) & (r.origin == 0));
+}
+
+/* Which of the LANES rows from j lane l has. */
+INLINE vint holds_along(const extent *e, int l, i64 j) {
+    const extent lane = {splat_int(((const sint *)&e->first)[l]),
+                         splat_int(((const sint *)&e->last)[l])};
+    return holds(lane, lane_numbers() + (sint)j);
+}
+
+/* The rows that a line does not have are zero. */
+ROUTINE void load_ragged(const transfer *given, const ragged_lines *lines) {
+    const transfer x = *given;
+    const ragged_lines r = *lines;
+    GLOBAL real *line[LANES];
+    find_ragged_lines(&x, r, line);
+    if (!IS_COMPLEX && goes_in_blocks(1, &x)) {
+        const i64 longest = highest_lane(r.active.last);
+        EACH_BLOCK (j, 1, x) {
+            vreal block[LANES];
+            prefetch_during(x.ahead, 4 * LANES);
+            EACH_LANE_UNROLLED (l)
+                block[l] = j > longest ? splat(0)
+                                       : load_where(line[l] + j, holds_along(&lines->active, l, j));
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l)
+                x.column[(j + l) * ROW_PITCH] = block[l];
+        }
         return;
     }
-    for (; lines > 0; lines -= LANES, s = next_vector(s)) {
-        if (!IN_OPENCL && lines >= LANES)
-            store_stretch(s, LANES);
-        else
-            store_stretch(s, lines);
+    const int whole_rows = lie_side_by_side(&x, r);
+    for (i64 j = x.from; j < x.to; j++) {
+        vint mask = holds(r.active, splat_int((sint)j));
+        prefetch_during(x.ahead, whole_rows ? 2 : 2 * LANES);
+        for (int part = 0; part < PARTS; part++) {
+            vreal row = ZEROS;
+            if (whole_rows)
+                row = load_where(x.a.at + j * x.a.stride, mask);
+            for (int l = 0; l < LANES && !whole_rows; l++)
+                if (INT_LANE(mask, l))
+                    LANE(row, l) = line[l][j * x.a.stride + part];
+            x.column[j * ROW_PITCH + part] = row;
+        }
     }
 }
 
-INLINE vint holds(extent e, vint entry) {
-    return (entry >= e.first) & (entry <= e.last);
-}
-
-/* Which of LANES entries from j lane l has. */
-INLINE vint holds_along(GLOBAL const extent *e, int l, i64 j) {
-    const vint entry = lane_numbers() + (sint)j;
-    return (entry <= ((GLOBAL const sint *)&e->last)[l]) &
-           (entry >= ((GLOBAL const sint *)&e->first)[l]);
-}
-
-/* Stores those. A store under a mask is slow on some cores, so it is only for a line's ends. */
-INLINE void store_along(GLOBAL real *to, GLOBAL const extent *e, int l, i64 j, vreal values) {
-    const i64 first = ((GLOBAL const sint *)&e->first)[l],
-              last = ((GLOBAL const sint *)&e->last)[l];
-    if (j > last)
-        return;
-    if (j >= first && j + LANES - 1 <= last)
-        store(to, values);
-    else
-        store_where(to, holds_along(e, l, j), values);
-}
-
-/* With `begun`, no line starts after the stretch does. */
-INLINE void load_ragged_blocks(stretch s, extent e, int begun) {
-    vint earlier = e.first - 1, later = e.last + 1, before[LANES], after[LANES];
-    EACH_LANE_UNROLLED (l) {
-        before[l] = splat_int(INT_LANE(earlier, l));
-        after[l] = splat_int(INT_LANE(later, l));
-    }
-    const i64 stop = lesser(s.to, highest_lane(e.last) + 1);
-    for (i64 next = s.from; next < stop; next += LANES) {
-        const i64 j = lesser(next, s.to - LANES);
-        const vint row = lane_numbers() + (sint)j;
-        vreal block[LANES];
-        EACH_LANE_UNROLLED (l)
-            block[l] = load_where(s.a.at + l * s.a.apart + j,
-                                  begun ? after[l] > row : (after[l] > row) & (row > before[l]));
-        transpose(block, LANES);
-        EACH_LANE_UNROLLED (l)
-            s.rows[(j + l) * s.pitch] = block[l];
-    }
-}
-
-/* Touches no entry outside the extent. What the rows then have for those means nothing. */
-INLINE void load_ragged(stretch s, extent e) {
-    if (goes_in_blocks(s)) {
-        if (!IN_OPENCL && all_lanes(e.first <= (sint)s.from))
-            load_ragged_blocks(s, e, 1);
-        else
-            load_ragged_blocks(s, e, 0);
+ROUTINE void store_ragged(const transfer *given, const ragged_lines *lines) {
+    const transfer x = *given;
+    const ragged_lines r = *lines;
+    GLOBAL real *line[LANES];
+    find_ragged_lines(&x, r, line);
+    if (!IS_COMPLEX && goes_in_blocks(1, &x)) {
+        EACH_BLOCK (j, 1, x) {
+            vreal block[LANES];
+            prefetch_during(x.ahead, 5 * LANES);
+            EACH_LANE_UNROLLED (l)
+                block[l] = x.column[(j + l) * ROW_PITCH];
+            transpose(block, LANES);
+            EACH_LANE_UNROLLED (l)
+                store_where(line[l] + j, holds_along(&lines->active, l, j), block[l]);
+        }
         return;
     }
-    for (i64 j = s.from; j < s.to; j++) {
-        vint mask = holds(e, splat_int((sint)j));
-        vreal row = ZEROS;
-        EACH_LANE (l)
-            if (INT_LANE(mask, l))
-                LANE(row, l) = s.a.at[j * s.a.stride + l * s.a.apart];
-        s.rows[j * s.pitch] = row;
+    const int whole_rows = lie_side_by_side(&x, r);
+    for (i64 j = x.from; j < x.to; j++) {
+        vint mask = holds(r.active, splat_int((sint)j));
+        prefetch_during(x.ahead, whole_rows ? 2 : 2 * LANES);
+        if (whole_rows)
+            store_where(x.a.at + j * x.a.stride, mask, x.column[j * ROW_PITCH]);
+        for (int l = 0; l < LANES && !whole_rows; l++)
+            for (int part = 0; part < PARTS && INT_LANE(mask, l); part++)
+                line[l][j * x.a.stride + part] = SCALAR(x.column, j * ROW_PITCH + part, l);
     }
-}
-
-INLINE void store_ragged(stretch s, extent e) {
-    for (i64 j = s.from; j < s.to; j++) {
-        vint mask = holds(e, splat_int((sint)j));
-        EACH_LANE (l)
-            if (INT_LANE(mask, l))
-                s.a.at[j * s.a.stride + l * s.a.apart] = SCALAR(s.rows, j * s.pitch, l);
-    }
-}
-
-INLINE void fill_rows(GLOBAL vreal *rows, i64 count, vreal value) {
-    for (i64 j = 0; j < count; j++)
-        rows[j] = value;
 }
 
 #endif

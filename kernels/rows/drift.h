@@ -1,6 +1,6 @@
 /* Faces that carry a velocity v, after Scharfetter and Gummel. With the Peclet number p = v R and
  * B(p) = p / (e^p - 1), a resistance R conducts B(p) / R from the right and B(-p) / R from the
- * left. Both are positive, and they differ by v. */
+ * left. Both are positive, and they differ by v. Only real lines can have a velocity. */
 #ifndef SEAM_ROWS_DRIFT_H
 #define SEAM_ROWS_DRIFT_H
 
@@ -15,38 +15,61 @@ typedef struct drift {
     vreal leftward;       /* the share of a uniform source that goes to the left end */
 } drift;
 
-ROUTINE drift drift_of(vreal peclet) {
-    const vreal size = magnitude(peclet),
-                tail = HALF * factorial_series(size, 2, 1, BY_PRECISION(17, 9));
-    vreal against = 1 / (1 + size * tail), upstream = against * tail;
-    if (any_lane(size > 1)) {
-        const vreal capped = smaller(size, splat(MOST_PECLET)), e = decay(capped);
-        ASSIGN_WHERE(size > 1, against, capped * e / (1 - e));
-        ASSIGN_WHERE(size > 1, upstream, (1 - against) / size);
+/* (e^p - 1 - p) / p^2 is a series where p is small, and the exponential takes over from there. */
+INLINE drift bernoulli(vreal peclet) {
+    const vreal size = magnitude(peclet);
+    const vreal tail = HALF * factorial_series(size, 2, 1, BY_PRECISION(17, 9));
+    vreal above = splat(1), below = fused(size, tail, splat(1));
+    const int some_fast = any_lane(size > 1);
+    if (some_fast) {
+        const vreal bounded = smaller(size, splat(MOST_PECLET)), e = decay(bounded);
+        ASSIGN_WHERE(size > 1, above, bounded * e);
+        ASSIGN_WHERE(size > 1, below, 1 - e);
     }
+    const vreal against = above / below;
+    vreal upstream = against * tail;
+    if (some_fast)
+        ASSIGN_WHERE(size > 1, upstream, (1 - against) / size);
     const drift d = {against, against + size, pick(peclet < 0, 1 - upstream, upstream)};
     return d;
 }
 
-/* An even cell, whose conductance may be 0, with a velocity through it. */
-INLINE cell drifting_cell(cell c, vreal velocity) {
-    if (!any_lane(velocity != 0))
-        return c;
-    const vreal least = c.up * drift_of(only(velocity != 0, velocity / c.up)).against;
-    c.up = least + larger(-velocity, splat(0));
-    c.lo = least + larger(velocity, splat(0));
+/* The same as a call, for all but the loops over rows. */
+ROUTINE drift drift_of(vreal peclet) {
+    return bernoulli(peclet);
+}
+
+/* The Peclet number of a face whose conductance may be 0. */
+INLINE vreal peclet_of(vreal velocity, vnumber conductance) {
+    return only(velocity != 0, velocity / real_part(conductance));
+}
+
+/* An even cell with a velocity through it, whose B are `d`. */
+INLINE cell with_drift(cell c, vreal velocity, drift d) {
+    const vreal least = real_part(c.up) * d.against;
+    c.up = number(least + larger(-velocity, splat(0)));
+    c.lo = number(least + larger(velocity, splat(0)));
     return c;
 }
 
+INLINE cell drifting_cell(cell c, vreal velocity) {
+    if (IS_COMPLEX || !any_lane(velocity != 0))
+        return c;
+    return with_drift(c, velocity, drift_of(peclet_of(velocity, c.up)));
+}
+
 /* The volumes that make a piece exact for a constant f. */
-INLINE piece drifting_piece(piece p, vreal velocity) {
-    if (!any_lane(velocity != 0))
-        return p;
-    const vreal whole = p.volume[LEFT] + p.volume[RIGHT],
-                share = drift_of(velocity * p.resistance).leftward;
-    ASSIGN_WHERE(velocity != 0, p.volume[LEFT], whole * share);
-    ASSIGN_WHERE(velocity != 0, p.volume[RIGHT], whole * (1 - share));
+INLINE piece with_drift_volumes(piece p, vreal velocity, drift d) {
+    const vnumber whole = add(p.volume[LEFT], p.volume[RIGHT]);
+    ASSIGN_NUMBER(velocity != 0, p.volume[LEFT], real_times(d.leftward, whole));
+    ASSIGN_NUMBER(velocity != 0, p.volume[RIGHT], real_times(1 - d.leftward, whole));
     return p;
+}
+
+INLINE piece drifting_piece(piece p, vreal velocity) {
+    if (IS_COMPLEX || !any_lane(velocity != 0))
+        return p;
+    return with_drift_volumes(p, velocity, drift_of(velocity * real_part(p.resistance)));
 }
 
 /* The factor by which a velocity changes the share of a joint's source that goes to the end on

@@ -1,7 +1,6 @@
 /* The row makers. Each turns the caller's values at two neighbouring nodes into the cell between
- * them, and has a screen that finds the values it cannot take. Every path of every back end gets
- * its cells here. `maker` is a constant wherever speed matters, so each costs only its own lines.
- */
+ * them. The fused loop, the line system and the GPU's kernels all get their cells here. `maker` is
+ * a constant wherever speed matters, so each costs only its own lines. */
 #ifndef SEAM_ROWS_MAKERS_H
 #define SEAM_ROWS_MAKERS_H
 
@@ -9,12 +8,18 @@
 
 /* The values at one node, from the arrays FACE, CENTER, SOURCE and extra_array(). */
 typedef struct nodal {
-    vreal face, row_sum, source, extra;
+    vnumber face, center, source, extra;
 } nodal;
 
 /* It holds u before a step, dl, or the width of the cell after the node. */
 INLINE int extra_array(int maker) {
     return maker == STEPS || maker == FLOWS ? PREVIOUS : IS_SIGNED(maker) ? SUBDIAGONAL : NODE_X;
+}
+
+/* The array behind each field of a `nodal`. */
+enum { AT_FACE, AT_CENTER, AT_SOURCE, AT_EXTRA };
+INLINE int node_array(int maker, int at) {
+    return at == AT_EXTRA ? extra_array(maker) : at == AT_SOURCE ? SOURCE : at;
 }
 
 /* Whether a cell takes gamma, sigma and f from both its nodes. */
@@ -31,15 +36,14 @@ typedef struct halves {
     vreal spacing, per_spacing;
 } halves;
 
-/* What a maker's cells can have. A sweep leaves out the arithmetic for the rest. */
+/* What a maker's cells can have. A loop leaves out the arithmetic for the rest. */
 enum {
     HAS_ROW_SUM = 1,
     HAS_RIGHT_TERMS = 2,
     HAS_JUMP = 4,
     HAS_TWO_WAYS = 8, /* up and lo differ */
     HAS_ANYTHING = 15,
-    IS_SCREENED = 16, /* the cell passed its screen, or will be done again */
-    BY_COLUMNS = 32   /* see column_pivot() */
+    IS_SCREENED = 16 /* a line that is not ordinary will be solved again */
 };
 
 INLINE int features_of(int maker) {
@@ -51,48 +55,47 @@ INLINE int features_of(int maker) {
 }
 
 INLINE terms terms_at(nodal n) {
-    return terms_of(n.row_sum, n.source);
+    return terms_of(n.center, n.source);
 }
 
-/* The unknown of a step is the change in u, so that rounding cannot make a field drift. */
+/* The unknown of a step is the change in u, so that rounding cannot make a field drift. The
+ * previous u then enters as a jump across each cell. */
 INLINE cell step_cell(nodal here, nodal next) {
     cell c = even_cell(here.face, terms_at(here), no_terms());
-    c.jump = here.extra - next.extra;
+    c.jump = sub(here.extra, next.extra);
     return c;
 }
 
-/* A step whose face also carries `flow`: lo u[j] - up u[j + 1] crosses it. The unknown is u itself,
- * which then keeps its sign. */
-INLINE cell flowing_cell(nodal here, vreal flow) {
-    const terms kept = terms_of(here.row_sum, here.source + here.row_sum * here.extra);
-    return drifting_cell(even_cell(here.face, kept, no_terms()), flow);
-}
-
-/* The row sum of a tridiagonal row is its sum. */
 INLINE cell diagonal_cell(int maker, nodal here, nodal next) {
-    const vreal sum = maker == ROW_SUMS ? here.row_sum : (here.row_sum + here.extra) + here.face;
-    cell c = even_cell(-here.face, terms_of(sum, here.source), no_terms());
-    c.lo = -next.extra;
+    const vnumber sum =
+        maker == ROW_SUMS ? here.center : add(add(here.center, here.extra), here.face);
+    cell c = even_cell(negative(here.face), terms_of(sum, here.source), no_terms());
+    c.lo = negative(next.extra);
     return c;
 }
 
 /* gamma, sigma and f at the nodes: the mean gamma, and half the cell for each node. */
 INLINE cell sampled_cell(int maker, nodal here, nodal next, halves uniform) {
-    const vreal volume = IS_UNEVEN(maker) ? HALF * here.extra : uniform.spacing;
-    const vreal conductance = IS_UNEVEN(maker) ? HALF * (here.face + next.face) / here.extra
-                                               : (here.face + next.face) * uniform.per_spacing;
-    cell c = even_cell(conductance, scaled(volume, terms_at(here)), scaled(volume, terms_at(next)));
-    if (maker == SAMPLES)
-        c.at[LEFT].row_sum = c.at[RIGHT].row_sum = splat(0);
+    const vreal width = real_part(here.extra);
+    const vreal volume = IS_UNEVEN(maker) ? HALF * width : uniform.spacing;
+    const vreal per_twice_width = IS_UNEVEN(maker) ? HALF / width : uniform.per_spacing;
+    cell c =
+        even_cell(real_times(per_twice_width, add(here.face, next.face)), no_terms(), no_terms());
+    c.at[LEFT].rhs = real_times(volume, here.source);
+    c.at[RIGHT].rhs = real_times(volume, next.source);
+    if (maker != SAMPLES) {
+        c.at[LEFT].row_sum = real_times(volume, here.center);
+        c.at[RIGHT].row_sum = real_times(volume, next.center);
+    }
     return c;
 }
 
-/* The exact cell of a layer, as a node: its conductance, and the terms of each end. On a uniform
- * grid it is worked out once for the layer. */
+/* A layer's material, with the conductance of its exact cell in place of gamma, and the volume of
+ * each of that cell's ends as `extra`. On a uniform grid it is worked out once for the layer. */
 INLINE nodal layer_node(nodal material, vreal width) {
-    const piece p = exact_piece(width, material.face, material.row_sum);
-    const nodal n = {conductance_of(p.resistance), p.volume[LEFT] * material.row_sum,
-                     p.volume[LEFT] * material.source, width};
+    const piece p = exact_piece(width, material.face, material.center);
+    const nodal n = {conductance_of(p.resistance), material.center, material.source,
+                     p.volume[LEFT]};
     return n;
 }
 
@@ -103,65 +106,12 @@ INLINE cell make_cell(int maker, nodal here, nodal next, halves uniform) {
         return step_cell(here, next);
     if (IS_SIGNED(maker))
         return diagonal_cell(maker, here, next);
+    if (is_sampled(maker))
+        return sampled_cell(maker, here, next, uniform);
     if (maker == UNEVEN_LAYERS)
-        here = layer_node(here, here.extra);
-    if (maker == LAYERS || maker == UNEVEN_LAYERS)
-        return even_cell(here.face, terms_at(here), terms_at(here));
-    return sampled_cell(maker, here, next, uniform);
-}
-
-/* A node of a step is light if its pivot is more than this many times its mass. Its value can then
- * change by all its digits, and is no good to measure the change from: see direct/light.h. */
-#define MASSLESS_RATIO ((real)BY_PRECISION(1 << 20, 1 << 11))
-
-/* The screens give bits whose sign is set for a value that needs a closer look. They are joined by
- * "or", and tested once. Most NaNs and infinities need no screen: they reach the last row. */
-
-INLINE void raise_flags(vint *screen_flags, vint bits) {
-    *screen_flags |= bits;
-    IN_THIS_ORDER(*screen_flags);
-}
-
-INLINE vint within(vint mask, vint bits) {
-    return LANES == 1 ? -mask & bits : mask & bits;
-}
-
-INLINE vint unless_finite(vreal value) {
-    return wrapping_add(as_vint(magnitude(value)), (sint)1 << FRACTION_BITS);
-}
-
-INLINE vint unless_finite_and_signless(vreal value) {
-    return as_vint(value) | wrapping_add(as_vint(value), (sint)1 << FRACTION_BITS);
-}
-
-/* It covers the sign of the mass too. */
-INLINE vint if_nearly_massless(vreal mass, vreal pivot_size) {
-    return as_vint(MASSLESS_RATIO * mass - pivot_size);
-}
-
-INLINE vint unless_positive(vreal value) {
-    return wrapping_add(as_vint(value), -1) |
-           wrapping_add(as_vint(value), (sint)1 << FRACTION_BITS);
-}
-
-/* Of a node's own values. Layers are checked where they begin. */
-INLINE vint screen_node(int maker, nodal here) {
-    if (maker == SAMPLES)
-        return unless_positive(here.face);
-    if (maker == DAMPED_SAMPLES || maker == UNEVEN_SAMPLES)
-        return unless_positive(here.face) | as_vint(here.row_sum);
-    return maker == CONDUCTANCES ? as_vint(here.row_sum) : splat_int(0);
-}
-
-/* Of the face after a node. */
-INLINE vint screen_face(int maker, nodal here) {
-    if (maker == STEPS)
-        return as_vint(here.face);
-    if (IS_UNEVEN(maker))
-        return unless_positive(here.extra);
-    if (maker == ROW_SUMS)
-        return unless_finite(here.face);
-    return maker == CONDUCTANCES ? unless_finite_and_signless(here.face) : splat_int(0);
+        here = layer_node(here, real_part(here.extra));
+    const terms each_end = scaled(here.extra, terms_at(here));
+    return even_cell(here.face, each_end, each_end);
 }
 
 #endif

@@ -4,19 +4,21 @@
 
 #include "vector.h"
 
-/* The number of lines that the tile's pivots were made for, or 0. */
+/* The number of lines that the tile's stored factors were made for, or 0 if it has none. */
 INLINE GLOBAL i32 *lines_factored(const tile *t) {
     return (GLOBAL i32 *)t->stored;
 }
 
 /* Entries from <= j < to of one line. */
 INLINE void copy_entries(const tile *t, int name, i64 l, i64 from, i64 to) {
+    CONSTANT_SPACE view *given = t->b->views + name;
     GLOBAL char *packed = t->stored + t->b->packed_at[name];
-    for (i64 j = from, at = from * tile_lines(t->b) + l; j < to; j++, at += tile_lines(t->b)) {
-        if (t->b->views[name].bytes == 8)
-            ((GLOBAL any_i64 *)packed)[at] = ELEMENT(any_i64, t, name, l, j);
-        else
-            ((GLOBAL any_i32 *)packed)[at] = ELEMENT(any_i32, t, name, l, j);
+    for (i64 j = from, at = from * TILE_LINES + l; j < to; j++, at += TILE_LINES) {
+        GLOBAL const char *entry =
+            first_of(t, name) + (j * given->stride + l * given->line_stride[0]) * given->bytes;
+        for (int word = 0; word < given->bytes / 4; word++)
+            ((GLOBAL any_i32 *)(packed + at * given->bytes))[word] =
+                ((GLOBAL const any_i32 *)entry)[word];
     }
 }
 

@@ -2,30 +2,30 @@
 #ifndef SEAM_ROWS_TILE_H
 #define SEAM_ROWS_TILE_H
 
-#include "../lanes/lanes.h"
-#include "../workspace.h"
+#include "../lanes/numbers.h"
 
 /* The memory of a call. */
 typedef struct memory {
     GLOBAL char *const *data; /* of each array */
     GLOBAL char *factors;
     GLOBAL vreal *scratch; /* this thread's own */
-    GLOBAL char *deferred; /* on a device: for each tile, whether it is left to the careful path */
 } memory;
+
+struct prefetcher;
 
 typedef struct tile {
     CONSTANT_SPACE batch *b;
     i64 index[LINE_AXES]; /* of its first line */
     int lines;
     GLOBAL char *first[ARRAYS]; /* entry 0 of that line, in the arrays that have data */
-    GLOBAL char *stored;        /* its factors */
+    GLOBAL char *stored;        /* what a plan has stored for it */
     GLOBAL vreal *scratch;
-    int cast[3]; /* in a run in time: see cast_as() */
+    struct prefetcher *ahead; /* or NULL: see prefetch.h */
+    int *has_measures;        /* whether the workspace still has the grid of the tile before */
+    int materials[3];         /* in a run in time: see array_for() */
 } tile;
 
-INLINE i64 tile_lines(CONSTANT_SPACE batch *b) {
-    return (i64)b->tiles.width * LANES;
-}
+enum { TILE_LINES = ABREAST * LANES };
 
 INLINE int given_as(const tile *t, int array) {
     return t->b->views[array].given;
@@ -55,14 +55,14 @@ INLINE int is_shaped(const tile *t) {
     return maker_of(t) == SHAPED;
 }
 
-/* The array that plays the part of FACE, CENTER or SOURCE. A run in time makes its cells again with
- * a capacity as CENTER, which gives the masses the very weights of sigma. */
-INLINE int cast_as(const tile *t, int part) {
-    return ONLY_MAKER < 0 && t->b->task == EVOLVE ? t->cast[part == SOURCE ? 2 : part] : part;
+/* The array that is read as FACE, CENTER or SOURCE. A run in time assembles others in their places,
+ * such as the capacity for the source, and so gives them all the same weights. */
+INLINE int array_for(const tile *t, int part) {
+    return ONLY_MAKER < 0 && t->b->task == EVOLVE ? t->materials[part == SOURCE ? 2 : part] : part;
 }
 
 INLINE int part_given_as(const tile *t, int part) {
-    return given_as(t, cast_as(t, part));
+    return given_as(t, array_for(t, part));
 }
 
 /* Whether any of those three is given in this way. */
@@ -81,7 +81,7 @@ INLINE void find_index(CONSTANT_SPACE batch *b, i64 number, i64 *index) {
         index[axis] = 0;
     for (int turn = 0; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
-        const i64 step = axis ? 1 : tile_lines(b);
+        const i64 step = axis ? 1 : TILE_LINES;
         const i64 count = number ? (b->tiles.size[axis] + step - 1) / step : 1;
         index[axis] = number ? number % count * step : 0;
         number = number ? number / count : 0;
@@ -93,7 +93,7 @@ INLINE int advance_index(CONSTANT_SPACE batch *b, i64 *index) {
     int turn = 0;
     for (; turn < b->tiles.axes; turn++) {
         const int axis = axis_in_turn(&b->tiles, turn);
-        index[axis] += axis ? 1 : tile_lines(b);
+        index[axis] += axis ? 1 : TILE_LINES;
         if (index[axis] < b->tiles.size[axis])
             break;
         index[axis] = 0;
@@ -110,13 +110,13 @@ INLINE i64 offset_at(CONSTANT_SPACE batch *b, CONSTANT_SPACE i64 *strides, const
 
 INLINE i64 factors_offset(CONSTANT_SPACE batch *b, const i64 *index) {
     CONSTANT_SPACE i64 *strides = b->tiles.stored_stride;
-    return offset_at(b, strides, index) + (index[0] / tile_lines(b) - index[0]) * strides[0];
+    return offset_at(b, strides, index) + (index[0] / TILE_LINES - index[0]) * strides[0];
 }
 
 /* Finds the arrays of the tile at t->index. With stored factors, the matrix is the plan's copy. */
 INLINE void place_tile(tile *t, const memory *m) {
     CONSTANT_SPACE batch *b = t->b;
-    t->lines = (int)lesser(tile_lines(b), b->tiles.size[0] - t->index[0]);
+    t->lines = (int)lesser(TILE_LINES, b->tiles.size[0] - t->index[0]);
     t->scratch = m->scratch;
     t->stored = m->factors;
     if (b->task == FACTOR || b->task == SOLVE_FACTORED)
@@ -187,6 +187,12 @@ INLINE strided array_of(const tile *t, int name) {
     CONSTANT_SPACE view *v = t->b->views + name;
     const strided a = {(GLOBAL real *)first_of(t, name), v->stride, v->line_stride[0]};
     return a;
+}
+
+/* The same for an array of numbers, with the strides counted in reals. */
+INLINE strided numbers_of(const tile *t, int name) {
+    const strided a = array_of(t, name), reals = {a.at, PARTS * a.stride, PARTS * a.apart};
+    return reals;
 }
 
 /* The same entry of an array whose elements are not reals. */

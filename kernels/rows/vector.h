@@ -3,7 +3,6 @@
 #ifndef SEAM_ROWS_VECTOR_H
 #define SEAM_ROWS_VECTOR_H
 
-#include "../lanes/elementary.h"
 #include "tile.h"
 
 typedef struct fault {
@@ -18,6 +17,7 @@ typedef struct vector {
     int whole;        /* all its lines have every node */
     vint line;        /* in the tile */
     vint live;        /* the lanes that have a line of their own to solve */
+    vint done;        /* those that have been solved and reported elsewhere */
     vint first, last; /* active nodes */
     vint shift;       /* the node that is entry 0 of the arrays; not 0 in a segment */
     fault failed;
@@ -68,6 +68,12 @@ INLINE vreal require(vector *v, vint mask, vreal value, int sign, int name, vint
     const vint bad = mask & negate(is_valid(value, sign));
     if (UNLIKELY(any_lane(bad)))
         note_invalid(v, bad, name, entry, value);
+    return value;
+}
+
+/* The same for a number. A complex one has no sign to check. */
+INLINE vnumber require_number(vector *v, vint mask, vnumber value, int sign, int name, vint entry) {
+    require(v, mask, worse_part(value), IS_COMPLEX ? ANY_SIGN : sign, name, entry);
     return value;
 }
 
@@ -131,7 +137,7 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
     v->whole = 1;
     v->live = line < t->lines;
     v->line = pick_int(v->live, line, splat_int(t->lines - 1));
-    v->first = v->shift = v->failed.status = v->failed.blamed = v->failed.entry = zero;
+    v->done = v->first = v->shift = v->failed.status = v->failed.blamed = v->failed.entry = zero;
     v->failed.value = splat(0);
     v->last = splat_int(b->line_nodes - 1);
     if (b->segment_cells) {
@@ -143,8 +149,7 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
         read_ranges(v);
 }
 
-ROUTINE vreal gather_entries(const vector *v, int name, vint entry) {
-    const strided a = array_of(v->t, name);
+INLINE vreal gather_reals(const vector *v, strided a, vint entry) {
     vint line = v->line;
     vreal values = ZEROS;
     EACH_LANE_UNROLLED (l)
@@ -152,30 +157,48 @@ ROUTINE vreal gather_entries(const vector *v, int name, vint entry) {
     return values;
 }
 
-INLINE vreal entry_of(const vector *v, int name, vint entry) {
-    return has_data(v->t, name) ? gather_entries(v, name, entry)
-                                : from_bits(v->t->b->views[name].literal);
+/* The imaginary parts of a complex array. */
+INLINE strided second_part(strided a) {
+    a.at += IS_COMPLEX;
+    return a;
 }
 
-INLINE vreal at_node(const vector *v, int name, vint node) {
+ROUTINE vnumber gather_entries(const vector *v, int name, vint entry) {
+    const strided a = numbers_of(v->t, name);
+    return complex_of(gather_reals(v, a, entry), gather_reals(v, second_part(a), entry));
+}
+
+/* The value of an array that has no data. It is real in a complex problem too. */
+INLINE vreal constant_of(const tile *t, int name) {
+    return from_bits(t->b->views[name].literal);
+}
+
+INLINE vnumber entry_of(const vector *v, int name, vint entry) {
+    return has_data(v->t, name) ? gather_entries(v, name, entry) : number(constant_of(v->t, name));
+}
+
+INLINE vnumber at_node(const vector *v, int name, vint node) {
     return entry_of(v, name, node - v->shift);
 }
 
 /* The one value that a line has, checked. */
-INLINE vreal line_value(vector *v, int name, int sign) {
-    return require(v, every_lane(1), entry_of(v, name, splat_int(0)), sign, name, splat_int(-1));
+INLINE vnumber line_value(vector *v, int name, int sign) {
+    return require_number(v, every_lane(1), entry_of(v, name, splat_int(0)), sign, name,
+                          splat_int(-1));
 }
 
 /* Zero outside the mask, where nothing is read. */
-ROUTINE vreal at_node_where(const vector *v, int name, vint node, vint mask) {
+ROUTINE vnumber at_node_where(const vector *v, int name, vint node, vint mask) {
     if (!has_data(v->t, name))
-        return only(mask, at_node(v, name, node));
+        return number(only(mask, constant_of(v->t, name)));
+    const strided a = numbers_of(v->t, name);
     vint line = v->line, entry = node - v->shift;
-    vreal values = ZEROS;
+    vreal parts[2] = {splat(0), splat(0)};
     EACH_LANE (l)
-        if (INT_LANE(mask, l))
-            LANE(values, l) = ELEMENT(real, v->t, name, INT_LANE(line, l), INT_LANE(entry, l));
-    return values;
+        for (int part = 0; part < PARTS && INT_LANE(mask, l); part++)
+            LANE(parts[part], l) =
+                a.at[INT_LANE(entry, l) * a.stride + INT_LANE(line, l) * a.apart + part];
+    return complex_of(parts[0], parts[1]);
 }
 
 #if REAL_BITS == 32 && HAS_F64
@@ -206,16 +229,23 @@ INLINE double_word position_of(const vector *v, int name, vint entry) {
     if (v->t->b->wide)
         return wide_entry(v, name, entry);
 #endif
+#if IS_COMPLEX
+    return exactly(has_data(v->t, name) ? gather_reals(v, array_of(v->t, name), entry)
+                                        : constant_of(v->t, name));
+#else
     return exactly(entry_of(v, name, entry));
+#endif
 }
 
 /* Writes entry `entry` of an output, in the live lanes of `mask`. */
-ROUTINE void scatter_entries(const vector *v, int name, vint entry, vint mask, vreal values) {
-    const strided a = array_of(v->t, name);
+ROUTINE void scatter_entries(const vector *v, int name, vint entry, vint mask, vnumber values) {
+    const strided a = numbers_of(v->t, name);
+    vreal parts[2] = {real_part(values), imaginary_part(values)};
     mask &= v->live;
     EACH_LANE (l)
-        if (INT_LANE(mask, l))
-            a.at[INT_LANE(entry, l) * a.stride + (v->at + l) * a.apart] = LANE(values, l);
+        for (int part = 0; part < PARTS && INT_LANE(mask, l); part++)
+            a.at[INT_LANE(entry, l) * a.stride + (v->at + l) * a.apart + part] =
+                LANE(parts[part], l);
 }
 
 #endif

@@ -1,50 +1,53 @@
-/* A run with freezing, for one vector at a time. */
+/* A tile's run with freezing: Newton's loop of phases.h in each stage. */
 #ifndef SEAM_TIME_FREEZING_H
 #define SEAM_TIME_FREEZING_H
 
 #include "phases.h"
 
-INLINE void keep_phase(const line *l, GLOBAL ice_row *rows, int phase) {
+/* Keeps the faces that have just been assembled, and the masses of that phase. */
+INLINE void keep_phase(const ice *all, tile *t, int phase) {
+    line *l = all->l;
+    weigh_material(l, t, phase == IF_FROZEN ? FROZEN_CAPACITY : CAPACITY, l->spare, 0);
     for (i64 j = 0; j < l->rows; j++) {
-        const terms held = node_terms(l, j);
-        rows[j].mass[phase] = held.row_sum;
-        rows[j].face[phase] = only(place_in(l, j).joined, l->cells[j].up);
-        rows[j].latent = held.rhs;
+        all->rows[j].mass[phase] = ROW(l->spare, j);
+        all->rows[j].face[phase] = ROW(l->up, j);
     }
 }
 
-/* A node melts at the point of its own layer. */
-ROUTINE void read_melting(line *l, tile *t, GLOBAL ice_row *rows) {
-    recast(l, t, FACE, CENTER, MELTING);
-    spread_layers(l, SOURCE, l->source);
-    for (i64 j = 0; j < l->rows; j++)
-        rows[j].melting = only(place_in(l, j).inside, l->source[j]);
-}
-
-ROUTINE void open_ice(ice *all, tile *t) {
+/* All that goes by the weights of the thawed line. A node melts at the point of its own layer. */
+ROUTINE void read_thawed(ice *all, tile *t) {
     line *l = all->l;
     GLOBAL ice_row *rows = all->rows;
-    fill_rows((GLOBAL vreal *)(rows + l->rows), ICE_ROW_SIZE, splat(0));
-    read_steady(l, t);
-    for (i64 j = 0; j < l->rows; j++)
-        rows[j].steady = node_terms(l, j);
-    read_melting(l, t, rows);
-    for (int phase = IF_FROZEN; phase <= IF_THAWED; phase++) {
-        recast(l, t, phase == IF_FROZEN ? FROZEN_FACE : FACE,
-               phase == IF_FROZEN ? FROZEN_CAPACITY : CAPACITY, LATENT);
-        keep_phase(l, rows, phase);
-    }
-    open_boundary(l, &all->at);
-    stage_state(l, PREVIOUS, OUT_U, l->value);
-    stage_state(l, FROZEN, OUT_FROZEN, l->spare);
+    for (int at = 0; at < ICE_ROW_SIZE; at++)
+        ((GLOBAL vreal *)(rows + l->rows))[at] = splat(0);
+    weigh_material(l, t, SOURCE, l->rhs, 0);
+    keep_phase(all, t, IF_THAWED);
+    weigh_material(l, t, LATENT, l->spare, 0);
     for (i64 j = 0; j < l->rows; j++) {
-        flag(&l->v, l->spare[j] > 1, FAULT_BAD_SIGN, FROZEN, l->v.first + (sint)j, l->spare[j]);
+        rows[j].steady = terms_of(ROW(l->row_sum, j), ROW(l->rhs, j));
+        rows[j].latent = ROW(l->spare, j);
+    }
+    weigh_material(l, t, MELTING, l->spare, 0); /* which reads and checks it */
+    spread_layers(l, SOURCE, l->source);
+    for (i64 j = 0; j < l->rows; j++)
+        rows[j].melting = only(has_row(l, j), ROW(l->source, j));
+}
+
+ROUTINE void read_start(ice *all) {
+    line *l = all->l;
+    GLOBAL ice_row *rows = all->rows;
+    open_boundary(l, &all->at);
+    read_state(l, PREVIOUS, OUT_U, l->value);
+    read_state(l, FROZEN, OUT_FROZEN, l->spare);
+    for (i64 j = 0; j < l->rows; j++) {
+        flag(&l->v, ROW(l->spare, j) > 1, FAULT_BAD_SIGN, FROZEN, l->v.first + (sint)j,
+             ROW(l->spare, j));
         rows[j].steady = measured_from(rows[j].melting, rows[j].steady);
-        rows[j].frozen = l->spare[j];
-        set_above_melting(rows + j, every_lane(1), l->value[j] - rows[j].melting);
+        rows[j].frozen = ROW(l->spare, j);
+        set_above_melting(rows + j, every_lane(1), ROW(l->value, j) - rows[j].melting);
         rows[j].start = enthalpy_of(rows + j);
     }
-    all->rate = stage_rate(&t->b->time);
+    all->rate = stage_rate(&l->v.t->b->time);
 }
 
 ROUTINE double_word ice_content(const ice *all) {
@@ -54,86 +57,106 @@ ROUTINE double_word ice_content(const ice *all) {
     return content;
 }
 
-INLINE void pin_ice(const ice *all) {
-    const line *l = all->l;
-    for (i64 j = 0; j < l->rows; j = j ? j + 1 : lowest_lane(l->last))
-        EACH_SIDE (side)
-            set_above_melting(all->rows + j, place_in(l, j).at_end[side] & l->ends[side].pinned,
-                              all->at.ends[side].level - all->rows[j].melting);
+ROUTINE void open_ice(line_system *s, tile *t, ice *all) {
+    open_system(s, t, t->scratch);
+    for (int v = 0; v < ABREAST; v++) {
+        all[v].l = s->lines + v;
+        all[v].rows = (GLOBAL ice_row *)(t->scratch + t->b->workspace.loop) + v * (s->rows + 1);
+        all[v].totals = empty_budget();
+    }
+    assemble_with(s, t, FACE);
+    EACH_ICE (one, all)
+        read_thawed(one, t);
+    assemble_with(s, t, FROZEN_FACE);
+    EACH_ICE (one, all) {
+        keep_phase(one, t, IF_FROZEN);
+        read_start(one);
+        one->totals.content[0] = ice_content(one);
+    }
+    for (int v = 0; v < ABREAST; v++)
+        if (s->lines[v].idle)
+            clear_idle_rhs(s->lines + v);
 }
 
-/* Takes the latest sweep as the stage's result, and returns the sum of f - sigma u. */
+INLINE void pin_ice(const ice *all) {
+    const line *l = all->l;
+    set_above_melting(all->rows, all->at.ends[LEFT].pinned,
+                      all->at.ends[LEFT].level - all->rows->melting);
+    for (i64 j = l->shortest; j < l->rows; j++)
+        set_above_melting(all->rows + j, (l->last == (sint)j) & all->at.ends[RIGHT].pinned,
+                          all->at.ends[RIGHT].level - all->rows[j].melting);
+}
+
+/* Takes the latest solve as the stage's result, and returns the sum of f - sigma u. */
 ROUTINE vreal accept_stage(const ice *all, real reach) {
     vreal supplied = splat(0);
     for (i64 j = 0; j < all->l->rows; j++) {
         GLOBAL ice_row *r = all->rows + j;
-        const vint unknown = negate(is_pinned(all->l, place_in(all->l, j)));
+        const vint unknown = negate(is_fixed(all, j));
         const vint melting = unknown & (r->phase == MUSHY_PHASE) & (r->latent > 0);
         ASSIGN_WHERE(unknown & (r->phase != MUSHY_PHASE), r->frozen, only(r->phase < 0, splat(1)));
         if (any_lane(melting))
             ASSIGN_WHERE(
                 melting, r->frozen,
                 clamped(release_at(all, j).heat / (all->rate * r->latent), splat(0), splat(1)));
-        r->above_melting = r->value;
+        r->above_melting = ROW(all->l->value, j);
         r->start = reach == 1 ? enthalpy_of(r) : r->start + reach * (enthalpy_of(r) - r->start);
         supplied += measured_from(r->above_melting, r->steady).rhs;
     }
     return supplied;
 }
 
-ROUTINE void freeze_stage(ice *all, budget *totals, stage now) {
-    vector *v = &all->l->v;
-    const vreal step = splat((real)(v->t->b->time.first_step + now.step + 1));
-    move_boundary(v, &all->at, now);
-    pin_ice(all);
-    flag_line(v, find_phases(all), FAULT_NOT_CONVERGED, BLAME_FREEZING, step);
-    flag_line(v, negate(is_finite(all->rows->value)), FAULT_SINGULAR, BLAME_NOTHING, splat(0));
-    enter(&totals->supplied, now.weight * accept_stage(all, now.reach));
-    enter(totals->inflow + LEFT, now.weight * all->at.ends[LEFT].inflow);
-    enter(totals->inflow + RIGHT,
-          now.weight *
-              (v->t->b->ends[RIGHT] == END_NEUMANN ? all->at.ends[RIGHT].inflow : all->inflow));
+ROUTINE void freeze_stage(line_system *s, ice *all, stage now) {
+    CONSTANT_SPACE batch *b = s->t->b;
+    const vreal step = splat((real)(b->time.first_step + now.step + 1));
+    EACH_ICE (one, all) {
+        move_boundary(&one->l->v, &one->at, now);
+        pin_ice(one);
+    }
+    find_phases(s, all);
+    EACH_ICE (one, all) {
+        vector *v = &one->l->v;
+        flag_line(v, one->unsettled, FAULT_NOT_CONVERGED, BLAME_FREEZING, step);
+        flag_line(v, negate(is_finite(ROW(one->l->value, 0))), FAULT_SINGULAR, BLAME_NOTHING,
+                  splat(0));
+        enter(&one->totals.supplied, now.weight * accept_stage(one, now.reach));
+        enter(one->totals.inflow + LEFT, now.weight * one->at.ends[LEFT].inflow);
+        enter(one->totals.inflow + RIGHT,
+              now.weight *
+                  (b->ends[RIGHT] == END_NEUMANN ? one->at.ends[RIGHT].inflow : one->inflow));
+    }
 }
 
 ROUTINE void write_ice(const ice *all, int name) {
     const line *l = all->l;
     for (i64 j = 0; j < l->rows; j++)
-        l->value[j] = name == OUT_FROZEN
-                          ? all->rows[j].frozen
-                          : plus_zero(all->rows[j].melting + all->rows[j].above_melting);
-    write_state(&l->v, name, l->value);
+        ROW(l->spare, j) = name == OUT_FROZEN
+                               ? all->rows[j].frozen
+                               : plus_zero(all->rows[j].melting + all->rows[j].above_melting);
+    write_state(&l->v, name, l->spare);
 }
 
 ROUTINE void run_freezing(tile *t, failures *found) {
     CONSTANT_SPACE timing *time = &t->b->time;
-    GLOBAL char *const history = has_data(t, OUT_HISTORY) ? t->first[OUT_HISTORY] : 0;
-    line l;
-    ice all;
-    find_room(&l, t, t->scratch);
-    all.l = &l;
-    all.rows = (GLOBAL ice_row *)(t->scratch + t->b->workspace.loop);
-    all.inflow = splat(0);
-    for (int number = 0; number * LANES < t->lines; number++) {
-        budget totals = empty_budget();
-        t->first[OUT_HISTORY] = history;
-        open_vector(&l.v, t, number);
-        if (any_lane(l.v.live)) {
-            open_ice(&all, t);
-            totals.content[0] = ice_content(&all);
-            for (int step = 0; step < time->steps; step++) {
-                for (int turn = 0; turn < time->order; turn++)
-                    freeze_stage(&all, &totals, stage_of(time, step, turn));
-                if (is_frame_due(time, step)) {
-                    write_ice(&all, OUT_HISTORY);
-                    next_frame(t);
-                }
-            }
-            totals.content[1] = ice_content(&all);
-            write_ice(&all, OUT_U);
-            write_ice(&all, OUT_FROZEN);
-        }
-        write_budget(&l.v, &totals, found);
+    line_system s;
+    ice all[ABREAST];
+    open_ice(&s, t, all);
+    for (int step = 0; step < time->steps; step++) {
+        for (int turn = 0; turn < time->order; turn++)
+            freeze_stage(&s, all, stage_of(time, step, turn));
+        if (!is_frame_due(time, step))
+            continue;
+        EACH_ICE (one, all)
+            write_ice(one, OUT_HISTORY);
+        next_frame(t);
     }
+    EACH_ICE (one, all) {
+        one->totals.content[1] = ice_content(one);
+        write_ice(one, OUT_U);
+        write_ice(one, OUT_FROZEN);
+    }
+    for (int v = 0; v * LANES < t->lines; v++)
+        write_budget(&s.lines[v].v, &all[v].totals, found);
 }
 
 #endif

@@ -2,7 +2,7 @@
  *
  * A node is frozen, thawed, or mushy: at its melting point, with any share of its latent heat given
  * up. Its enthalpy is linear in each of those phases, and so is the flux, since each node drives it
- * with the conductance of its own phase (Kirchhoff's transform). So one sweep solves the stage for
+ * with the conductance of its own phase (Kirchhoff's transform). So one solve gives the stage for
  * a given set of phases, and Newton's method only has to find that set: each node that has left its
  * phase's range moves on by one.
  *
@@ -12,7 +12,8 @@
 #ifndef SEAM_TIME_PHASES_H
 #define SEAM_TIME_PHASES_H
 
-#include "ledger.h"
+#include "../system/solve.h"
+#include "budget.h"
 
 enum { FROZEN_PHASE = -1, MUSHY_PHASE, THAWED_PHASE };
 enum { IF_FROZEN, IF_THAWED };
@@ -23,20 +24,34 @@ typedef struct ice_row {
     vreal frozen;        /* the share */
     vint phase;
     vreal mass[2], latent, melting;
-    vreal face[2];                     /* after it */
-    terms steady;                      /* for the unknown `above_melting` */
-    vreal start;                       /* the enthalpy that the stage starts from */
-    vreal up, lo, load, weight, value; /* of the latest sweep */
+    vreal face[2];      /* after it */
+    terms steady;       /* for the unknown `above_melting` */
+    vreal start;        /* the enthalpy that the stage starts from */
+    vreal up, lo, load; /* of the latest solve */
 } ice_row;
-ASSERT_SIZE(ice_row, ICE_ROW_SIZE);
+typedef char ice_row_fits[sizeof(ice_row) == ICE_ROW_SIZE * sizeof(vreal) ? 1 : -1];
 
+/* One vector of lines. */
 typedef struct ice {
     line *l;
     GLOBAL ice_row *rows; /* and one of zeros after them */
     boundary at;
+    budget totals;
     vreal rate;
-    vreal inflow; /* on the right, in the latest sweep */
+    vreal inflow;         /* on the right, in the latest solve */
+    vint unsettled;       /* the lanes whose phases have not been found */
+    vreal fewest, waited; /* the least count of nodes that had to move, and the solves since */
 } ice;
+
+#define EACH_ICE(one, all)                             \
+    for (ice *one = all; one < (all) + ABREAST; one++) \
+        if (!one->l->idle)
+
+/* By a Dirichlet end. */
+INLINE vint is_fixed(const ice *all, i64 j) {
+    return (every_lane(j == 0) & all->at.ends[LEFT].pinned) |
+           ((all->l->last == (sint)j) & all->at.ends[RIGHT].pinned);
+}
 
 /* Of the thawed node at its melting point. */
 INLINE vreal enthalpy_of(GLOBAL const ice_row *r) {
@@ -73,41 +88,63 @@ INLINE cell face_of(GLOBAL const ice_row *here, GLOBAL const ice_row *next) {
     return c;
 }
 
-/* A mushy node is pinned at its melting point. */
-ROUTINE void sweep_phases(ice *all) {
+/* The lanes whose node j is mushy and no end. It is held at its melting point, so its faces become
+ * row sums of its neighbours. */
+INLINE vint is_held(const ice *all, i64 j) {
+    return (all->rows[j].phase == MUSHY_PHASE) & has_cell(all->l, j) & every_lane(j > 0);
+}
+
+/* An end for the unknown u less the melting point. A mushy node there is pinned at 0. */
+INLINE void place_end(const ice *all, int side, vint here, GLOBAL ice_row *r) {
+    const end given = all->at.ends[side];
+    end *into = all->l->ends + side;
+    const vint melts = (r->phase == MUSHY_PHASE) & negate(given.pinned);
+    r->load += only(here, end_terms(given, r->melting).rhs);
+    into->inflow = given.inflow;
+    into->pinned = pick_int(here, given.pinned | melts, into->pinned);
+    ASSIGN_WHERE(here, into->level, only(negate(melts), given.level - r->melting));
+}
+
+/* The rows for the present phases. lo u[j] - up u[j + 1] crosses each face, so it is the columns
+ * that sum to the masses, and the system takes the transpose. */
+ROUTINE void assemble_phases(const ice *all) {
     const line *l = all->l;
-    terms behind = no_terms();
-    vreal from_face = splat(0), ahead = splat(0), weight;
+    terms from_before = no_terms();
+    vint held = splat_int(0);
     for (i64 j = 0; j < l->rows; j++) {
         GLOBAL ice_row *r = all->rows + j;
-        const place p = place_in(l, j);
-        const vint mushy = r->phase == MUSHY_PHASE;
-        const vreal held = pick(is_pinned(l, p), r->frozen, only(r->phase < 0, splat(1)));
+        const cell c = face_of(r, r + 1);
+        const vint next_held = is_held(all, j + 1), cut_off = held | next_held;
+        const vreal frozen = pick(is_fixed(all, j), r->frozen, only(r->phase < 0, splat(1)));
         const vreal mass = pick(r->phase < 0, r->mass[IF_FROZEN], r->mass[IF_THAWED]);
-        edge e = {face_of(r, r + 1), splat_int(0), splat(0)};
-        const terms inner = terms_of(pick(p.inside, r->steady.row_sum + all->rate * mass, splat(1)),
-                                     (r->steady.rhs + all->rate * (r->start + held * r->latent)) +
-                                         (e.c.at[LEFT].rhs + from_face));
-        const terms arrived = added(behind, inner);
-        from_face = e.c.at[RIGHT].rhs;
-        e.c.at[LEFT] = inner;
-        if (any_lane(p.at_end[LEFT] | p.at_end[RIGHT]))
-            EACH_SIDE (side)
-                e = with_end(e, p.at_end[side], all->at.ends[side], r->melting);
-        const vint melting = mushy & negate(e.pinned);
-        e.pinned |= mushy;
-        r->value = eliminate_column(&e, &behind, &weight);
-        r->weight = weight;
-        r->up = e.c.up;
-        r->lo = e.c.lo;
-        r->load = e.c.at[LEFT].rhs;
-        if (any_lane(p.at_end[RIGHT]))
-            ASSIGN_WHERE(p.at_end[RIGHT], all->inflow,
-                         pick(melting, end_terms(all->at.ends[RIGHT], r->melting).rhs,
-                              arrived.row_sum * r->value - arrived.rhs));
+        r->up = c.up;
+        r->lo = c.lo;
+        r->load = (r->steady.rhs + all->rate * (r->start + frozen * r->latent)) +
+                  (c.at[LEFT].rhs + from_before.rhs);
+        ROW(l->up, j) = only(negate(cut_off), c.lo);
+        ROW(l->lo, j) = only(negate(cut_off), c.up);
+        ROW(l->row_sum, j) = pick(held, splat(1),
+                                  fused(all->rate, mass, r->steady.row_sum) +
+                                      (from_before.row_sum + only(next_held, c.lo)));
+        ROW(l->rhs, j) = only(negate(held), r->load);
+        if (j == 0)
+            place_end(all, LEFT, every_lane(1), r);
+        if (j >= l->shortest)
+            place_end(all, RIGHT, l->last == (sint)j, r);
+        from_before = terms_of(only(held, c.up), c.at[RIGHT].rhs);
+        held = next_held;
     }
-    for (GLOBAL ice_row *r = all->rows + l->rows - 1; r >= all->rows; r--)
-        r->value = ahead = substitute(r->value, r->weight, ahead);
+    ROW(l->value, l->rows) = splat(0);
+}
+
+/* What has come in on the right: by the end's own law if its node is mushy, and else by the balance
+ * of the last row. */
+INLINE vreal right_inflow(const ice *all, const solve_pass *p, int v) {
+    const line *l = all->l;
+    const end given = all->at.ends[RIGHT];
+    const vreal melting = gather(&all->rows->melting, l->last * ICE_ROW_SIZE);
+    return pick(l->ends[RIGHT].pinned & negate(given.pinned), end_terms(given, melting).rhs,
+                fused(l->factored->last_total, p->last[v], -p->last_load[v]));
 }
 
 /* The latent heat that a mushy node has given up, times the rate, and the rounding in that. */
@@ -117,7 +154,8 @@ typedef struct release {
 
 INLINE release release_at(const ice *all, i64 j) {
     GLOBAL const ice_row *r = all->rows + j;
-    const vreal before = j ? r[-1].lo * r[-1].value : splat(0), after = r->up * r[1].value;
+    const vreal before = j ? r[-1].lo * ROW(all->l->value, j - 1) : splat(0),
+                after = r->up * ROW(all->l->value, j + 1);
     const release found = {-(r->load + (before + after)),
                            8 * EPSILON *
                                (magnitude(r->load) + magnitude(before) + magnitude(after))};
@@ -127,12 +165,13 @@ INLINE release release_at(const ice *all, i64 j) {
 /* Which way each lane's node must move: -1, 0 or 1. */
 INLINE vint phase_error(const ice *all, i64 j) {
     GLOBAL const ice_row *r = all->rows + j;
-    const place p = place_in(all->l, j);
+    const vreal value = ROW(all->l->value, j);
     const release given = release_at(all, j);
-    const vint mushy = r->phase == MUSHY_PHASE, unknown = p.inside & negate(is_pinned(all->l, p));
-    const vint warms = pick_int(mushy, given.heat < -given.noise, (r->phase < 0) & (r->value > 0));
+    const vint mushy = r->phase == MUSHY_PHASE,
+               unknown = has_row(all->l, j) & negate(is_fixed(all, j));
+    const vint warms = pick_int(mushy, given.heat < -given.noise, (r->phase < 0) & (value > 0));
     const vint cools = pick_int(mushy, given.heat > all->rate * r->latent + given.noise,
-                                (r->phase > 0) & (r->value < 0));
+                                (r->phase > 0) & (value < 0));
     return pick_int(unknown & (warms | cools), pick_int(warms, splat_int(1), splat_int(-1)),
                     splat_int(0));
 }
@@ -162,20 +201,35 @@ ROUTINE vreal move_phases(const ice *all, vint nested) {
     return count;
 }
 
-/* Returns the lanes that have not found their phases. */
-ROUTINE vint find_phases(ice *all) {
-    vreal fewest = splat(INFINITY), waited = splat(0);
-    vint open = splat_int(0);
-    for (int turn = 0; turn < all->l->v.t->b->time.most_iterations; turn++) {
-        sweep_phases(all);
-        const vreal count = move_phases(all, waited > PATIENCE);
-        open = (count > 0) & (all->l->v.failed.status == 0);
-        if (!any_lane(open))
-            break;
-        waited = only((count >= fewest) | (waited > PATIENCE), waited + 1);
-        fewest = smaller(count, fewest);
+/* Newton's loop around factor and solve. A vector that has settled keeps its rows, and so its
+ * solution, while the others go on. */
+ROUTINE void find_phases(line_system *s, ice *all) {
+    solve_pass p;
+    open_pass(&p, 0, 1, s->lines->rhs, s->lines->swept, s->lines->value);
+    EACH_ICE (one, all) {
+        one->unsettled = every_lane(1);
+        one->fewest = splat(INFINITY);
+        one->waited = splat(0);
     }
-    return open;
+    for (int turn = 0, going = 1; going && turn < s->t->b->time.most_iterations; turn++) {
+        EACH_ICE (one, all)
+            if (any_lane(one->unsettled))
+                assemble_phases(one);
+        factor_matrix(s, matrix_of(s), CONDUCTANCES);
+        solve_forward(s, &p);
+        solve_back(s, &p);
+        going = 0;
+        EACH_ICE (one, all) {
+            if (!any_lane(one->unsettled))
+                continue;
+            const vreal count = move_phases(one, one->waited > PATIENCE);
+            one->inflow = right_inflow(one, &p, (int)(one - all));
+            one->unsettled = (count > 0) & (one->l->v.failed.status == 0);
+            one->waited = only((count >= one->fewest) | (one->waited > PATIENCE), one->waited + 1);
+            one->fewest = smaller(count, one->fewest);
+            going |= any_lane(one->unsettled);
+        }
+    }
 }
 
 #endif

@@ -6,7 +6,7 @@
 #ifndef SEAM_TIME_STAGES_H
 #define SEAM_TIME_STAGES_H
 
-#include "../direct/cells.h"
+#include "../system/assemble_rhs.h"
 
 #define FIRST_STAGE REAL(0.29289321881345247560)
 
@@ -55,9 +55,9 @@ ROUTINE void open_boundary(line *l, boundary *into) {
     vector *v = &l->v;
     for (int side = LEFT; side <= RIGHT; side++) {
         const int fed = v->t->b->ends[side] == END_NEUMANN;
-        const vint centre = l->area[side] == 0;
+        const vint centre = l->factored->area[side] == 0;
         into->ends[side] = l->ends[side];
-        into->unit[side] = fed ? l->area[side] : 1 / l->scale[side];
+        into->unit[side] = fed ? l->factored->area[side] : 1 / scale_at_end(l, side);
         for (int step = 1; step <= v->t->b->time.steps && has_series(v->t, side); step++) {
             const vreal value = gather_entries(v, END_VALUE + side, splat_int(step));
             require(v, every_lane(1), value, ANY_SIGN, END_VALUE + side, splat_int(step));

@@ -65,6 +65,7 @@ def test_the_sweeps_with_workloads_of_their_own(cli):
         ("columns", 1024, "10", 24),
         ("zebra", 9, "3D", 3),
         ("physics", 130, "", 4),
+        ("features", 70, "contiguous", 13),
     ):
         printed = cli(
             "bench", "--sweep", sweep, "--lines", lines, "--only", only, "--repeats", 1, "--json"

@@ -390,3 +390,18 @@ def test_a_long_run_can_be_interrupted_and_takes_no_more_memory():
     signal.signal(signal.SIGALRM, before)
     assert tracemalloc.get_traced_memory()[1] < 1e6
     tracemalloc.stop()
+
+
+def test_an_interface_on_a_node_has_the_value_of_that_node(backend):
+    found = seamline.evolve(
+        Layers([0.25, 1.0]),
+        Layers([8e5, 2.1e6]),
+        np.full(21, 5.0),
+        dt=3600.0,
+        steps=6,
+        interfaces=[0.25],
+        left=Dirichlet(20),
+        derivatives=True,
+        backend=backend,
+    )
+    assert_allclose(found.interface_u, found.u[5], rtol=1e-12)
