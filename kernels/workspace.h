@@ -29,7 +29,7 @@ enum {
 
 /* The vectors in a tile: enough to hide a division, and few enough for their state to stay in
  * registers. The iterative methods and gradients have so many columns that they take one. */
-#define TILE_WIDTH(lanes) ((lanes) == 1 ? 1 : (lanes) >= 16 ? 2 : 4)
+#define TILE_WIDTH(lanes, is_complex) ((lanes) == 1 ? 1 : ((lanes) >= 16 ? 2 : 4) >> (is_complex))
 
 /* The rows of the line system: a ring of distinct unknowns has its first node again at the end. */
 #define LINE_ROWS(b) ((b)->nodes + ((b)->periodic && !HAS_GRID((b)->maker)))

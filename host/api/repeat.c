@@ -11,7 +11,7 @@ void remember_call(last_call *last, const request *call, const job *j) {
         const int bound = array->data && j->data[what->array] == array->data;
         if (is_given(array))
             last->arrays[last->given++] = (remembered_array){
-                *array, at, call->on_device ? 1 : part_bytes(call->problem, what),
+                *array, at >= INPUT_FIELDS, (int)what->at, call->on_device ? 1 : part_bytes(call->problem, what),
                 bound ? what->array : -1};
         else
             last->absent_at[last->absent++] = (unsigned short)what->at;
@@ -19,53 +19,62 @@ void remember_call(last_call *last, const request *call, const job *j) {
     }
 }
 
-/* Not zero if two runs of whole words differ. It is inlined, where memcmp() would be a call. */
-static inline uint64_t difference(const void *a, const void *b, size_t bytes) {
-    uint64_t found = 0;
-    for (size_t at = 0; at < bytes; at += sizeof found) {
-        uint64_t words[2];
-        memcpy(words, (const char *)a + at, sizeof found);
-        memcpy(words + 1, (const char *)b + at, sizeof found);
-        found |= words[0] ^ words[1];
-    }
+/* Two words, which every processor can compare at once. */
+typedef uint64_t word_pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+static inline word_pair pair_at(const void *start, size_t at) {
+    return *(const word_pair *)((const char *)start + at);
+}
+
+/* Not zero if two runs of at least two whole words differ. memcmp() would be a call. */
+static inline word_pair difference(const void *a, const void *b, size_t bytes) {
+    word_pair found = pair_at(a, bytes - sizeof found) ^ pair_at(b, bytes - sizeof found);
+    for (size_t at = 0; at + sizeof found < bytes; at += sizeof found)
+        found |= pair_at(a, at) ^ pair_at(b, at);
     return found;
 }
 
-/* Not zero if one of some arrays in a struct has data or a value. */
-static inline uint64_t any_given(const void *owner, const unsigned short *at,
-                                 const unsigned short *stop) {
-    uint64_t found[2] = {0, 0};
-#pragma GCC unroll 4
-    for (; at < stop; at++) {
-        uint64_t words[2];
-        memcpy(words, (const char *)owner + *at, sizeof words);
-        found[0] |= words[0];
-        found[1] |= words[1];
-    }
-    return found[0] | found[1];
+static inline uint64_t word_difference(const void *a, const void *b) {
+    uint64_t words[2];
+    memcpy(words, a, sizeof *words);
+    memcpy(words + 1, b, sizeof *words);
+    return words[0] ^ words[1];
 }
+
+/* Not zero if one of some arrays in a struct has data or a value, which are its first two words. */
+static inline word_pair any_given(const void *owner, const unsigned short *at,
+                                  const unsigned short *stop) {
+    word_pair found = {0, 0};
+#pragma GCC unroll 8
+    for (; at < stop; at++)
+        found |= pair_at(owner, *at);
+    return found;
+}
+
+_Static_assert(offsetof(seam_end, value) == sizeof(uint64_t), "an end's kind is one word");
 
 int repeat_call(const last_call *last, const request *call, job *j) {
     const seam_problem *p = call->problem, *was = &last->problem;
     if (call->task != last->task || call->terms > 0)
         return 0;
     const unsigned short *outputs = last->absent_at + last->absent_inputs;
-    uint64_t strange = difference(p, was, offsetof(seam_problem, left.value)) |
-                       difference(&p->right, &was->right, offsetof(seam_end, value)) |
-                       difference(&p->max_interfaces, &was->max_interfaces, sizeof(int64_t)) |
-                       difference(&p->f64_geometry, &was->f64_geometry, sizeof(int64_t)) |
+    word_pair changed = difference(p, was, offsetof(seam_problem, left.value)) |
                        any_given(p, last->absent_at, outputs) |
                        any_given(call->result, outputs, last->absent_at + last->absent);
+    uint64_t strange = word_difference(&p->right, &was->right) |
+                       word_difference(&p->max_interfaces, &was->max_interfaces) |
+                       word_difference(&p->f64_geometry, &was->f64_geometry);
+    const char *const owners[] = {(const char *)p, (const char *)call->result};
     for (const remembered_array *known = last->arrays; known < last->arrays + last->given;
          known++) {
-        const seam_array *array = field_in(p, call->result, known->field);
+        const seam_array *array = (const seam_array *)(owners[known->is_output] + known->at);
         strange |= ((uintptr_t)array->data & (uintptr_t)(known->bytes - 1)) |
-                   (!array->data != !known->was.data) |
-                   difference(&array->value, &known->was.value,
+                   (!array->data != !known->was.data);
+        changed |= difference(&array->value, &known->was.value,
                               sizeof *array - offsetof(seam_array, value));
         if (known->array >= 0)
             j->data[known->array] = array->data;
     }
     j->b.in_place = is_in_place(j);
-    return !strange;
+    return !(strange | changed[0] | changed[1]);
 }

@@ -8,7 +8,8 @@
 /* An array that the last call gave. */
 typedef struct remembered_array {
     seam_array was;
-    int field, bytes; /* of an element */
+    int is_output, at; /* where it is in the problem or in the result */
+ int bytes; /* of an element */
     int array;        /* or -1 if the job has no data for it */
 } remembered_array;
 

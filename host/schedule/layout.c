@@ -8,17 +8,6 @@ enum {
     FEWEST_SHARING_TILES = 4        /* with one matrix, for which factoring it once pays */
 };
 
-static int is_interleaved(const batch *b) {
-    for (int at = 0; at < b->present_count; at++) {
-        const view *v = b->views + b->present[at];
-        const int packed = b->task == SOLVE_FACTORED && b->present[at] < MATRIX_ARRAYS;
-        if (v->given == PER_NODE && !packed && v->line_stride[0] != 0 &&
-            llabs(v->line_stride[0]) < llabs(v->stride))
-            return 1;
-    }
-    return 0;
-}
-
 /* The fused loop has no ends in the middle of a tile. A closed one needs none: the nodes beyond it
  * are rows that nothing joins to the line. */
 static int can_fuse(const batch *b) {
@@ -66,8 +55,8 @@ static void choose_sweeps(job *j) {
 void lay_out_tiles(job *j, int may_keep_factors) {
     batch *b = &j->b;
     const int is_cached = line_count(b) * b->nodes * real_bytes(j->precision) <= CACHED_BYTES;
-    b->tiles.width = b->task == ITERATE || b->task == DIFFERENTIATE ? 1 : TILE_WIDTH(j->lanes);
-    b->tiles.prefetch = is_cached ? 0 : is_interleaved(b) ? 2 : 1;
+    b->tiles.width = b->task == ITERATE || b->task == DIFFERENTIATE ? 1 : TILE_WIDTH(j->lanes, b->is_complex);
+    b->tiles.prefetch = !is_cached;
     choose_sweeps(j);
     if (b->task == SOLVE_FACTORED && b->keeps_factors) {
         b->keeps_totals |= b->interfaces > 0;

@@ -37,17 +37,26 @@ static fused_loop *const loops[MAKERS][2] = {
 
 tile_kernel FOR_TARGET(seam_run_system, TARGET);
 
-ENTRY_POINT(seam_run_fused) {
+/* Returns the first tile from `first` on that fails its screen, or work->stop. */
+INLINE i64 fuse_tiles(const assignment *work, i64 first, failures *found) {
     const memory m = MEMORY_OF(work);
     fused_loop *const loop = loops[work->b->maker][work->b->ragged];
     tile_walk walk;
-    for (const tile *t = first_tile(&walk, work->b, &m, work->first, work->stop); t;
-         t = next_tile(&walk)) {
-        if (loop(t, found))
-            continue;
-        assignment one = *work;
-        one.first = walk.number;
-        one.stop = walk.number + 1;
-        FOR_TARGET(seam_run_system, TARGET)(&one, found);
+    for (const tile *t = first_tile(&walk, work->b, &m, first, work->stop); t && loop(t, found);)
+        t = next_tile(&walk);
+    return walk.number;
+}
+
+/* Where tile after tile fails, the line system takes twice as many each time. */
+ENTRY_POINT(seam_run_fused) {
+    for (i64 first = work->first, count = 0; first < work->stop;) {
+        const i64 failed = fuse_tiles(work, first, found);
+        if (failed == work->stop)
+            return;
+        assignment rest = *work;
+        count = failed == first && count ? 2 * count : 1;
+        rest.first = failed;
+        rest.stop = first = lesser(failed + count, work->stop);
+        FOR_TARGET(seam_run_system, TARGET)(&rest, found);
     }
 }

@@ -27,7 +27,7 @@ INLINE vreal read_entry(int masked, row_view rows, i64 j, int v, vint mask) {
     return masked ? load_where(row_address(rows, j, v), mask) : load_row(rows, j, v);
 }
 
-/* Node j. `below` is the view of dl, which row 0 lacks, and without `has_face` the row is the last.
+/* Node j. `below` is that row of dl, which row 0 lacks, and without `has_face` the row is the last.
  * With masks, a node outside its line becomes the row u = 0. */
 INLINE nodal read_node(int maker, int masked, const fused_tile *f, const fused_sweep *s,
                        row_view below, int has_face, i64 j, int v) {
@@ -64,12 +64,10 @@ INLINE nodal read_next_node(int maker, int masked, const fused_tile *f, const fu
 
 /* A cheap and stricter form of system/stability.h: no weight of 2 or more, and no pivot that is
  * tiny or mostly rounding. */
-INLINE void screen_pivot(fused_sweep *s, fused_carry *c, vreal diagonal, vreal lo, vreal inverse) {
-    const vreal noise = (fused(splat(16 * EPSILON), magnitude(diagonal), splat(2 * TINY_PIVOT)) +
-                         magnitude(c->noise)) *
-                        inverse;
-    raise_flags(&s->growths, as_vint(noise));
-    c->noise = noise * lo;
+INLINE vint screen_pivot(fused_carry *c, vreal diagonal, vreal share, vreal inverse) {
+    c->noise = fused(magnitude(share), c->noise,
+                     fused(splat(16 * EPSILON), magnitude(diagonal), splat(2 * TINY_PIVOT)));
+    return as_vint(c->noise * inverse);
 }
 
 INLINE terms row_terms(int features, const fused_carry *c, cell made) {
@@ -98,14 +96,12 @@ INLINE void finish_row(int features, fused_sweep *s, fused_carry *c, cell made, 
 INLINE void eliminate_row(int maker, int features, fused_sweep *s, fused_carry *c, cell made,
                           vreal center, i64 j, int v) {
     const terms row = row_terms(features, c, made);
-    const vreal load = fused(c->p.share, c->load, row.rhs);
-    c->p = next_pivot(maker, features | IS_SCREENED, c->p, row.row_sum, made.up, made.lo);
+    const vreal share = c->p.share, load = fused(share, c->load, row.rhs);
+ c->p = next_pivot(maker, features | IS_SCREENED, c->p, row.row_sum, made.up, made.lo);
     if (maker == STEPS)
         raise_flags(&s->flags, if_nearly_massless(center, c->p.value));
-    if (IS_SIGNED(maker)) {
-        raise_flags(&s->growths, as_vint(c->p.weight));
-        screen_pivot(s, c, center, made.lo, c->p.inverse);
-    }
+    if (IS_SIGNED(maker))
+        raise_flags(&s->growths, as_vint(c->p.weight) | screen_pivot(c, center, share, c->p.inverse));
     finish_row(features, s, c, made, load, j, v);
 }
 
@@ -184,7 +180,7 @@ INLINE vreal sweep_last_row(int maker, int masked, const fused_tile *f, fused_sw
     if (maker == STEPS)
         s->flags |= if_nearly_massless(here.center, value);
     if (IS_SIGNED(maker))
-        screen_pivot(s, c, here.center, splat(0), inverse);
+        s->growths |= screen_pivot(c, here.center, c->p.share, inverse);
     if (maker == DIAGONALS && !closed)
         s->flags |= within(total != 0, as_vint(magnitude(total) - TINY_PIVOT));
     return unknown;
@@ -211,23 +207,19 @@ INLINE int sweep_forward(int maker, int masked, const fused_tile *f, fused_sweep
     }
     if (t->b->ends[LEFT] == END_DIRICHLET) {
         sweep_row(maker, masked, 1, f, s, c, below, j++);
-        below = s->in[AT_EXTRA];
+        below.at = row_address(s->in[AT_EXTRA], j, 0);
     }
+    const int cycles = 12 + 4 * ABREAST;
+    i64 slack = report_work(ahead, (f->rows - 1 - j) * cycles);
     for (const i64 cells = f->rows - 1; j < cells; j++) {
-        prefetch_during(ahead, 12 + 4 * ABREAST);
+        prefetch_when_due(ahead, &slack, cycles);
         sweep_row(maker, masked, 0, f, s, c, below, j);
-        below = s->in[AT_EXTRA];
+        below.at = row_address(s->in[AT_EXTRA], j + 1, 0);
     }
     EACH_VECTOR (v)
         last[v] = sweep_last_row(maker, masked, f, s, c + v, below, v);
     return !any_sign(s->flags |
                      wrapping_add(s->growths & MAGNITUDE_BITS, (sint)1 << (REAL_BITS - 2)));
-}
-
-/* Rows that start on cache lines can be written without being read first. */
-INLINE int can_stream(const tile *t, row_view u) {
-    return CAN_PASS_CACHES && t->b->streams_u &&
-           ((size_t)u.at | (size_t)u.step * sizeof(real)) % CACHE_LINE == 0;
 }
 
 /* Writes u, where it lies or through the window. `unknowns` gets those of row 0. */
@@ -245,11 +237,10 @@ INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_s
         store_row(s->weight, last, v, splat(0));
         store_row(s->swept, last, v, unknowns[v]);
     }
-    if (!options && in_rows && can_stream(t, rows.u)) {
-        substitute_back(STREAMED, weights, rows, 0, f->rows - t->b->leaves_last, unknowns,
+    if (!masked && in_rows && is_streamed(t, OUT_U)) {
+        substitute_back(options | STREAMED, weights, rows, 0, f->rows - t->b->leaves_last, unknowns,
                         t->ahead);
-        finish_passing_caches();
-    } else {
+        } else {
         substitute_back(options, weights, rows, 0, f->rows - t->b->leaves_last, unknowns, t->ahead);
     }
     if (!in_rows)

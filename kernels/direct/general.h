@@ -32,6 +32,7 @@ ROUTINE void write_solutions(line_system *s, const solve_pass *p, const verdict 
         find_all_drops(s, p, flagged);
     EACH_LINE (l, s) {
         flag_lost(l, p->first[l - s->lines]);
+ flag_line(&l->v, has_hidden_overflow(l), FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
         if (any_lane(l->floating))
             remove_mean(l, l->value);
         if (HAS_GRID(l->maker))

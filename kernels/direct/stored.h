@@ -63,7 +63,12 @@ INLINE int gather_neighbours(const line_system *s) {
     return 1;
 }
 
-/* Returns 0, with nothing of the caller's written, if some source cannot be taken. */
+/* Whether u is to take the place of this input. */
+INLINE int is_input(const tile *t, int name) {
+    return has_data(t, name) && first_of(t, name) == first_of(t, OUT_U);
+}
+
+/* Returns 0, with none of the caller's inputs overwritten, if some source cannot be taken. */
 ROUTINE int solve_with_factors(const tile *t, GLOBAL vreal *kept, failures *found) {
     CONSTANT_SPACE batch *b = t->b;
     line_system s;
@@ -83,13 +88,17 @@ ROUTINE int solve_with_factors(const tile *t, GLOBAL vreal *kept, failures *foun
         find_joints(&s, &p);
     EACH_VECTOR (v)
         failed |= s.lines[v].v.failed.status != 0;
-    if (any_lane(failed) || !solve_forward(&s, &p))
+    if (any_lane(failed))
         return 0;
 
     const int in_rows =
         !b->ragged && !(b->periodic && !HAS_GRID(b->maker)) && lies_in_rows(t, OUT_U);
     if (in_rows)
         p.rows.u = caller_rows(t, OUT_U);
+    if (in_rows && !b->tiles.prefetch && !is_input(t, SOURCE) && !is_input(t, PREVIOUS))
+        p.rows.swept = p.rows.u; /* one array less in the first cache */
+    if (!solve_forward(&s, &p))
+        return 0;
     solve_back(&s, &p);
     if (!in_rows)
         EACH_LINE (l, &s)

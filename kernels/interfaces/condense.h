@@ -192,7 +192,8 @@ INLINE void condense_with(vector *v, const cut_cells *all, series_rules rules) {
     open_cell open = {empty_series(), no_terms()};
     for (int i = 0; i < v->t->b->interfaces; i++) {
         CUT_SPACE cut *c = all->cuts + i;
-        const vint shared = shares_cell(v, all, i);
+const vint shared = shares_cell(v, all, i);
+prefetch_during(v->t->ahead, 50);
         if (UNLIKELY(any_lane(shared))) {
             terms density[2];
             const piece p = make_thin_layer(v, all, i, shared, rules.shaped, density);
@@ -215,8 +216,10 @@ ROUTINE void condense_in_general(vector *v, const cut_cells *all) {
 
 /* The cuts have been located. */
 ROUTINE void condense_cuts(vector *v, const cut_cells *all) {
-    for (int i = 0; i < v->t->b->interfaces; i++)
+    for (int i = 0; i < v->t->b->interfaces; i++) {
+        prefetch_during(v->t->ahead, 100);
         find_halves(v, all, i);
+    }
     if (lumps_at_nodes(v->t) || is_shaped(v->t))
         condense_in_general(v, all);
     else

@@ -23,9 +23,10 @@ typedef struct cut_index {
     int count;
 } cut_index;
 
-#define EACH_MARK(m, index, j)                                                            \
-    for (GLOBAL const mark *m = (index).marks + (index).heads[j] - 1; m >= (index).marks; \
-         m = (index).marks + m->next - 1)
+#define EACH_MARK(m, index, j) \
+    if (UNLIKELY((index).heads[j])) \
+        for (GLOBAL const mark *m = (index).marks + (index).heads[j] - 1; m >= (index).marks; \
+             m = (index).marks + m->next - 1)
 
 INLINE cut_index index_at(GLOBAL vreal *heads, GLOBAL vreal *marks) {
     const cut_index index = {(GLOBAL any_i32 *)heads, (GLOBAL mark *)marks + 1, 0};

@@ -135,7 +135,8 @@ ROUTINE void locate_cuts(vector *v, const grid *g, CUT_SPACE cut *cuts) {
         flag(v, is_number(given.high) & negate(sorted), FAULT_UNSORTED, INTERFACES, entry,
              given.high);
 
-        place_cut(v, g, alpha, same, slack, c);
+        prefetch_during(v->t->ahead, 60);
+place_cut(v, g, alpha, same, slack, c);
         const vint used = sorted & negate(outside), previous = cut_cell(v, cuts, i - 1);
         c->cell =
             pick_int(used, pick_int(c->cell < previous, previous, c->cell), splat_int(NO_CELL));

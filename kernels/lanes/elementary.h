@@ -26,16 +26,30 @@ INLINE vreal factorial_series(vreal x, int first, int step, int count) {
     return sum;
 }
 
+/* exp(z) = exp(rest) / scale, where the scale is a power of 2 and |rest| <= ln(2) / 2. */
+typedef struct reduced_argument {
+    vreal rest, scale;
+} reduced_argument;
+
+/* Up to here, exp(-z) is a normal number. */
+#define MOST_DECAY ((real)BY_PRECISION(708, 87))
+
+/* Of 0 <= z <= MOST_DECAY. */
+INLINE reduced_argument reduce_argument(vreal z) {
+    const real log2_high = REAL(0.693359375), log2_low = REAL(-2.1219444005469058277e-4);
+    const real rounder = (real)((sint)3 << (FRACTION_BITS - 1));
+    const vreal shifted = fused(z, splat(REAL(1.4426950408889634074)), splat(rounder)),
+                halvings = shifted - rounder;
+    const reduced_argument r = {
+        fused(halvings, splat(-log2_low), fused(halvings, splat(-log2_high), z)),
+        as_vreal(as_vint(splat(1)) - ((as_vint(shifted) & 0x7ff) << FRACTION_BITS))};
+    return r;
+}
+
 /* exp(-z) for z >= 0, and 0 where that is not a normal number. */
 INLINE vreal decay(vreal z) {
-    const real log2_high = REAL(0.693359375), log2_low = REAL(-2.1219444005469058277e-4);
-    const real vanishes = BY_PRECISION(708, 87), rounder = (real)((sint)3 << (FRACTION_BITS - 1));
-    const vreal bounded = smaller(z, splat(vanishes));
-    const vreal shifted = bounded * REAL(1.4426950408889634074) + rounder,
-                halvings = shifted - rounder;
-    const vreal rest = (halvings * log2_high - bounded) + halvings * log2_low;
-    const vint power = as_vint(splat(1)) - ((as_vint(shifted) & 0x7ff) << FRACTION_BITS);
-    return only(z < vanishes, factorial_series(rest, 0, 1, BY_PRECISION(14, 8)) * as_vreal(power));
+    const reduced_argument r = reduce_argument(smaller(z, splat(MOST_DECAY)));
+    return only(z < MOST_DECAY, factorial_series(-r.rest, 0, 1, BY_PRECISION(14, 8)) * r.scale);
 }
 
 /* (atanh(s) / s - 1) / s^2, from s^2 < 0.03. */

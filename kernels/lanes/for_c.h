@@ -106,6 +106,8 @@ typedef vreal loose_vreal __attribute__((aligned(sizeof(real)), may_alias));
 INLINE vint pick_int(vint mask, vint yes, vint no) {
 #if VECTOR_BYTES == 32 && defined(X86)
     return (vint)X86(blendv)((vreal)no, (vreal)yes, (vreal)mask);
+#elif VECTOR_BYTES == 64 && defined(X86) && !defined(__clang__) /* GCC 12 would take three steps */
+    return (vint)_mm512_ternarylogic_epi64((__m512i)mask, (__m512i)yes, (__m512i)no, 0xca);
 #else
     return (mask & yes) | (~mask & no);
 #endif
@@ -215,7 +217,7 @@ INLINE void store_past_caches(real *to, vreal v) {
 /* The address may lie past its array. */
 INLINE void prefetch_at(const void *start, int64_t bytes) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-    __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)bytes), 0, 2);
+    __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)bytes), 0, 3);
 }
 
 #endif

@@ -16,7 +16,7 @@
 /* The vectors in a tile. A sweep takes them side by side, so that one's division hides another's.
  */
 #ifndef ABREAST
-#define ABREAST TILE_WIDTH(LANES)
+#define ABREAST TILE_WIDTH(LANES, IS_COMPLEX)
 #endif
 
 #define VECTOR_BYTES (LANES * REAL_BITS / 8)

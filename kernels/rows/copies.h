@@ -17,13 +17,14 @@ typedef struct transfer {
     i64 from, to;
     GLOBAL vreal *column;
     prefetcher *ahead;
+    int streamed; /* see is_streamed() */
 } transfer;
 
 /* Of an array of numbers, for the vector that starts at the tile's line `at`. */
 INLINE transfer transfer_of(const tile *t, int name, int at, GLOBAL vnumber *column) {
     transfer x = {numbers_of(t, name),     (int)lesser(LANES, t->lines - at),
                   LACKS(t->b, name, LEFT), t->b->nodes - LACKS(t->b, name, RIGHT),
-                  (GLOBAL vreal *)column,  t->ahead};
+                  (GLOBAL vreal *)column, t->ahead, name >= OUT_U && is_streamed(t, name)};
     x.a.at += at * x.a.apart;
     return x;
 }
@@ -39,7 +40,12 @@ INLINE int goes_in_blocks(int parts, const transfer *x) {
            (x->to - x->from) * parts >= LANES;
 }
 
-/* So do the real or the imaginary parts of contiguous complex lines. */
+/* Contiguous lines that are shorter than a block go under a mask, where the processor has one. */
+INLINE int goes_in_one_block(const transfer *x) {
+    return !IS_COMPLEX && VECTOR_BYTES >= 32 && x->a.stride == 1 && x->to - x->from < LANES;
+}
+
+/* The real or the imaginary parts of contiguous complex lines go in blocks too. */
 INLINE int goes_in_spaced_blocks(const transfer *x) {
     return !IS_COMPLEX && LANES > 1 && x->a.stride == 2 && x->to - x->from >= LANES;
 }
@@ -75,6 +81,17 @@ INLINE void load_parts(int parts, const transfer *given) {
             EACH_LANE_UNROLLED (l)
                 rows[row_of_real(parts, l)] = block[l];
         }
+        return;
+    }
+    if (goes_in_one_block(&x)) {
+        vreal block[LANES];
+        prefetch_during(x.ahead, 3 * LANES);
+        EACH_LANE_UNROLLED (l)
+            block[l] = load_where(line[l] + x.from, lane_numbers() < (sint)(x.to - x.from));
+        transpose(block, LANES);
+        EACH_LANE_UNROLLED (l)
+            if (x.from + l < x.to)
+                x.column[(x.from + l) * ROW_PITCH] = block[l];
         return;
     }
     if (goes_in_spaced_blocks(&x)) {
@@ -128,7 +145,8 @@ ROUTINE void store_lines(const transfer *given) {
     } else if (!IS_COMPLEX && x.lines == LANES && x.a.apart == 2) {
         for (i64 j = x.from; j < x.to; j++) {
             prefetch_during(x.ahead, 4);
-            store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
+            prefetch_lead(x.a.at + (j + 2 * LEAD_ROWS) * x.a.stride, 2 * VECTOR_BYTES + 1);
+store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
         }
     } else if (goes_in_blocks(PARTS, &x) || goes_in_spaced_blocks(&x)) {
         EACH_BLOCK (at, PARTS, x) {
@@ -139,12 +157,23 @@ ROUTINE void store_lines(const transfer *given) {
                 block[l] = rows[row_of_real(PARTS, l)];
             transpose(block, LANES);
             EACH_LANE_UNROLLED (l) {
-                if (l < x.lines && x.a.stride == PARTS)
+                if (x.streamed)
+                    store_past_caches(x.a.at + l * x.a.apart + at, block[l]);
+                else if (l < x.lines && x.a.stride == PARTS)
                     store(x.a.at + l * x.a.apart + at, block[l]);
                 else if (l < x.lines)
                     store_every_other(x.a.at + l * x.a.apart + 2 * at, block[l]);
             }
         }
+    } else if (goes_in_one_block(&x)) {
+        vreal block[LANES];
+        prefetch_during(x.ahead, 4 * LANES);
+        EACH_LANE_UNROLLED (l)
+            block[l] = x.from + l < x.to ? x.column[(x.from + l) * ROW_PITCH] : splat(0);
+        transpose(block, LANES);
+        EACH_LANE_UNROLLED (l)
+            if (l < x.lines)
+                store_where(x.a.at + l * x.a.apart + x.from, lane_numbers() < (sint)(x.to - x.from), block[l]);
     } else {
         for (i64 j = x.from; j < x.to; j++) {
             prefetch_during(x.ahead, LANES);

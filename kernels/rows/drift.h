@@ -7,29 +7,36 @@
 #include "cell.h"
 #include "exact.h"
 
-/* B stops falling here, so that a node upstream is never cut off by underflow. */
-#define MOST_PECLET ((real)BY_PRECISION(600, 60))
+/* The ratio of a face's two conductances stops at e to this power, and the lesser one at
+ * LEAST_CONDUCTANCE, so that a node upstream is never cut off by underflow. */
+#define MOST_PECLET ((real)BY_PRECISION(700, 80))
+#define LEAST_CONDUCTANCE (16 * SMALLEST)
 
 typedef struct drift {
     vreal against, along; /* B(|p|) and B(-|p|) */
     vreal leftward;       /* the share of a uniform source that goes to the left end */
 } drift;
 
-/* (e^p - 1 - p) / p^2 is a series where p is small, and the exponential takes over from there. */
+/* `tail` is the series of (e^r - 1 - r) / r^2, for the reduced argument r of p. Where p is its own
+ * r, it cancels out of B. */
 INLINE drift bernoulli(vreal peclet) {
     const vreal size = magnitude(peclet);
-    const vreal tail = HALF * factorial_series(size, 2, 1, BY_PRECISION(17, 9));
-    vreal above = splat(1), below = fused(size, tail, splat(1));
-    const int some_fast = any_lane(size > 1);
-    if (some_fast) {
-        const vreal bounded = smaller(size, splat(MOST_PECLET)), e = decay(bounded);
-        ASSIGN_WHERE(size > 1, above, bounded * e);
-        ASSIGN_WHERE(size > 1, below, 1 - e);
-    }
-    const vreal against = above / below;
+    const int some_fast = any_lane(size > REAL(0.34));
+    reduced_argument r = {size, splat(1)};
+    if (some_fast)
+        r = reduce_argument(smaller(size, splat(MOST_PECLET)));
+    /* The even and the odd terms are summed apart, which halves the chain of operations. */
+    const vreal squared = r.rest * r.rest;
+    const vreal tail = fused(r.rest * (1 / REAL(6.0)), factorial_series(squared, 3, 2, BY_PRECISION(6, 3)),
+                             HALF * factorial_series(squared, 2, 2, BY_PRECISION(6, 4)));
+    const vreal slope = fused(r.rest, tail, splat(1));
+    const vint slow = r.scale == 1;
+    const vreal bounded = smaller(size, splat(BY_PRECISION(0x1p900, 0x1p80f)));
+    const vreal against = pick(slow, splat(1), bounded * r.scale) /
+                          pick(slow, slope, fused(r.rest, slope, 1 - r.scale));
     vreal upstream = against * tail;
     if (some_fast)
-        ASSIGN_WHERE(size > 1, upstream, (1 - against) / size);
+        upstream = pick(slow, upstream, (1 - against) / size);
     const drift d = {against, against + size, pick(peclet < 0, 1 - upstream, upstream)};
     return d;
 }
@@ -46,10 +53,17 @@ INLINE vreal peclet_of(vreal velocity, vnumber conductance) {
 
 /* An even cell with a velocity through it, whose B are `d`. */
 INLINE cell with_drift(cell c, vreal velocity, drift d) {
-    const vreal least = real_part(c.up) * d.against;
+    const vreal even = real_part(c.up), least = larger(smaller(even, splat(LEAST_CONDUCTANCE)), even * d.against);
     c.up = number(least + larger(-velocity, splat(0)));
     c.lo = number(least + larger(velocity, splat(0)));
     return c;
+}
+
+/* Whether a face has reached one of those two limits. */
+INLINE vint is_saturated(vreal up, vreal lo) {
+    const vreal least = smaller(up, lo);
+    return (least > 0) & (up != lo) &
+           (least <= larger(larger(up, lo) * decay(splat(MOST_PECLET - HALF)), splat(LEAST_CONDUCTANCE)));
 }
 
 INLINE cell drifting_cell(cell c, vreal velocity) {

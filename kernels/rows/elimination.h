@@ -23,26 +23,33 @@ typedef struct pivot {
 /* In a stiff layer the weight is all but 1. As 1 - total / pivot it is then exactly 1, where up *
  * (1 / pivot) can fall short by a rounding at every node, always the same way. A step needs that
  * only at nearly massless nodes, and a diagonal has lost those digits already. */
-INLINE vint is_stiff(int maker, int features, vnumber total, vnumber up) {
-    if (maker == DIAGONALS || (maker == STEPS && (features & IS_SCREENED)))
-        return splat_int(0);
-    const vreal size = maker == ROW_SUMS || maker == GIVEN_CELLS ? modulus(total) : size_of(total);
+INLINE int may_be_stiff(int maker, int features) {
+    return maker != DIAGONALS && !(maker == STEPS && (features & IS_SCREENED));
+}
+
+INLINE vint is_stiff(int maker, vnumber total, vnumber up) {
+const vreal size = maker == ROW_SUMS || maker == GIVEN_CELLS ? modulus(total) : size_of(total);
     return (maker == STEPS ? 2 * MASSLESS_RATIO * size : size) < size_of(up);
+}
+
+/* face / pivot, or 1 - total / pivot. The choice is made while the division runs. */
+INLINE vnumber fraction(vint stiff, vnumber total, vnumber face, vnumber inverse) {
+    return mul_add(pick_number(stiff, negative(total), face), inverse,
+                   pick_number(stiff, ONE, negative(ZERO)));
 }
 
 INLINE pivot make_pivot(int maker, int features, vnumber total, vnumber value, vnumber up,
                         vnumber lo) {
-    const vint stiff = is_stiff(maker, features, total, up);
-    pivot p;
-    p.total = total;
-    p.value = value;
-    p.inverse = reciprocal(value);
-    p.weight = pick_number(stiff, mul_sub(total, p.inverse, ONE), mul(up, p.inverse));
-    p.share = p.weight;
-    if (features & HAS_TWO_WAYS)
-        p.share = maker == DIAGONALS ? mul(lo, p.inverse)
-                                     : pick_number(equals(lo, up), p.weight, mul(lo, p.inverse));
-    p.product = pick_number(stiff, number(splat(NAN)), mul(lo, total));
+    const vnumber inverse = reciprocal(value);
+    pivot p = {total, value, inverse, mul(up, inverse), mul(lo, inverse), mul(lo, total)};
+    if (may_be_stiff(maker, features)) {
+        const vint stiff = is_stiff(maker, total, up);
+        p.weight = fraction(stiff, total, up, inverse);
+        p.share = fraction(stiff & equals(lo, up), total, lo, inverse);
+        ASSIGN_NUMBER(stiff, p.product, number(splat(NAN)));
+    }
+    if (!(features & HAS_TWO_WAYS))
+        p.share = p.weight;
     return p;
 }
 

@@ -75,6 +75,15 @@ INLINE vreal sum_at(const summands *of, int count, i64 which, i64 j, int shift, 
     return sum;
 }
 
+INLINE void prefetch_summands(const summands *of, int count, i64 which, i64 j, int bytes) {
+    prefetch_lead(entry_at(of->source, which, j), bytes);
+    UNROLL
+    for (int n = 0; n < count; n++) {
+        prefetch_lead(entry_at(of->weight[n], which, j), bytes);
+        prefetch_lead(entry_at(of->value[n], which, j), bytes);
+    }
+}
+
 /* Contiguous lines: each is summed along its length into `lines`, and those are transposed. */
 INLINE void sum_along_lines(const tile *t, const summands *of, int count, GLOBAL vreal *column,
                             GLOBAL real *lines) {
@@ -82,7 +91,7 @@ INLINE void sum_along_lines(const tile *t, const summands *of, int count, GLOBAL
     for (int at = 0; at < t->lines; at += LANES) {
         const transfer x = {
             {lines, 1, nodes}, (int)lesser(LANES, t->lines - at), 0, nodes, column + at / LANES,
-            t->ahead};
+            t->ahead, 0};
         for (int l = 0; l < x.lines; l++) {
             vint has[MAX_NEIGHBOURS] = {ZEROS};
             UNROLL
@@ -90,6 +99,7 @@ INLINE void sum_along_lines(const tile *t, const summands *of, int count, GLOBAL
                 has[n] = has_neighbour(t, n, splat_int(at + l));
             EACH_BLOCK (j, 1, x) {
                 prefetch_during(t->ahead, 2 + 2 * count);
+ prefetch_summands(of, count, at + l + LEAD_LINES, j, 1);
                 store(lines + l * nodes + j, sum_at(of, count, at + l, j, 0, every_lane(1), has));
             }
         }
@@ -108,8 +118,10 @@ INLINE void sum_across_rows(const tile *t, const summands *of, int count, GLOBAL
             has[run][n] = is_line & has_neighbour(t, n, which);
     }
     for (i64 j = 0; j < t->b->nodes; j++) {
+        prefetch_summands(of, count, 0, j + LEAD_ROWS, 1);
         for (int v = 0; v * LANES < t->lines; v++) {
             prefetch_during(t->ahead, 4 + 4 * count);
+            prefetch_summands(of, count, v * LANES + CACHE_LINE / 2 / sizeof(real), j + LEAD_ROWS, 2 * VECTOR_BYTES);
             ROW(column + v, j) = every_other(
                 sum_at(of, count, v * LANES, j, 0, inside[2 * v], has[2 * v]),
                 sum_at(of, count, v * LANES, j, LANES - 1, inside[2 * v + 1], has[2 * v + 1]));

@@ -28,12 +28,20 @@ typedef struct prefetcher {
     } stream[MOST_STREAMS];
 } prefetcher;
 
-#define NEVER 0x7fffffffffffffffL
+#define NEVER ((i64)1 << 62)
 
-INLINE void prefetch_during(prefetcher *p, int cycles) {
+/* Reports the work of a whole loop, and returns the ticks until a burst is due. The loop counts those
+ * down in a register, by prefetch_when_due(). */
+INLINE i64 report_work(prefetcher *p, i64 cycles) {
     if (LANES == 1 || !p)
-        return;
-    for (p->clock += cycles * TICKS; p->clock >= p->due;) {
+        return NEVER;
+    const i64 slack = p->due - p->clock;
+    p->clock += cycles * TICKS;
+    return slack;
+}
+
+INLINE void prefetch_when_due(prefetcher *p, i64 *slack, int cycles) {
+    for (*slack -= cycles * TICKS; LANES > 1 && *slack < 0;) {
         GLOBAL const char *at = p->stream[p->turn].at;
         const i64 step = p->stream[p->turn].step;
         UNROLL
@@ -44,8 +52,16 @@ INLINE void prefetch_during(prefetcher *p, int cycles) {
         }
         p->stream[p->turn].at = at + BURST_ROWS * step;
         p->turn = p->turn + 1 < p->streams ? p->turn + 1 : 0;
-        p->due = --p->bursts_left > 0 ? p->due + p->interval : NEVER;
+        const i64 wait = --p->bursts_left > 0 ? p->interval : NEVER;
+        p->due += wait;
+        *slack += wait;
     }
+}
+
+/* Both, for one piece of work. */
+INLINE void prefetch_during(prefetcher *p, int cycles) {
+    i64 slack = report_work(p, cycles);
+    prefetch_when_due(p, &slack, cycles);
 }
 
 /* For a loop over the rows of one vector, whose turns are too short to report each. */
@@ -82,6 +98,30 @@ INLINE void add_array(prefetcher *p, const tile *t, int name) {
                     (int)v->stride * parts);
 }
 
+/* Whether a result is written past the caches, which saves reading it first. That takes whole
+ * cache lines: rows that the fused loop writes in one go, or contiguous lines. */
+INLINE int is_streamed(const tile *t, int name) {
+    CONSTANT_SPACE batch *b = t->b;
+    CONSTANT_SPACE view *v = b->views + name;
+    if (!CAN_PASS_CACHES || !b->streams_u || b->in_place || b->ragged || name < OUT_U ||
+        name > OUT_FLUX || t->lines != TILE_LINES)
+        return 0;
+    const i64 entries = v->stride == 1             ? v->line_stride[0] | (b->nodes - b->leaves_last)
+                        : v->line_stride[0] == 1 && b->fused ? v->stride
+                                                             : 1;
+    return ((size_t)first_of(t, name) | (size_t)(entries * v->bytes)) % CACHE_LINE == 0;
+}
+
+/* A zebra sweep reads so many arrays that a cache could not hold a later tile's. Its loops ask for
+ * their own entries instead, this many rows or lines ahead. */
+enum { LEAD_ROWS = 8, LEAD_LINES = 1 };
+
+INLINE void prefetch_lead(GLOBAL const real *entry, int bytes) {
+    UNROLL
+    for (int part = 0; part < bytes; part += CACHE_LINE)
+        prefetch_at(entry, part);
+}
+
 /* The few values that each line has beside its nodes, such as its interfaces, are asked for at
  * once.
  */
@@ -92,10 +132,10 @@ INLINE void prefetch_line_values(const tile *t, int name) {
         prefetch_at(first_of(t, name), at);
 }
 
-/* Sets the pace, once the streams have been added. */
+/* Sets the pace, once the streams have been added. The last burst has some time to arrive. */
 INLINE void start_prefetcher(prefetcher *p, i64 rows) {
     p->bursts_left = p->streams * ((rows + BURST_ROWS - 1) / BURST_ROWS);
-    p->interval = p->tile_ticks / (p->bursts_left + 1);
+    p->interval = p->tile_ticks / (p->bursts_left + p->bursts_left / 8 + 1);
     p->due = p->bursts_left > 0 && p->tile_ticks > 0 ? 0 : NEVER;
 }
 

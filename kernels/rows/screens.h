@@ -18,10 +18,12 @@
 /* A line of either sign is solved with pivoting if one value counts so many times in another. */
 #define MOST_GROWTH 8
 
+#define ROW_SUM_ROUNDING ((IS_COMPLEX ? 8 : 2) * EPSILON)
+
 /* How much of a row's sum may be the rounding of its diagonal. An exact zero is taken as meant. */
 INLINE vreal rounding_noise(int maker, vnumber sum, vnumber diagonal) {
     return smaller(modulus(sum),
-                   (IS_COMPLEX ? 8 : 2) * EPSILON * modulus(maker == DIAGONALS ? diagonal : sum));
+                   ROW_SUM_ROUNDING * modulus(maker == DIAGONALS ? diagonal : sum));
 }
 
 INLINE void raise_flags(vint *flags, vint bits) {

@@ -152,8 +152,14 @@ INLINE void open_vector(vector *v, const tile *t, int number) {
 INLINE vreal gather_reals(const vector *v, strided a, vint entry) {
     vint line = v->line;
     vreal values = ZEROS;
+#if REAL_BITS == 64 /* and so a lane can hold an offset */
+    vint offset = entry * a.stride + line * a.apart;
+    EACH_LANE_UNROLLED (l)
+        LANE(values, l) = a.at[INT_LANE(offset, l)];
+#else
     EACH_LANE_UNROLLED (l)
         LANE(values, l) = a.at[INT_LANE(entry, l) * a.stride + INT_LANE(line, l) * a.apart];
+#endif
     return values;
 }
 

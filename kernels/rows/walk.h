@@ -75,7 +75,7 @@ ROUTINE void aim_prefetcher(tile_walk *w) {
     for (int at = 0; at < b->present_count && b->present[at] < OUT_HISTORY; at++) {
         const int name = b->present[at];
         if (t->first[name] == before->first[name] || (name < MATRIX_ARRAYS && reads_factors) ||
-            (name == OUT_U && (b->in_place || b->streams_u)))
+            (b->neighbours > 0 && name >= MATRIX_ARRAYS) || (name == OUT_U && b->in_place) || is_streamed(t, name))
             continue;
         if (given_as(t, name) == PER_NODE)
             add_array(&w->ahead, t, name);
@@ -107,8 +107,11 @@ INLINE tile *first_tile(tile_walk *w, CONSTANT_SPACE batch *b, const memory *m, 
 
 /* NULL after the last. */
 INLINE tile *next_tile(tile_walk *w) {
-    if (++w->number == w->stop)
+    if (++w->number == w->stop) {
+        if (CAN_PASS_CACHES && tile_number(w, w->number - 1)->b->streams_u)
+            finish_passing_caches();
         return 0;
+    }
     if (w->placed == w->number)
         place_next(w);
     tile *t = tile_number(w, w->number);

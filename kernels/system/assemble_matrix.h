@@ -111,7 +111,9 @@ ROUTINE void assemble_cells(line *l) {
         assemble_grid(l, SHAPED);
     else if (!IN_OPENCL && l->maker == SAMPLES)
         assemble_grid(l, SAMPLES);
-    else if (!IN_OPENCL && l->maker == LAYERS)
+    else if (!IN_OPENCL && l->maker == DAMPED_SAMPLES)
+ assemble_grid(l, DAMPED_SAMPLES);
+ else if (!IN_OPENCL && l->maker == LAYERS)
         assemble_grid(l, LAYERS);
     else
         assemble_grid(l, ONLY_MAKER >= 0 ? ONLY_MAKER : l->maker == SHAPED ? SAMPLES : l->maker);

@@ -6,18 +6,19 @@
 #include "assemble_matrix.h"
 #include "massless.h"
 
-INLINE void weigh_rows(const line *given, int has_volumes, GLOBAL vnumber *rhs,
+/* A `simple` line has its source per node, no scales, and no `left`. */
+INLINE void weigh_rows(const line *given, int has_volumes, int simple, GLOBAL vnumber *rhs,
                        GLOBAL vnumber *left) {
     const line l = *given;
     const tile *t = l.v.t;
-    const int per_node = part_given_as(t, SOURCE) == PER_NODE,
-              layered = part_given_as(t, SOURCE) == PER_LAYER;
-    const int jumps = t->b->has_jumps,
-              scales = has_volumes && has_scales(&l) && source_is_scaled(t);
+    const int per_node = simple || part_given_as(t, SOURCE) == PER_NODE, layered = !simple && part_given_as(t, SOURCE) == PER_LAYER;
+    const int jumps = t->b->has_jumps, scales = !simple && has_volumes && has_scales(&l) && source_is_scaled(t);
     const vreal half_cell_width = has_volumes ? splat(0) : half_spacing_of(&l.cutting.g).spacing;
     vnumber layer = l.cutting.first.source, from_before = ZERO;
-    for (i64 j = 0; j < l.rows; j++) {
-        vnumber part[2], jump = ZERO;
+ if (jumps)
+ fill_rows(l.jump, 0, l.rows, ZERO);
+ for (i64 j = 0; j < l.rows; j++) {
+        vnumber part[2];
         prefetch_in_row(t, j, 4);
         EACH_SIDE (side) {
             vnumber f = sub(per_node ? ROW(l.source, j + side) : layer, l.cutting.taken);
@@ -31,17 +32,17 @@ INLINE void weigh_rows(const line *given, int has_volumes, GLOBAL vnumber *rhs,
             const cell c = marked_cell(l.cut_sources, m);
             EACH_SIDE (side)
                 ASSIGN_NUMBER(lane, part[side], c.at[side].rhs);
-            ASSIGN_NUMBER(lane, jump, c.jump);
+            if (jumps)
+ ASSIGN_NUMBER(lane, ROW(l.jump, j), c.jump);
             if (!m->precedes && layered)
                 ASSIGN_NUMBER(lane, layer, l.cut_sources[m->cut].after.source);
         }
         if (UNLIKELY(j >= l.shortest))
             EACH_SIDE (side)
                 part[side] = only_number(has_cell(&l, j), part[side]);
-        if (jumps)
-            ROW(l.jump, j) = jump;
-        if (left)
-            ROW(left, j) = part[LEFT];
+        
+        if (!simple && left)
+ ROW(left, j) = part[LEFT];
         ROW(rhs, j) = add(from_before, part[LEFT]);
         from_before = part[RIGHT];
     }
@@ -59,12 +60,13 @@ ROUTINE void weigh_source(line *l, GLOBAL vnumber *rhs, GLOBAL vnumber *left) {
     if (!l->sources_are_condensed)
         l->cutting.first.source = replay_cuts(&l->v, &l->cutting, l->cut_sources);
     l->sources_are_condensed = 0;
-    if (IN_OPENCL)
-        weigh_rows(l, keeps_volumes(l->maker), rhs, left);
-    else if (keeps_volumes(l->maker))
-        weigh_rows(l, 1, rhs, left);
+    const int simple = !IN_OPENCL && given_as(t, name) == PER_NODE && !left && !has_scales(l);
+    if (simple && keeps_volumes(l->maker))
+        weigh_rows(l, 1, 1, rhs, left);
+    else if (simple)
+        weigh_rows(l, 0, 1, rhs, left);
     else
-        weigh_rows(l, 0, rhs, left);
+        weigh_rows(l, keeps_volumes(l->maker), 0, rhs, left);
 }
 
 /* A step's references, in l->extra: the previous u, but for nodes that are pinned or nearly

@@ -139,8 +139,8 @@ INLINE factor_views own_factors(const line_system *s, GLOBAL vreal *kept) {
 ROUTINE void open_system(line_system *s, const tile *t, GLOBAL vreal *kept) {
     s->t = t;
     s->rows = LINE_ROWS(t->b);
-    for (int v = 0; v < ABREAST; v++)
-        open_line(s->lines + v, t, kept, v);
+    EACH_VECTOR(v)
+ open_line(s->lines + v, t, kept, v);
 #ifndef STEPS_ON_CHIP
     s->f = own_factors(s, kept);
 #endif

@@ -61,6 +61,8 @@ ROUTINE void void_results(const vector *v) {
 ROUTINE void write_summary(const vector *v, summary s, failures *found) {
     const tile *t = v->t;
     fault f = v->failed;
+    if (!wants_summaries(t->b) && !any_lane(f.status != 0))
+        return;
     f.status = pick_int(v->live | (f.status == FAULT_BAD_RANGE), f.status, splat_int(0));
     s.cycles = pick_int(v->live, s.cycles, splat_int(0));
     s.factor = only(v->live, s.factor);

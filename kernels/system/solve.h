@@ -24,21 +24,27 @@ INLINE void open_pass(solve_pass *p, int options, int transposed, SWEEP_SPACE vn
     p->rows.reach = splat(1);
 }
 
-/* Only whole lines are read in the caller's arrays, so the others' rows are those of a column. */
+/* Only whole lines are taken in the caller's arrays, so the others' rows are those of a column. */
 INLINE vnumber load_last_row(const line *l, row_view rows, int v) {
     if (l->v.whole || l->idle || rows.step == 0)
         return load_row(rows, l->shortest, v);
     return gather_row((SWEEP_SPACE const vnumber *)rows.at + v, l->last);
 }
 
+INLINE void store_last_row(const line *l, row_view rows, int v, vnumber value) {
+    if (l->v.whole || l->idle)
+        store_row(rows, l->shortest, v, value);
+    else
+        set_last_row(l, (SWEEP_SPACE vnumber *)rows.at + v, value);
+}
+
 INLINE vint solve_forward_with(int options, const line_system *s, solve_pass *p) {
     const factor_views f = as_columns(p->transposed ? transposed_factors(s->f) : s->f);
     const i64 last = s->rows - 1;
     const int refers = options & WITH_REFERENCES, ring = s->t->b->periodic;
-    substitution rows = p->rows;
-    load_carry c[ABREAST];
+    const substitution rows = p->rows;
+ load_carry c[ABREAST];
     vint flags = splat_int(0);
-    rows.swept = view_of((SWEEP_SPACE vnumber *)rows.swept.at);
     EACH_VECTOR (v) {
         const line *l = s->lines + v;
         const end left = l->ends[LEFT];
@@ -66,7 +72,7 @@ INLINE vint solve_forward_with(int options, const line_system *s, solve_pass *p)
         p->last[v] = last_unknown(l->ends[RIGHT], pinned_unknown(l->ends[RIGHT], refers, ring),
                                   refers ? load_last_row(l, rows.reference, v) : ZERO,
                                   p->last_load[v], l->factored->last_inverse);
-        set_last_row(l, (SWEEP_SPACE vnumber *)rows.swept.at + v, p->last[v]);
+        store_last_row(l, rows.swept, v, p->last[v]);
     }
     return flags;
 }
@@ -83,8 +89,7 @@ ROUTINE int solve_forward(const line_system *s, solve_pass *p) {
 
 INLINE void solve_back_with(int options, const line_system *s, solve_pass *p) {
     const factor_views f = as_columns(p->transposed ? transposed_factors(s->f) : s->f);
-    substitution rows = p->rows;
-    rows.swept = view_of((SWEEP_SPACE vnumber *)rows.swept.at);
+    const substitution rows = p->rows;
     EACH_VECTOR (v)
         p->first[v] = ZERO;
     substitute_back(options, f, rows, 0, s->rows, p->first, s->t->ahead);

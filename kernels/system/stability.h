@@ -44,6 +44,30 @@ INLINE vint drowns(vnumber inverse, noise n) {
     return negate(modulus(inverse) * (2 * modulus(n.followed) + n.bound) < 1);
 }
 
+/* A cheaper and stricter test than judge_pivots(), which most lines pass. */
+ROUTINE int is_plainly_stable(const line *given, vreal ring_growth) {
+    const line l = *given;
+    GLOBAL const vnumber *diagonal = l.maker == DIAGONALS ? l.center : l.row_sum;
+    const real rounding = 4 * ROW_SUM_ROUNDING;
+    vreal bound = splat(0), most = bound, all = bound, share = bound, worst = bound;
+    for (i64 j = 0; j < l.rows; j++) {
+        const vreal size = modulus(ROW(diagonal, j));
+        prefetch_in_row(l.v.t, j, 3 * PARTS);
+        bound = fused(share, bound, size);
+        all += size;
+        most = larger(bound, most);
+        worst = larger(larger(rounding * bound * modulus(ROW(l.inverse, j)),
+                              modulus(ROW(l.weight, j)) / MOST_GROWTH), worst);
+        share = modulus(ROW(l.share, j));
+    }
+    vint good = (worst < 1) & is_finite(all + modulus(l.factored->last_total)) &
+                (l.ends[RIGHT].pinned | (rounding * most * modulus(l.factored->last_inverse) < 1));
+    if (l.v.t->b->periodic)
+        good &= (ring_growth <= MOST_GROWTH) &
+                (rounding * all * modulus(reciprocal(l.factored->ring_total)) < 1);
+    return l.maker != GIVEN_CELLS && all_lanes(good);
+}
+
 /* If no weight is large, the sweep is backward stable row by row. `ring_growth` is that of a ring's
  * reduction. */
 ROUTINE verdict judge_pivots(const line *given, vreal ring_growth) {

@@ -152,8 +152,10 @@ INLINE void factor_rows(int maker, int features, int options, matrix_columns m, 
     factor_carry c[ABREAST];
     EACH_VECTOR (v)
         c[v] = carries[v];
+    const int cycles = 16 * PARTS + 3 * ABREAST;
+    i64 slack = report_work(ahead, (to - from) * cycles);
     for (i64 j = from; j < to; j++) {
-        prefetch_during(ahead, 16 * PARTS + 3 * ABREAST);
+        prefetch_when_due(ahead, &slack, cycles);
         EACH_VECTOR (v) {
             const vnumber up = ROW(m.up + v, j),
                           lo = features & HAS_TWO_WAYS ? ROW(m.lo + v, j) : up;
@@ -236,8 +238,10 @@ INLINE void substitute_forward(int options, factor_views f, substitution s, i64 
     load_carry c[ABREAST];
     EACH_VECTOR (v)
         c[v] = carries[v];
+    const int cycles = 4 + 3 * ABREAST * PARTS;
+    i64 slack = report_work(ahead, (to - from) * cycles);
     for (i64 j = from; j < to; j++) {
-        prefetch_during(ahead, 4 + 2 * ABREAST * PARTS);
+        prefetch_when_due(ahead, &slack, cycles);
         EACH_VECTOR (v)
             pass_load(options, &f, &s, j, v, next_load(options, &s, j, v, c + v), c + v);
     }
@@ -251,8 +255,10 @@ INLINE void substitute_back(int options, factor_views f, substitution s, i64 fro
     running x[ABREAST];
     EACH_VECTOR (v)
         x[v] = running_from(unknowns[v]);
+    const int cycles = 2 + 2 * ABREAST * PARTS;
+    i64 slack = report_work(ahead, (to - from) * cycles);
     for (i64 j = to - 1; j >= from; j--) {
-        prefetch_during(ahead, 4 + ABREAST * PARTS);
+        prefetch_when_due(ahead, &slack, cycles);
         EACH_VECTOR (v) {
             const vnumber weight = load_weight(options, &f, j, v);
             vnumber swept = load_row(s.swept, j, v), reference = ZERO;

@@ -32,8 +32,8 @@ ROUTINE void factor(line_system *s, verdict *flagged) {
         }
         if (maker == STEPS)
             l->factored->massless = find_massless(l);
-        if (may_be_unstable(maker))
-            flagged[v] = judge_pivots(l, growth);
+        if (may_be_unstable(maker) && !is_plainly_stable(l, growth))
+ flagged[v] = judge_pivots(l, growth);
     }
 }
 
@@ -63,6 +63,22 @@ INLINE void assemble_balanced_rhs(line_system *s) {
     EACH_LINE (l, s)
         if (any_lane(l->floating))
             balance(l);
+}
+
+/* If only a saturated face holds a node, the limit of drift.h has stood in for an overflow. That
+ * shows as a vast step in u, which goes on to the end upstream. */
+INLINE vint has_hidden_overflow(const line *l) {
+    const real vast = BY_PRECISION(0x1p600, 0x1p64f);
+    vint found = splat_int(0);
+    if (IS_COMPLEX || is_zero(l->v.t, VELOCITY) ||
+        !any_lane(modulus(ROW(l->value, 0)) + modulus(last_row(l, l->value)) > vast))
+        return found;
+    for (i64 j = 0; j + 1 < l->rows; j++) {
+        const vreal before = modulus(ROW(l->value, j)), after = modulus(ROW(l->value, j + 1));
+        found |= has_cell(l, j) & is_saturated(real_part(ROW(l->up, j)), real_part(ROW(l->lo, j))) &
+                 (larger(before, after) > vast) & (larger(before, after) > smaller(before, after) / EPSILON);
+    }
+    return found;
 }
 
 /* Whatever is not finite reaches row 0 on the way back. If no input is to blame, the line is parted
