@@ -144,7 +144,7 @@ typedef struct tiling {
     i32 axes;
     i32 repeats;  /* axes 1 to `repeats` share their matrices, and are walked first */
     i32 width;    /* vectors in a tile */
-    i32 prefetch; /* how many tiles ahead to prefetch; 0 for a batch that fits in a cache */
+    i32 prefetch; /* the next tile; not in a batch that fits in a cache */
 } tiling;
 
 /* The columns of the line system, each with a row for each node. system/line.h says what they hold.

@@ -8,7 +8,8 @@
 /* The kernels of one instruction set and precision: see entry.h. */
 typedef struct cpu_kernel {
     int lanes;
-    tile_kernel *fused, *system, *complex, *time, *gradient, *cycles;
+    tile_kernel *fused[2], *system[2]; /* for real and for complex input */
+    tile_kernel *time, *gradient, *cycles;
     grid_kernel *grid_lines, *grid_rows;
 } cpu_kernel;
 

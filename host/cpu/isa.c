@@ -4,19 +4,20 @@
 
 #include "cpu.h"
 
-#define DECLARE_BUILD(target, lanes)                                                          \
-    tile_kernel seam_run_fused_##target, seam_run_system_##target, seam_run_complex_##target, \
-        seam_run_time_##target, seam_run_gradient_##target, seam_run_cycles_##target;         \
-    grid_kernel seam_run_grid_lines_##target, seam_run_grid_rows_##target;                    \
-    static const cpu_kernel target = {lanes,                                                  \
-                                      seam_run_fused_##target,                                \
-                                      seam_run_system_##target,                               \
-                                      seam_run_complex_##target,                              \
-                                      seam_run_time_##target,                                 \
-                                      seam_run_gradient_##target,                             \
-                                      seam_run_cycles_##target,                               \
-                                      seam_run_grid_lines_##target,                           \
-                                      seam_run_grid_rows_##target}
+#define DECLARE_BUILD(target, lanes)                                                               \
+    tile_kernel seam_run_fused_##target, seam_run_system_##target,                                 \
+        seam_run_complex_fused_##target, seam_run_complex_system_##target, seam_run_time_##target, \
+        seam_run_gradient_##target, seam_run_cycles_##target;                                      \
+    grid_kernel seam_run_grid_lines_##target, seam_run_grid_rows_##target;                         \
+    static const cpu_kernel target = {                                                             \
+        lanes,                                                                                     \
+        {seam_run_fused_##target, seam_run_complex_fused_##target},                                \
+        {seam_run_system_##target, seam_run_complex_system_##target},                              \
+        seam_run_time_##target,                                                                    \
+        seam_run_gradient_##target,                                                                \
+        seam_run_cycles_##target,                                                                  \
+        seam_run_grid_lines_##target,                                                              \
+        seam_run_grid_rows_##target}
 
 DECLARE_BUILD(scalar_64, 1);
 DECLARE_BUILD(scalar_32, 1);

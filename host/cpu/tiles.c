@@ -88,7 +88,7 @@ static void run_share(void *argument, int member, int members) {
 
 static tile_kernel *kernel_for(const cpu_kernel *build, const batch *b) {
     if (b->task <= REDUCE)
-        return b->fused ? build->fused : b->is_complex ? build->complex : build->system;
+        return b->fused ? build->fused[b->is_complex] : build->system[b->is_complex];
     return b->task == ITERATE ? build->cycles : b->task == EVOLVE ? build->time : build->gradient;
 }
 

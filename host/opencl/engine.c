@@ -126,6 +126,7 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     find_extent(e, j, extent);
     if (!j->iteration)
         lay_out_tiles(j, j->lanes > 1);
+    j->b.fused &= !j->b.is_complex; /* one program less to build */
     if (j->b.task == FACTOR)
         TRY(fit_factors(e, j, extent, report));
     partition shape;

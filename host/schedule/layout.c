@@ -11,6 +11,10 @@ enum {
 /* The fused loop has no ends in the middle of a tile. A closed one needs none: the nodes beyond it
  * are rows that nothing joins to the line. */
 static int can_fuse(const batch *b) {
+    /* Of the complex makers, only diagonals have the screen that all of those would need. */
+    if (b->is_complex)
+        return b->maker == DIAGONALS && b->task != REDUCE && !b->periodic && !b->ragged &&
+               b->nodes > 1;
     if (!is_plain(b) || b->task == REDUCE || b->neighbours > 0 || b->compensated)
         return 0;
     return !b->ragged || (b->maker <= DIAGONALS && b->closed[RIGHT] &&
@@ -55,7 +59,8 @@ static void choose_sweeps(job *j) {
 void lay_out_tiles(job *j, int may_keep_factors) {
     batch *b = &j->b;
     const int is_cached = line_count(b) * b->nodes * real_bytes(j->precision) <= CACHED_BYTES;
-    b->tiles.width = b->task == ITERATE || b->task == DIFFERENTIATE ? 1 : TILE_WIDTH(j->lanes, b->is_complex);
+    b->tiles.width =
+        b->task == ITERATE || b->task == DIFFERENTIATE ? 1 : TILE_WIDTH(j->lanes, b->is_complex);
     b->tiles.prefetch = !is_cached;
     choose_sweeps(j);
     if (b->task == SOLVE_FACTORED && b->keeps_factors) {

@@ -136,14 +136,14 @@ static i64 lay_out_system(batch *b, int lanes, i64 vector_size) {
 
 static i64 lay_out_fused(batch *b, int lanes, i64 vector_size) {
     workspace_layout *at = &b->workspace;
-    const i64 width = b->tiles.width;
+    const i64 width = b->tiles.width, row = width * (1 + b->is_complex);
     i64 used = 0;
-    at->constants = take(&used, CONSTANT_ROWS * width);
+    at->constants = take(&used, CONSTANT_ROWS * row);
     at->tile_cuts = take(&used, width * b->interfaces * CUT_SIZE);
     at->tile_heads = take(&used, head_vectors(b, vector_size));
     at->tile_marks = take(&used, mark_vectors(b, width * lanes, vector_size));
     for (int array = 0; array < NODE_ARRAYS; array++)
-        at->windows[array] = take_column(&used, b->nodes, width, vector_size);
+        at->windows[array] = take_column(&used, b->nodes, row, vector_size);
     return used;
 }
 

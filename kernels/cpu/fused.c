@@ -10,6 +10,10 @@ typedef int fused_loop(const tile *t, failures *found);
     static int name(const tile *t, failures *found) { \
         return fused_solve(maker, masked, t, found);  \
     }
+#if IS_COMPLEX
+FUSED_LOOP(fused_complex_diagonals, DIAGONALS, 0)
+static fused_loop *const loops[MAKERS][2] = {[DIAGONALS] = {fused_complex_diagonals}};
+#else
 FUSED_LOOP(fused_conductances, CONDUCTANCES, 0)
 FUSED_LOOP(fused_steps, STEPS, 0)
 FUSED_LOOP(fused_diagonals, DIAGONALS, 0)
@@ -34,6 +38,8 @@ static fused_loop *const loops[MAKERS][2] = {
     [UNEVEN_SAMPLES] = {fused_uneven_samples},
     [LAYERS] = {fused_layers},
     [UNEVEN_LAYERS] = {fused_uneven_layers}};
+
+#endif
 
 tile_kernel FOR_TARGET(seam_run_system, TARGET);
 

@@ -2,11 +2,7 @@
 #include "../direct/tiles.h"
 #include "entry.h"
 
-#if IS_COMPLEX
-ENTRY_POINT(seam_run_complex) {
-#else
 ENTRY_POINT(seam_run_system) {
-#endif
     const memory m = MEMORY_OF(work);
     tile_walk walk;
     int has_factors = 0;

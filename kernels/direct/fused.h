@@ -11,7 +11,7 @@
 /* What one row of a vector hands to the next. */
 typedef struct fused_carry {
     pivot p;
-    vreal load;
+    vnumber load;
     terms from_cell; /* what the cell between them gives the next row */
     vreal noise;     /* diagonals: a bound on the rounding in the pivot */
 } fused_carry;
@@ -23,8 +23,8 @@ typedef struct fused_sweep {
     vint growths; /* and so does the highest bit of an exponent, which says 2 or more */
 } fused_sweep;
 
-INLINE vreal read_entry(int masked, row_view rows, i64 j, int v, vint mask) {
-    return masked ? load_where(row_address(rows, j, v), mask) : load_row(rows, j, v);
+INLINE vnumber read_entry(int masked, row_view rows, i64 j, int v, vint mask) {
+    return masked ? number(load_where(row_address(rows, j, v), mask)) : load_row(rows, j, v);
 }
 
 /* Node j. `below` is that row of dl, which row 0 lacks, and without `has_face` the row is the last.
@@ -34,14 +34,14 @@ INLINE nodal read_node(int maker, int masked, const fused_tile *f, const fused_s
     const vint row = splat_int((sint)j), all = every_lane(1);
     const vint inside = masked ? holds(f->active[v], row) : all,
                joined = masked ? inside & (row < f->active[v].last) : all;
-    nodal n = {splat(0), read_entry(masked, s->in[AT_CENTER], j, v, inside),
-               read_entry(masked, s->in[AT_SOURCE], j, v, inside), splat(0)};
+    nodal n = {ZERO, read_entry(masked, s->in[AT_CENTER], j, v, inside),
+               read_entry(masked, s->in[AT_SOURCE], j, v, inside), ZERO};
     if (has_face)
         n.face = read_entry(masked, s->in[AT_FACE], j, v, joined);
     n.extra = IS_SIGNED(maker) ? read_entry(masked, below, j, v,
                                             masked ? inside & (row > f->active[v].first) : all)
                                : read_entry(masked, s->in[AT_EXTRA], j, v, inside);
-    n.center = masked ? pick(inside, n.center, splat(1)) : n.center;
+    n.center = masked ? pick_number(inside, n.center, ONE) : n.center;
     return n;
 }
 
@@ -51,7 +51,7 @@ INLINE nodal read_next_node(int maker, int masked, const fused_tile *f, const fu
     const vint row = splat_int((sint)j);
     const vint joined =
         masked ? (row >= f->active[v].first) & (row < f->active[v].last) : every_lane(1);
-    nodal n = {splat(0), splat(0), splat(0), splat(0)};
+    nodal n = {ZERO, ZERO, ZERO, ZERO};
     if (is_sampled(maker)) {
         n.face = load_row(s->in[AT_FACE], j + 1, v);
         n.center = load_row(s->in[AT_CENTER], j + 1, v);
@@ -64,24 +64,23 @@ INLINE nodal read_next_node(int maker, int masked, const fused_tile *f, const fu
 
 /* A cheap and stricter form of system/stability.h: no weight of 2 or more, and no pivot that is
  * tiny or mostly rounding. */
-INLINE vint screen_pivot(fused_carry *c, vreal diagonal, vreal share, vreal inverse) {
-    c->noise = fused(magnitude(share), c->noise,
-                     fused(splat(16 * EPSILON), magnitude(diagonal), splat(2 * TINY_PIVOT)));
-    return as_vint(c->noise * inverse);
+INLINE vint screen_pivot(fused_carry *c, vnumber diagonal, vnumber share, vnumber inverse) {
+    c->noise = fused(modulus(share), c->noise,
+                     fused(splat(8 * ROW_SUM_ROUNDING), modulus(diagonal), splat(2 * TINY_PIVOT)));
+    return as_vint(c->noise * size_of(inverse));
 }
 
 INLINE terms row_terms(int features, const fused_carry *c, cell made) {
     if (!(features & HAS_RIGHT_TERMS))
         return made.at[LEFT];
-    return terms_of(features & HAS_ROW_SUM ? c->from_cell.row_sum + made.at[LEFT].row_sum
-                                           : splat(0),
-                    c->from_cell.rhs + made.at[LEFT].rhs);
+    const terms both = added(c->from_cell, made.at[LEFT]);
+    return terms_of(features & HAS_ROW_SUM ? both.row_sum : ZERO, both.rhs);
 }
 
 /* Keeps a row's weight and value, and hands on its load. */
-INLINE void finish_row(int features, fused_sweep *s, fused_carry *c, cell made, vreal load, i64 j,
+INLINE void finish_row(int features, fused_sweep *s, fused_carry *c, cell made, vnumber load, i64 j,
                        int v) {
-    vreal swept = load * c->p.inverse;
+    vnumber swept = mul(load, c->p.inverse);
     if (features & HAS_JUMP) {
         swept = value_past_jump(swept, c->p.weight, made.jump);
         load = load_past_jump(load, c->p.total, made.jump);
@@ -94,23 +93,24 @@ INLINE void finish_row(int features, fused_sweep *s, fused_carry *c, cell made, 
 
 /* `center` is the node's mass or its diagonal. */
 INLINE void eliminate_row(int maker, int features, fused_sweep *s, fused_carry *c, cell made,
-                          vreal center, i64 j, int v) {
+                          vnumber center, i64 j, int v) {
     const terms row = row_terms(features, c, made);
-    const vreal share = c->p.share, load = fused(share, c->load, row.rhs);
- c->p = next_pivot(maker, features | IS_SCREENED, c->p, row.row_sum, made.up, made.lo);
+    const vnumber share = c->p.share, load = mul_add(share, c->load, row.rhs);
+    c->p = next_pivot(maker, features | IS_SCREENED, c->p, row.row_sum, made.up, made.lo);
     if (maker == STEPS)
-        raise_flags(&s->flags, if_nearly_massless(center, c->p.value));
+        raise_flags(&s->flags, if_nearly_massless(size_of(center), size_of(c->p.value)));
     if (IS_SIGNED(maker))
-        raise_flags(&s->growths, as_vint(c->p.weight) | screen_pivot(c, center, share, c->p.inverse));
+        raise_flags(&s->growths,
+                    as_vint(size_of(c->p.weight)) | screen_pivot(c, center, share, c->p.inverse));
     finish_row(features, s, c, made, load, j, v);
 }
 
 /* Row 0 under a Dirichlet end. What the pin replaces is screened all the same. */
 INLINE void pin_row(int maker, const fused_tile *f, fused_sweep *s, fused_carry *c, cell made,
-                    vreal center, int v) {
-    s->flags |= unless_finite(made.at[LEFT].row_sum + made.at[LEFT].rhs + made.up);
+                    vnumber center, int v) {
+    s->flags |= unless_finite(size_of(add(add(made.at[LEFT].row_sum, made.at[LEFT].rhs), made.up)));
     if (maker == STEPS)
-        s->flags |= as_vint(center);
+        s->flags |= as_vint(size_of(center));
     c->p = pinned_pivot(made.lo);
     finish_row(HAS_GRID(maker) ? HAS_ANYTHING : features_of(maker), s, c, made,
                pinned_unknown(f->ends[v][LEFT], maker == STEPS, 0), 0, v);
@@ -153,41 +153,42 @@ INLINE void sweep_row(int maker, int masked, int pinned, const fused_tile *f, fu
 }
 
 /* Returns the unknown in the last row, which has no cell after it. */
-INLINE vreal sweep_last_row(int maker, int masked, const fused_tile *f, fused_sweep *s,
-                            fused_carry *c, row_view below, int v) {
-    const nodal none = {splat(0), splat(0), splat(0), splat(0)};
+INLINE vnumber sweep_last_row(int maker, int masked, const fused_tile *f, fused_sweep *s,
+                              fused_carry *c, row_view below, int v) {
+    const nodal none = {ZERO, ZERO, ZERO, ZERO};
     const nodal here = read_node(maker, masked, f, s, below, is_sampled(maker), f->rows - 1, v);
     const terms row = HAS_GRID(maker)    ? c->from_cell
                       : IS_SIGNED(maker) ? diagonal_cell(maker, here, none).at[LEFT]
                                          : terms_at(here);
-    const vreal total =
-        next_pivot(maker, features_of(maker) | IS_SCREENED, c->p, row.row_sum, splat(0), splat(0))
-            .total;
-    const vreal load = fused(c->p.share, c->load, row.rhs),
-                reference = maker == STEPS ? here.extra : splat(0);
+    const vnumber total =
+        next_pivot(maker, features_of(maker) | IS_SCREENED, c->p, row.row_sum, ZERO, ZERO).total;
+    const vnumber load = mul_add(c->p.share, c->load, row.rhs),
+                  reference = maker == STEPS ? here.extra : ZERO;
     const int closed = !HAS_GRID(maker) && f->t->b->closed[RIGHT];
-    const vreal value = closed ? total : total + f->ends[v][RIGHT].h, inverse = 1 / value;
-    const vreal unknown =
+    const vnumber value = closed ? total : add(total, f->ends[v][RIGHT].h),
+                  inverse = reciprocal(value);
+    const vnumber unknown =
         closed
-            ? load * inverse
+            ? mul(load, inverse)
             : last_unknown(f->ends[v][RIGHT], pinned_unknown(f->ends[v][RIGHT], maker == STEPS, 0),
                            reference, load, inverse);
-    s->flags |= screen_node(maker, here) | unless_finite(total + load + unknown);
+    s->flags |= screen_node(maker, here) | unless_finite(size_of(add(add(total, load), unknown)));
     if (maker == STEPS)
-        s->flags |= as_vint(here.center);
+        s->flags |= as_vint(size_of(here.center));
     if (f->t->b->ends[RIGHT] == END_DIRICHLET)
         return unknown;
     if (maker == STEPS)
-        s->flags |= if_nearly_massless(here.center, value);
+        s->flags |= if_nearly_massless(size_of(here.center), size_of(value));
     if (IS_SIGNED(maker))
         s->growths |= screen_pivot(c, here.center, c->p.share, inverse);
     if (maker == DIAGONALS && !closed)
-        s->flags |= within(total != 0, as_vint(magnitude(total) - TINY_PIVOT));
+        s->flags |= within(modulus(total) != 0, as_vint(modulus(total) - TINY_PIVOT));
     return unknown;
 }
 
 /* Leaves the unknowns of the last rows in `last`, and returns whether the screen has passed. */
-INLINE int sweep_forward(int maker, int masked, const fused_tile *f, fused_sweep *s, vreal *last) {
+INLINE int sweep_forward(int maker, int masked, const fused_tile *f, fused_sweep *s,
+                         vnumber *last) {
     const tile *t = f->t;
     const int closed = !HAS_GRID(maker) && t->b->closed[LEFT];
     prefetcher *ahead = t->ahead;
@@ -195,15 +196,15 @@ INLINE int sweep_forward(int maker, int masked, const fused_tile *f, fused_sweep
     row_view below = repeated_row(constant_row(t, ZEROS_ROW));
     i64 j = 0;
     EACH_VECTOR (v) {
-        const vreal reference = maker == STEPS && !closed
-                                    ? read_entry(masked, s->in[AT_EXTRA], 0, v,
-                                                 masked ? f->active[v].last >= 0 : every_lane(1))
-                                    : splat(0);
+        const vnumber reference = maker == STEPS && !closed
+                                      ? read_entry(masked, s->in[AT_EXTRA], 0, v,
+                                                   masked ? f->active[v].last >= 0 : every_lane(1))
+                                      : ZERO;
         const terms fed = closed ? no_terms() : end_terms(f->ends[v][LEFT], reference);
         const fused_carry before = {pivot_before_line(fed.row_sum), fed.rhs, no_terms(), splat(0)};
         c[v] = before;
         if (IS_SIGNED(maker))
-            store_row(below, 0, v, splat(0));
+            store_row(below, 0, v, ZERO);
     }
     if (t->b->ends[LEFT] == END_DIRICHLET) {
         sweep_row(maker, masked, 1, f, s, c, below, j++);
@@ -224,7 +225,7 @@ INLINE int sweep_forward(int maker, int masked, const fused_tile *f, fused_sweep
 
 /* Writes u, where it lies or through the window. `unknowns` gets those of row 0. */
 INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_sweep *s,
-                       vreal *unknowns) {
+                       vnumber *unknowns) {
     const tile *t = f->t;
     const int in_rows = masked ? is_side_by_side(t, OUT_U) : lies_in_rows(t, OUT_U);
     const int options = (maker == STEPS ? ADDS_REFERENCES : 0) | (masked ? MASKED : 0);
@@ -234,17 +235,17 @@ INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_s
         splat(1), f->active};
     const i64 last = f->rows - 1;
     EACH_VECTOR (v) {
-        store_row(s->weight, last, v, splat(0));
+        store_row(s->weight, last, v, ZERO);
         store_row(s->swept, last, v, unknowns[v]);
     }
     if (!masked && in_rows && is_streamed(t, OUT_U)) {
         substitute_back(options | STREAMED, weights, rows, 0, f->rows - t->b->leaves_last, unknowns,
                         t->ahead);
-        } else {
+    } else {
         substitute_back(options, weights, rows, 0, f->rows - t->b->leaves_last, unknowns, t->ahead);
     }
     if (!in_rows)
-        store_window(f, (GLOBAL vreal *)s->swept.at);
+        store_window(f, (GLOBAL vnumber *)s->swept.at);
 }
 
 /* Returns whether the tile is solved. `masked` is for lines with active ranges. The weights and the
@@ -252,7 +253,7 @@ INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_s
 INLINE int fused_solve(int maker, int masked, const tile *t, failures *found) {
     fused_tile f;
     fused_sweep s;
-    vreal unknowns[ABREAST];
+    vnumber unknowns[ABREAST];
     f.t = t;
     f.rows = t->b->nodes;
     if ((masked && !prepare_ranges(&f)) ||

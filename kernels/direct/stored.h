@@ -31,22 +31,35 @@ ROUTINE void pack_matrix(const tile *t) {
     }
 }
 
+/* A step's references are the previous u, where the caller has it, unless an end is pinned. */
+INLINE void view_references(line_system *s, solve_pass *p) {
+    CONSTANT_SPACE batch *b = s->t->b;
+    if (b->ends[LEFT] != END_DIRICHLET && b->ends[RIGHT] != END_DIRICHLET &&
+        lies_in_rows(s->t, PREVIOUS)) {
+        p->rows.reference = caller_rows(s->t, PREVIOUS);
+        return;
+    }
+    for (line *l = s->lines; l < s->lines + ABREAST; l++) {
+        if (l->idle)
+            fill_rows(l->extra, 0, l->rows, ZERO);
+        else
+            read_references(l);
+    }
+}
+
 /* Sources that need no assembly are read where the caller has them. Returns whether they are. */
-INLINE int view_sources(const line_system *s, solve_pass *p) {
+INLINE int view_sources(line_system *s, solve_pass *p) {
     const tile *t = s->t;
     CONSTANT_SPACE batch *b = t->b;
     const int maker = maker_of(t);
-    if (IS_COMPLEX || HAS_GRID(maker) || maker == FLOWS || b->ragged || b->periodic ||
-        b->neighbours)
-        return 0;
-    vint referred = every_lane(b->ends[LEFT] == END_DIRICHLET || b->ends[RIGHT] == END_DIRICHLET);
+    vint massless = splat_int(0);
     EACH_VECTOR (v)
-        referred |= s->lines[v].factored->massless;
-    if ((maker == STEPS && (any_lane(referred) || !lies_in_rows(t, PREVIOUS))) ||
-        (has_data(t, SOURCE) && !lies_in_rows(t, SOURCE)))
+        massless |= s->lines[v].factored->massless;
+    if (IS_COMPLEX || HAS_GRID(maker) || maker == FLOWS || b->ragged || b->periodic ||
+        b->neighbours || any_lane(massless) || (has_data(t, SOURCE) && !lies_in_rows(t, SOURCE)))
         return 0;
     if (maker == STEPS)
-        p->rows.reference = caller_rows(t, PREVIOUS);
+        view_references(s, p);
     p->rows.rhs = has_data(t, SOURCE) ? caller_rows(t, SOURCE)
                                       : constant_rows(t, SOURCE, &ROW(s->lines->rhs, -1));
     return 1;

@@ -23,12 +23,12 @@ typedef struct fused_tile {
     int layered; /* a cut changes the constant rows */
 } fused_tile;
 
-INLINE GLOBAL vreal *constant_row(const tile *t, int at) {
-    return t->scratch + t->b->workspace.constants + at * ABREAST;
+INLINE GLOBAL vnumber *constant_row(const tile *t, int at) {
+    return (GLOBAL vnumber *)(t->scratch + t->b->workspace.constants) + at * ABREAST;
 }
 
-INLINE GLOBAL vreal *window_of(const tile *t, int at) {
-    return t->scratch + t->b->workspace.windows[at];
+INLINE GLOBAL vnumber *window_of(const tile *t, int at) {
+    return (GLOBAL vnumber *)(t->scratch + t->b->workspace.windows[at]);
 }
 
 INLINE nodal constant_node(const tile *t, int v) {
@@ -45,8 +45,8 @@ INLINE void set_constant_node(const tile *t, int v, nodal n) {
 }
 
 /* What fills the vectors of a tile that have no lines, and passes every screen. */
-INLINE vreal harmless_value(int maker, int at) {
-    return splat((real)(at == AT_CENTER || (HAS_GRID(maker) && at != AT_SOURCE)));
+INLINE vnumber harmless_value(int maker, int at) {
+    return number(splat((real)(at == AT_CENTER || (HAS_GRID(maker) && at != AT_SOURCE))));
 }
 
 /* Whether a vector's grid, its first layer or an end is that of the vector before it. */
@@ -97,13 +97,13 @@ INLINE void prepare_idle(fused_tile *f, int v) {
     for (int at = 0; at < NODE_ARRAYS; at++)
         constant_row(t, at)[v] = harmless_value(maker_of(t), at);
     EACH_SIDE (side) {
-        f->ends[v][side] = pinned_end(splat(0));
-        f->ends[v][side].h = splat(1);
+        f->ends[v][side] = pinned_end(ZERO);
+        f->ends[v][side].h = ONE;
         f->ends[v][side].pinned = every_lane(t->b->ends[side] == END_DIRICHLET);
     }
     f->uniform[v] = unit;
     if (IS_UNEVEN(maker_of(t)))
-        fill_rows(window_of(t, AT_EXTRA) + v, 0, t->b->nodes, splat(1));
+        fill_rows(window_of(t, AT_EXTRA) + v, 0, t->b->nodes, ONE);
 }
 
 /* Returns whether all is ordinary so far. It goes from the last vector, so that each row lists its
@@ -114,7 +114,7 @@ ROUTINE int prepare_vectors(fused_tile *f) {
     vint odd = splat_int(0);
     cut_cells all;
     all.details = 0;
-    all.taken = splat(0);
+    all.taken = ZERO;
     if (HAS_GRID(maker)) {
         f->cuts = (CUT_SPACE cut *)(t->scratch + t->b->workspace.tile_cuts);
         f->index = index_at(t->scratch + t->b->workspace.tile_heads,
@@ -170,14 +170,16 @@ ROUTINE void load_window(const fused_tile *f, int at) {
     const tile *t = f->t;
     const int name = node_array(maker_of(t), at);
     for (int v = 0; v < ABREAST; v++) {
-        GLOBAL vreal *column = window_of(t, at) + v;
+        GLOBAL vnumber *column = window_of(t, at) + v;
         if (v * LANES >= t->lines || given_as(t, name) != PER_NODE) {
             fill_rows(column, 0, t->b->nodes,
                       v * LANES >= t->lines ? harmless_value(maker_of(t), at)
                                             : constant_row(t, at)[v]);
             continue;
         }
-        const transfer x = transfer_of(t, name, v * LANES, column);
+        transfer x = transfer_of(t, name, v * LANES, column);
+        take_whole_tile(&x, t);
+        v += x.vectors - 1;
         if (UNUSUAL(t->b->ragged)) {
             const ragged_lines r = active_entries(f, name, v);
             load_ragged(&x, &r);
@@ -188,10 +190,12 @@ ROUTINE void load_window(const fused_tile *f, int at) {
 }
 
 /* The way back has left u in `column`. */
-ROUTINE void store_window(const fused_tile *f, GLOBAL vreal *column) {
+ROUTINE void store_window(const fused_tile *f, GLOBAL vnumber *column) {
     for (int v = 0; v * LANES < f->t->lines; v++) {
         transfer x = transfer_of(f->t, OUT_U, v * LANES, column + v);
         x.to -= f->t->b->leaves_last;
+        take_whole_tile(&x, f->t);
+        v += x.vectors - 1;
         if (UNUSUAL(f->t->b->ragged)) {
             const ragged_lines r = active_entries(f, OUT_U, v);
             store_ragged(&x, &r);
@@ -206,9 +210,9 @@ ROUTINE void store_window(const fused_tile *f, GLOBAL vreal *column) {
 ROUTINE void pin_references(const fused_tile *f) {
     for (int side = RIGHT; side >= LEFT; side--)
         for (int v = 0; v < ABREAST && f->t->b->ends[side] == END_DIRICHLET; v++) {
-            GLOBAL vreal *previous =
+            GLOBAL vnumber *previous =
                 &ROW(window_of(f->t, AT_EXTRA) + v, side == LEFT ? 0 : f->rows - 1);
-            ASSIGN_WHERE(is_finite(*previous), *previous, f->ends[v][side].level);
+            ASSIGN_NUMBER(is_finite(modulus(*previous)), *previous, f->ends[v][side].level);
         }
 }
 
@@ -228,7 +232,7 @@ INLINE row_view open_rows(const fused_tile *f, int maker, int masked, int at) {
     if (given == CONSTANT && !HAS_GRID(maker)) {
         EACH_VECTOR (v)
             constant_row(t, at)[v] =
-                v * LANES < t->lines ? constant_of(t, name) : harmless_value(maker, at);
+                v * LANES < t->lines ? number(constant_of(t, name)) : harmless_value(maker, at);
     }
     if (given != PER_NODE && !pinned)
         return repeated_row(constant_row(t, at));

@@ -18,13 +18,19 @@ typedef struct transfer {
     GLOBAL vreal *column;
     prefetcher *ahead;
     int streamed; /* see is_streamed() */
+    int vectors;  /* more than one only if they go in blocks, and each has LANES lines */
 } transfer;
 
 /* Of an array of numbers, for the vector that starts at the tile's line `at`. */
 INLINE transfer transfer_of(const tile *t, int name, int at, GLOBAL vnumber *column) {
-    transfer x = {numbers_of(t, name),     (int)lesser(LANES, t->lines - at),
-                  LACKS(t->b, name, LEFT), t->b->nodes - LACKS(t->b, name, RIGHT),
-                  (GLOBAL vreal *)column, t->ahead, name >= OUT_U && is_streamed(t, name)};
+    transfer x = {numbers_of(t, name),
+                  (int)lesser(LANES, t->lines - at),
+                  LACKS(t->b, name, LEFT),
+                  t->b->nodes - LACKS(t->b, name, RIGHT),
+                  (GLOBAL vreal *)column,
+                  t->ahead,
+                  name >= OUT_U && is_streamed(t, name),
+                  1};
     x.a.at += at * x.a.apart;
     return x;
 }
@@ -50,6 +56,12 @@ INLINE int goes_in_spaced_blocks(const transfer *x) {
     return !IS_COMPLEX && LANES > 1 && x->a.stride == 2 && x->to - x->from >= LANES;
 }
 
+/* Lets a transfer from a tile's first line take all its vectors, if it can.  */
+INLINE void take_whole_tile(transfer *x, const tile *t) {
+    if (t->lines == TILE_LINES && !t->b->ragged && x->a.apart > 2 && goes_in_blocks(PARTS, x))
+        x->vectors = ABREAST;
+}
+
 /* Blocks of LANES reals along the lines, of which the last overlaps the one before it. */
 #define EACH_BLOCK(at, parts, x)                                            \
     for (i64 next = (x).from * (parts), at = next; next < (x).to * (parts); \
@@ -73,13 +85,15 @@ INLINE void load_parts(int parts, const transfer *given) {
     EACH_LANE_UNROLLED (l)
         line[l] = x.a.at + lesser(l, x.lines - 1) * x.a.apart;
     if (goes_in_blocks(parts, &x)) {
-        EACH_BLOCK (at, parts, x) {
-            vreal block[LANES];
-            GLOBAL vreal *rows = x.column + at / parts * ROW_PITCH;
-            prefetch_during(x.ahead, 3 * LANES);
-            load_block(line, at, block);
-            EACH_LANE_UNROLLED (l)
-                rows[row_of_real(parts, l)] = block[l];
+        for (i64 v = 0; v < x.vectors; v++) {
+            EACH_BLOCK (at, parts, x) {
+                vreal block[LANES];
+                GLOBAL vreal *rows = x.column + at / parts * ROW_PITCH + v * PARTS;
+                prefetch_during(x.ahead, 3 * LANES);
+                load_block(line, at + v * LANES * x.a.apart, block);
+                EACH_LANE_UNROLLED (l)
+                    rows[row_of_real(parts, l)] = block[l];
+            }
         }
         return;
     }
@@ -130,6 +144,30 @@ ROUTINE void load_real_lines(const transfer *x) {
         load_lines(x);
 }
 
+/* Of one vector, whose first line starts at `first`. */
+INLINE void store_blocks(const transfer *x, GLOBAL const vreal *column, GLOBAL real *first) {
+    EACH_BLOCK (at, PARTS, *x) {
+        vreal block[LANES];
+        GLOBAL const vreal *rows = column + at / PARTS * ROW_PITCH;
+        prefetch_during(x->ahead, 3 * LANES);
+        EACH_LANE_UNROLLED (l)
+            block[l] = rows[row_of_real(PARTS, l)];
+        transpose(block, LANES);
+        if (x->streamed) {
+            EACH_LANE_UNROLLED (l)
+                store_past_caches(first + l * x->a.apart + at, block[l]);
+        } else if (x->a.stride == PARTS) {
+            EACH_LANE_UNROLLED (l)
+                if (l < x->lines)
+                    store(first + l * x->a.apart + at, block[l]);
+        } else {
+            EACH_LANE_UNROLLED (l)
+                if (l < x->lines)
+                    store_every_other(first + l * x->a.apart + 2 * at, block[l]);
+        }
+    }
+}
+
 ROUTINE void store_lines(const transfer *given) {
     const transfer x = *given;
     if (x.lines == LANES && x.a.apart == PARTS) {
@@ -146,25 +184,11 @@ ROUTINE void store_lines(const transfer *given) {
         for (i64 j = x.from; j < x.to; j++) {
             prefetch_during(x.ahead, 4);
             prefetch_lead(x.a.at + (j + 2 * LEAD_ROWS) * x.a.stride, 2 * VECTOR_BYTES + 1);
-store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
+            store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
         }
     } else if (goes_in_blocks(PARTS, &x) || goes_in_spaced_blocks(&x)) {
-        EACH_BLOCK (at, PARTS, x) {
-            vreal block[LANES];
-            GLOBAL const vreal *rows = x.column + at / PARTS * ROW_PITCH;
-            prefetch_during(x.ahead, 4 * LANES);
-            EACH_LANE_UNROLLED (l)
-                block[l] = rows[row_of_real(PARTS, l)];
-            transpose(block, LANES);
-            EACH_LANE_UNROLLED (l) {
-                if (x.streamed)
-                    store_past_caches(x.a.at + l * x.a.apart + at, block[l]);
-                else if (l < x.lines && x.a.stride == PARTS)
-                    store(x.a.at + l * x.a.apart + at, block[l]);
-                else if (l < x.lines)
-                    store_every_other(x.a.at + l * x.a.apart + 2 * at, block[l]);
-            }
-        }
+        for (i64 v = 0; v < x.vectors; v++)
+            store_blocks(&x, x.column + v * PARTS, x.a.at + v * LANES * x.a.apart);
     } else if (goes_in_one_block(&x)) {
         vreal block[LANES];
         prefetch_during(x.ahead, 4 * LANES);
@@ -173,7 +197,8 @@ store_every_other(x.a.at + j * x.a.stride, x.column[j * ROW_PITCH]);
         transpose(block, LANES);
         EACH_LANE_UNROLLED (l)
             if (l < x.lines)
-                store_where(x.a.at + l * x.a.apart + x.from, lane_numbers() < (sint)(x.to - x.from), block[l]);
+                store_where(x.a.at + l * x.a.apart + x.from, lane_numbers() < (sint)(x.to - x.from),
+                            block[l]);
     } else {
         for (i64 j = x.from; j < x.to; j++) {
             prefetch_during(x.ahead, LANES);

@@ -89,9 +89,14 @@ INLINE void sum_along_lines(const tile *t, const summands *of, int count, GLOBAL
                             GLOBAL real *lines) {
     const i64 nodes = t->b->nodes;
     for (int at = 0; at < t->lines; at += LANES) {
-        const transfer x = {
-            {lines, 1, nodes}, (int)lesser(LANES, t->lines - at), 0, nodes, column + at / LANES,
-            t->ahead, 0};
+        const transfer x = {{lines, 1, nodes},
+                            (int)lesser(LANES, t->lines - at),
+                            0,
+                            nodes,
+                            column + at / LANES,
+                            t->ahead,
+                            0,
+                            1};
         for (int l = 0; l < x.lines; l++) {
             vint has[MAX_NEIGHBOURS] = {ZEROS};
             UNROLL
@@ -99,7 +104,7 @@ INLINE void sum_along_lines(const tile *t, const summands *of, int count, GLOBAL
                 has[n] = has_neighbour(t, n, splat_int(at + l));
             EACH_BLOCK (j, 1, x) {
                 prefetch_during(t->ahead, 2 + 2 * count);
- prefetch_summands(of, count, at + l + LEAD_LINES, j, 1);
+                prefetch_summands(of, count, at + l + LEAD_LINES, j, 1);
                 store(lines + l * nodes + j, sum_at(of, count, at + l, j, 0, every_lane(1), has));
             }
         }
@@ -121,7 +126,8 @@ INLINE void sum_across_rows(const tile *t, const summands *of, int count, GLOBAL
         prefetch_summands(of, count, 0, j + LEAD_ROWS, 1);
         for (int v = 0; v * LANES < t->lines; v++) {
             prefetch_during(t->ahead, 4 + 4 * count);
-            prefetch_summands(of, count, v * LANES + CACHE_LINE / 2 / sizeof(real), j + LEAD_ROWS, 2 * VECTOR_BYTES);
+            prefetch_summands(of, count, v * LANES + CACHE_LINE / 2 / sizeof(real), j + LEAD_ROWS,
+                              2 * VECTOR_BYTES);
             ROW(column + v, j) = every_other(
                 sum_at(of, count, v * LANES, j, 0, inside[2 * v], has[2 * v]),
                 sum_at(of, count, v * LANES, j, LANES - 1, inside[2 * v + 1], has[2 * v + 1]));

@@ -1,4 +1,4 @@
-/* The one prefetcher. While a tile is being solved, it asks for the arrays of a later one, so that
+/* The one prefetcher. While a tile is being solved, it asks for the arrays of the next one, so that
  * memory never rests.
  *
  * A core drops the requests that it has no room for, so they must be spread evenly. Every long loop
@@ -30,8 +30,8 @@ typedef struct prefetcher {
 
 #define NEVER ((i64)1 << 62)
 
-/* Reports the work of a whole loop, and returns the ticks until a burst is due. The loop counts those
- * down in a register, by prefetch_when_due(). */
+/* Reports the work of a whole loop, and returns the ticks until a burst is due. The loop counts
+ * those down in a register, by prefetch_when_due(). */
 INLINE i64 report_work(prefetcher *p, i64 cycles) {
     if (LANES == 1 || !p)
         return NEVER;
@@ -106,13 +106,13 @@ INLINE int is_streamed(const tile *t, int name) {
     if (!CAN_PASS_CACHES || !b->streams_u || b->in_place || b->ragged || name < OUT_U ||
         name > OUT_FLUX || t->lines != TILE_LINES)
         return 0;
-    const i64 entries = v->stride == 1             ? v->line_stride[0] | (b->nodes - b->leaves_last)
+    const i64 entries = v->stride == 1 ? v->line_stride[0] | (b->nodes - b->leaves_last)
                         : v->line_stride[0] == 1 && b->fused ? v->stride
                                                              : 1;
     return ((size_t)first_of(t, name) | (size_t)(entries * v->bytes)) % CACHE_LINE == 0;
 }
 
-/* A zebra sweep reads so many arrays that a cache could not hold a later tile's. Its loops ask for
+/* A zebra sweep reads so many arrays that a cache could not hold the next tile's. Its loops ask for
  * their own entries instead, this many rows or lines ahead. */
 enum { LEAD_ROWS = 8, LEAD_LINES = 1 };
 

@@ -2,13 +2,13 @@
  *
  *     for (tile *t = first_tile(&walk, b, &m, first, stop); t; t = next_tile(&walk))
  *
- * It finds each tile's arrays, and aims the prefetcher at a later tile. */
+ * It finds each tile's arrays, and aims the prefetcher at the next one. */
 #ifndef SEAM_ROWS_WALK_H
 #define SEAM_ROWS_WALK_H
 
 #include "prefetch.h"
 
-enum { TILES_KNOWN = LANES == 1 ? 1 : 4 }; /* the present one, and those that are prefetched */
+enum { TILES_KNOWN = LANES == 1 ? 1 : 2 }; /* the present one, and the one that is prefetched */
 
 typedef struct tile_walk {
     const memory *m;
@@ -49,8 +49,7 @@ INLINE void place_next(tile_walk *w) {
 
 /* The tile that is prefetched during the present one, or NULL. */
 INLINE const tile *prefetched_tile(tile_walk *w) {
-    const i64 number = w->number + tile_number(w, w->number)->b->tiles.prefetch;
-    return LANES > 1 && number > w->number && number < w->stop ? tile_number(w, number) : 0;
+    return w->placed > w->number + 1 ? tile_number(w, w->number + 1) : 0;
 }
 
 /* The columns of a plan's stored factors, which are read in place of the matrix. */
@@ -64,18 +63,19 @@ INLINE void add_stored_factors(prefetcher *p, const tile *t) {
 
 ROUTINE void aim_prefetcher(tile_walk *w) {
     CONSTANT_SPACE batch *b = tile_number(w, w->number)->b;
-    while (w->placed <= w->number + b->tiles.prefetch && w->placed < w->stop)
+    if (w->placed < w->stop)
         place_next(w);
     restart_prefetcher(&w->ahead);
     const tile *t = prefetched_tile(w);
     if (!t)
         return;
-    const tile *before = tile_number(w, w->number + b->tiles.prefetch - 1);
+    const tile *before = tile_number(w, w->number);
     const int reads_factors = b->task == SOLVE_FACTORED && b->keeps_factors;
     for (int at = 0; at < b->present_count && b->present[at] < OUT_HISTORY; at++) {
         const int name = b->present[at];
         if (t->first[name] == before->first[name] || (name < MATRIX_ARRAYS && reads_factors) ||
-            (b->neighbours > 0 && name >= MATRIX_ARRAYS) || (name == OUT_U && b->in_place) || is_streamed(t, name))
+            (b->neighbours > 0 && name >= MATRIX_ARRAYS) || (name == OUT_U && b->in_place) ||
+            is_streamed(t, name))
             continue;
         if (given_as(t, name) == PER_NODE)
             add_array(&w->ahead, t, name);
