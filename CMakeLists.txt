@@ -43,6 +43,9 @@ add_compile_options("$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wpedantic;-Wshadow;-
                     "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2018;-Wall;-Wextra>"
                     "$<$<BOOL:${SEAMLINE_WERROR}>:-Werror>")
 
+# A parent project's -Ofast or -ffast-math would drop every test for NaN, and reorder compensated sums.
+add_compile_options("$<$<COMPILE_LANGUAGE:C>:-fno-fast-math>")
+
 include(GNUInstallDirs)
 
 # Looks for a package as `choice` says.

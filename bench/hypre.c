@@ -170,7 +170,8 @@ static void print_axis(int axis, double seconds[SOLVERS][ROUNDS], double error) 
 int main(int argc, char **argv) {
     int rank = 0, ranks = 1, wrong = 0;
     int64_t n = 256;
-    MPI_Init(&argc, &argv);
+    int provided = 0; /* Seamline starts threads, but only this one calls MPI. */
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     if (!read_count("SIZE", argc > 1 ? argv[1] : NULL, ranks + 1, 1024, &n))

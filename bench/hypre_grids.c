@@ -145,7 +145,8 @@ int main(int argc, char **argv) {
     if (!g.b || fread(g.b, sizeof *g.b, values, stdin) != values)
         return EXIT_BAD_INPUT;
     g.rows = g.b + g.count;
-    MPI_Init(&argc, &argv);
+    int provided = 0; /* Seamline starts threads, but only this one calls MPI. */
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     HYPRE_Init();
     run_structured(&g, false);
     run_structured(&g, true);

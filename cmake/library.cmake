@@ -41,9 +41,10 @@ macro(seamline_kernels isa vector_bits)
   foreach(bits IN ITEMS 64 32)
     math(EXPR lanes "(${vector_bits} + ${bits} - 1) / ${bits}")
     foreach(unit IN ITEMS fused system complex time gradient cycles zebra grids)
-      # The kernels unroll by hand what pays; -O3 only makes them larger. The grids' rows are left
-      # to the compiler's vectoriser.
-      set(tuning $<$<CONFIG:Release>:-O2> ${whole_vectors})
+      # The kernels unroll and vectorise by hand what pays; -O3 only makes them larger. GCC 12's
+      # vectoriser would also fuse complex products, whatever -ffp-contract says. The grids' rows are
+      # real, and are left to it.
+      set(tuning $<$<CONFIG:Release>:-O2> -fno-tree-vectorize -fno-tree-slp-vectorize ${whole_vectors})
       if(whole_vectors AND ${vector_bits} GREATER 128)
         list(APPEND tuning -mmove-max=${vector_bits} -mstore-max=${vector_bits})
       endif()

@@ -11,7 +11,8 @@ int main(int argc, char **argv) {
     static double snow_depth[COLUMNS], u[COLUMNS][NODES], surface_flux[COLUMNS];
     const double gamma[] = {0.3, 2.2}; /* snow on ice, 2 m in all */
     int rank = 0, ranks = 1;
-    MPI_Init(&argc, &argv);
+    int provided = 0; /* Seamline starts threads, but only this one calls MPI. */
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     const int first = COLUMNS * rank / ranks, mine = COLUMNS * (rank + 1) / ranks - first;

@@ -8,7 +8,8 @@ enum { LINES = 100, NODES = 50 }; /* on each rank */
 int main(int argc, char **argv) {
     static double u[LINES][NODES];
     int rank = 0, ranks = 1;
-    MPI_Init(&argc, &argv);
+    int provided = 0; /* Seamline starts threads, but only this one calls MPI. */
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     const double h = 1.0 / (NODES * ranks - 1);

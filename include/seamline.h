@@ -279,7 +279,7 @@ typedef struct seam_options {
     int32_t method;  /* seam_method */
     int32_t backend; /* seam_backend */
     int32_t isa;     /* seam_isa */
-    int32_t threads; /* default: what OpenMP would use */
+    int32_t threads; /* at most; default: what OpenMP would use, where that pays */
 
     /* OpenCL. */
     int32_t device;       /* 1 + an index for seam_device_describe(); default: a GPU if any */

@@ -11,13 +11,14 @@ extern "C" {
 #endif
 
 /* Solves a batch in the conductance or tridiagonal form, each of whose lines runs through the ranks
- * of `comm` in order. Collective; it makes all its MPI calls on the calling thread.
+ * of `comm` in order. Collective; it makes all its MPI calls on the calling thread. The
+ * library starts threads of its own, so start MPI with MPI_THREAD_FUNNELED or more.
  *
  * `problem` and `result` describe this rank's piece. `nodes` may differ from rank to rank, and may
  * be 0; the form, precision, lines and `periodic` may not. The first rank with nodes gives the left
  * end, the last one the right end, and other ranks' ends are ignored. Where a line goes on beyond
  * the piece, k[nodes-1] or du[nodes-1] joins it to the next node, and dl[0] to the one before.
- * There are no active ranges, and at most 2^27 lines.
+ * There are no active ranges, and at most 2^27 lines, or 2^26 complex ones.
  *
  * Every rank gets the same status, line statuses and message. The message names the rank that found
  * the fault, and counts nodes within its piece. A tridiagonal line that cannot be reduced without

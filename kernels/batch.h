@@ -183,7 +183,8 @@ typedef struct workspace_layout {
     i64 cut_sources, measures, band;
     i64 each_cuts, each_details, each_heads, each_marks; /* from one vector's to the next one's */
     i64 loop; /* the state of an iteration, a run in time or a gradient */
-    /* The fused loop, which never runs at the same time as the system, and uses the same memory. */
+    /* The fused loop, which never runs at the same time as the system, and uses the same memory,
+     * but for the factors that it keeps. */
     i64 windows[4], constants, tile_cuts, tile_heads, tile_marks;
     i64 size;
 } workspace_layout;
@@ -222,19 +223,19 @@ typedef struct batch {
     i32 segment_cells, segment_axis, segment_start, line_nodes;
     i32 leaves_last; /* a segment's last node belongs to the next segment */
     /* What the host has found out once, so that the kernels need not for each tile. */
-    i32 closed[2];    /* nothing crosses this end of any line */
-    i32 bare;         /* a line has nothing but its node arrays, constants and a range */
-    i32 fused;        /* the fused loop can solve these lines */
-    i32 in_place;     /* u is one of the inputs */
-    i32 streams_u;    /* u is too large for the caches, and is best written past them */
-    i32 two_way;      /* a face may conduct differently each way */
-    i32 has_jumps;    /* u may jump across a cell */
-    i32 keeps_totals; /* jumps and fluxes need those of the pivots */
-    i32 reserved;
-    i32 compensated;   /* the lines are so long that rounding would add up along them */
-    i32 keeps_factors; /* in a plan, or for the next tile if that has the same matrices */
-    i32 one_matrix;    /* all lines along axis 0 share theirs */
-    i32 one_grid;      /* all lines have the same nodes */
+    i32 closed[2];       /* nothing crosses this end of any line */
+    i32 bare;            /* a line has nothing but its node arrays, constants and a range */
+    i32 fused;           /* the fused loop can solve these lines */
+    i32 in_place;        /* u is one of the inputs */
+    i32 streams_results; /* the results are too large for the caches, and best written past them */
+    i32 two_way;         /* a face may conduct differently each way */
+    i32 has_jumps;       /* u may jump across a cell */
+    i32 keeps_totals;    /* jumps and fluxes need those of the pivots */
+    i32 fuses_first;     /* the fused loop can make the factors that several tiles share */
+    i32 compensated;     /* the lines are so long that rounding would add up along them */
+    i32 keeps_factors;   /* in a plan, or for the next tile if that has the same matrices */
+    i32 one_matrix;      /* all lines along axis 0 share theirs */
+    i32 one_grid;        /* all lines have the same nodes */
     i32 neighbours, present_count;
     neighbour beside[MAX_NEIGHBOURS];
     timing time;

@@ -148,3 +148,24 @@ cl_int clFlush(cl_command_queue command_queue) {
     watch.unflushed = 0;
     return next(command_queue);
 }
+
+cl_int clGetEventProfilingInfo(cl_event event, cl_profiling_info param_name,
+                               size_t param_value_size, void *param_value,
+                               size_t *param_value_size_ret) {
+    REAL_FUNCTION(clGetEventProfilingInfo);
+    cl_command_type type = 0;
+    clGetEventInfo(event, CL_EVENT_COMMAND_TYPE, sizeof type, &type, NULL);
+    if (watch.hide_marker_times && type == CL_COMMAND_MARKER)
+        return CL_PROFILING_INFO_NOT_AVAILABLE;
+    return next(event, param_name, param_value_size, param_value, param_value_size_ret);
+}
+
+/* In every test, this driver's fills report success and do nothing. */
+cl_int clEnqueueFillBuffer(cl_command_queue command_queue, cl_mem buffer, const void *pattern,
+                           size_t pattern_size, size_t offset, size_t size,
+                           cl_uint num_events_in_wait_list, const cl_event *event_wait_list,
+                           cl_event *event) {
+    (void)buffer, (void)pattern, (void)pattern_size, (void)offset, (void)size;
+    return clEnqueueMarkerWithWaitList(command_queue, num_events_in_wait_list, event_wait_list,
+                                       event);
+}

@@ -13,9 +13,10 @@ typedef struct spy {
     atomic_int unflushed; /* a marker has been queued since the last flush */
     void *devices[4]; /* these claim to be: a CPU; a GPU that shares its memory; a discrete one; and
                          one of those without f64 */
-    void *latest_device; /* that a context was made for */
-    int failing;         /* the allocation that fails, counted from 1 */
-    int hide_f64;        /* the device claims to have none */
+    void *latest_device;   /* that a context was made for */
+    int failing;           /* the allocation that fails, counted from 1 */
+    int hide_f64;          /* the device claims to have none */
+    int hide_marker_times; /* the driver has no profiling times for a marker */
 } spy;
 
 extern spy watch;

@@ -8,7 +8,7 @@
 #define EACH_GROUP(X) \
     X(interfaces) X(order) X(stacks) X(batches) X(sizes) X(forms) X(plans) X(multigrid) \
     X(properties) X(arguments) X(grids) X(faults) X(gradients) X(waves) X(evolve) \
-    X(grid_solves) X(device) X(small)
+    X(grid_solves) X(process) X(device) X(small)
 /* clang-format on */
 
 #define DECLARE(name) int run_##name(void);

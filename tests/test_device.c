@@ -74,8 +74,8 @@ TEST(buffers_queues_and_events) {
         seam_plan *plan = NULL;
         assert_ok(seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &options,
                                           &report));
-        /* Each form has a program, and all share that of the line system. */
-        assert_int_equal(report.compiles, 1 + (form == 0));
+        /* Each form has a program, and all share those of the line system and the description. */
+        assert_int_equal(report.compiles, 1 + 2 * (form == 0));
         for (int action = 0; action <= SEAM_OPENCL_SOLVE_FACTORED; action++) {
             cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
             cl_int progress = CL_COMPLETE;
@@ -94,6 +94,24 @@ TEST(buffers_queues_and_events) {
         assert_fails(seam_plan_solve(plan, &p, &result, &report), SEAM_BAD_ARGUMENT, "of a buffer");
         seam_plan_destroy(plan);
     }
+    close_site();
+}
+
+TEST(a_plan_may_be_destroyed_before_its_work_has_begun) {
+    open_site(0);
+    seam_problem p = random_problem(SEAM_FORM_CONDUCTANCE, LINES, N);
+    const real *wanted = solved(&p, VALUES).u;
+    const seam_result result = move_to_device(&p);
+    seam_plan *plan = NULL;
+    cl_event gate = clCreateUserEvent(site.context, NULL), done = NULL;
+    assert_ok(
+        seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report));
+    assert_ok(seam_opencl_enqueue(plan, SEAM_OPENCL_SOLVE, &p, &result, 1, &gate, &done, &report));
+    seam_plan_destroy(plan);
+    clSetUserEventStatus(gate, CL_COMPLETE);
+    assert_same_bits(download(result.u.data, BYTES), wanted, LINES * N);
+    clReleaseEvent(gate);
+    clReleaseEvent(done);
     close_site();
 }
 
@@ -197,6 +215,74 @@ TEST(a_device_without_f64) {
     close_site();
 }
 
+/* Far from the origin, f32 would lose the film between the two interfaces, and most of each cell.
+ */
+TEST(a_device_without_f64_keeps_the_digits_of_f64_geometry) {
+    enum { NODES = 5 };
+    if (PRECISION == SEAM_F64)
+        return;
+    watch.hide_f64 = 1;
+    open_site(0);
+    watch.hide_f64 = 0;
+    for (int uneven = 0; uneven < 2; uneven++) {
+        const double origin = uneven ? -1000 : 1000, film = 1e-5;
+        double x[NODES], at[] = {origin + 0.3, origin + 0.3 + film, NAN};
+        for (int j = 0; j < NODES; j++)
+            x[j] = origin + j / (NODES - 1.0);
+        seam_problem p = new_problem(SEAM_FORM_INTERFACE, 1, NODES);
+        p.f64_geometry = 1;
+        p.max_interfaces = 3;
+        p.gamma = seam_layers((real[]){1, (real)film, 1, 1}, 1, 0);
+        p.interfaces = seam_strided(at, 1, 0);
+        p.right = dirichlet(2 - film);
+        if (uneven)
+            p.x = seam_strided(x, 1, 0);
+        else
+            p.origin.value = origin;
+        seam_result result = {sizeof result, .u = seam_strided(filled(NODES, 0), 1, NODES)};
+        upload(&p.gamma.data, 4 * sizeof(real));
+        upload(&p.interfaces.data, sizeof at);
+        upload(&p.x.data, sizeof x);
+        upload(&result.u.data, NODES * sizeof(real));
+        seam_plan *plan = NULL;
+        assert_ok(
+            seam_opencl_plan_create(&plan, site.shared, site.queue, &p, &result, &target, &report));
+        assert_ok(seam_plan_solve(plan, &p, &result, &report));
+        const real *u = download(result.u.data, NODES * sizeof(real));
+        assert_near(u[1], 0.25, 1e-5);
+        assert_near(u[2], 1.5 - film, 1e-5);
+        seam_plan_destroy(plan);
+    }
+    close_site();
+}
+
+TEST(multigrid_does_without_the_times_of_markers) {
+    const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
+    const real *wanted = solved(&p, VALUES).u;
+    seam_options options = target;
+    options.method = SEAM_METHOD_MULTIGRID;
+    watch.hide_marker_times = 1;
+    const solution s = try_solve(&p, VALUES, &options);
+    watch.hide_marker_times = 0;
+    assert_ok(s.outcome);
+    assert_true(report.device_seconds == 0 && report.overlap_seconds == 0);
+    assert_below(distance(s.u, wanted, LINES * N), 10 * EXACT);
+}
+
+/* A GPU's work item takes at most 2^16 nodes times steps in a launch. */
+TEST(a_run_in_time_has_short_launches_on_a_gpu) {
+    enum { STEPS = 5 * (1 << 16) / N };
+    seam_problem p = random_problem(SEAM_FORM_INTERFACE, 3, N);
+    p.jump = p.flux_jump = seam_constant(0);
+    const seam_evolution run = {sizeof run, .dt = 1e-4, .steps = STEPS, .capacity.value = 1};
+    const solution wanted = new_solution(&p, VALUES), found = new_solution(&p, VALUES);
+    assert_ok(seam_evolve(&p, &run, &wanted.result, NULL, &report));
+    watch.launches = 0;
+    assert_ok(seam_evolve(&p, &run, &found.result, &target, &report));
+    assert_true(watch.launches >= (target.device_lanes == 1 ? 5 : 1));
+    assert_below(distance(found.u, wanted.u, 3 * N), EXACT);
+}
+
 TEST(a_second_solve_does_not_compile) {
     const seam_problem p = random_problem(SEAM_FORM_INTERFACE, LINES, N);
     solved(&p, VALUES);
@@ -284,9 +370,13 @@ TEST(a_batch_above_the_largest_allocation) {
 }
 
 GROUP(device, CASE(buffers_queues_and_events), CASE(a_failed_event_fails_the_call),
+      CASE(a_plan_may_be_destroyed_before_its_work_has_begun),
       CASE(a_cycle_has_two_launches_and_one_wait_at_most),
       CASE(the_default_device_has_the_precision_and_memory_of_its_own),
       CASE(multigrid_on_buffers_reports_its_lines_and_timings),
       CASE(relaxation_on_buffers_equals_dense_solves), CASE(a_device_without_f64),
-      CASE(a_second_solve_does_not_compile), CASE(two_threads_with_two_plans), CASE(no_platform),
+      CASE(a_device_without_f64_keeps_the_digits_of_f64_geometry),
+      CASE(multigrid_does_without_the_times_of_markers),
+      CASE(a_run_in_time_has_short_launches_on_a_gpu), CASE(a_second_solve_does_not_compile),
+      CASE(two_threads_with_two_plans), CASE(no_platform),
       CASE(a_batch_above_the_largest_allocation))

@@ -115,7 +115,8 @@ TEST(a_forked_child_solves_or_says_why_not) {
         const int refused = target.backend == SEAM_BACKEND_CPU ||
                             (solve_once(&w) == SEAM_UNSUPPORTED && strstr(report.message, "fork"));
         w.options.backend = SEAM_BACKEND_CPU;
-        _exit(!(refused && solve_once(&w) == SEAM_OK && distance(w.out.u, wanted, 60000) < EXACT));
+        _exit(!(refused && solve_once(&w) == SEAM_OK && report.threads == 1 &&
+                distance(w.out.u, wanted, 60000) < EXACT));
     }
     int status = -1;
     assert_int_equal(waitpid(child, &status, 0), child);

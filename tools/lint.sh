@@ -25,7 +25,19 @@ build/venv/bin/python tools/tidy_commands.py build/clang build/tidy |
         --extra-arg="-I$PWD/host/cli/"{common,npy,table} 2>&1 |
     sed '/warnings\? generated/d'
 
+if flang=$(command -v flang-new-19 || command -v flang); then
+    echo "The Fortran module, with flang"
+    mkdir -p build/flang
+    for source in host/fortran/{binding.f90,views.f90,batches.f90,fields.f90,kinds.F90,seamline.f90} \
+        tests/fortran/*.f90 examples/*.f90; do
+        quietly "$flang" -fsyntax-only -module-dir build/flang -Ihost/fortran "$source"
+    done
+fi
+
 if [[ $(uname -m) == x86_64 ]]; then
+    echo "Fused operations in the object code"
+    build/venv/bin/python tools/check_fusing.py build/test
+
     echo "The portable build, on ARM"
     quietly cmake --preset arm
     quietly cmake --build build/arm --parallel "$cores"

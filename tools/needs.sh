@@ -110,6 +110,9 @@ need_to_lint() {
     need_to_sanitize
     need clang-format "program clang-format" clang-tidy "program clang-tidy" \
         shellcheck "program shellcheck" libhypre-dev "library HYPRE"
+    if ! has program flang && apt-cache show flang-19 >/dev/null 2>&1; then
+        need flang-19 "program flang-new-19"
+    fi
     if [[ $(uname -m) == x86_64 ]]; then
         need gcc-aarch64-linux-gnu "program aarch64-linux-gnu-gcc" qemu-user "program qemu-aarch64" \
             libc6-dev-arm64-cross "file /usr/aarch64-linux-gnu/include/stdio.h"

@@ -11,7 +11,6 @@ typedef enum feature {
     COMPLEX,
     GHOSTS,
     ITERATION,
-    REDUCTION,
     TIME,
     FREEZING,
     DERIVATIVES,
@@ -26,11 +25,8 @@ static const char *const names[FEATURES] = {"a cylindrical or spherical geometry
                                             "a contact resistance",
                                             "a periodic line",
                                             "complex input",
-
                                             "the ghost scheme",
                                             "an iterative method",
-
-                                            "seam_reduce",
                                             "a run in time",
                                             "freezing",
                                             "derivatives",
@@ -43,7 +39,7 @@ static const unsigned excludes[FEATURES] = {
     [RATIOS] = WITH(RINGS) | WITH(GHOSTS) | WITH(ITERATION),
     [ADVECTION] =
         WITH(SHELLS) | WITH(RATIOS) | WITH(JUMPS) | WITH(CONTACTS) | WITH(GHOSTS) | WITH(ITERATION),
-    [COMPLEX] = WITH(ADVECTION) | WITH(ITERATION) | WITH(REDUCTION) | WITH(TIME) | WITH(GRADIENTS),
+    [COMPLEX] = WITH(ADVECTION) | WITH(ITERATION) | WITH(TIME) | WITH(GRADIENTS),
     [TIME] = WITH(RINGS) | WITH(JUMPS) | WITH(GHOSTS),
     [FREEZING] = WITH(RATIOS) | WITH(ADVECTION) | WITH(DERIVATIVES),
 };
@@ -60,8 +56,6 @@ static unsigned features_in(const job *j) {
                                [COMPLEX] = b->is_complex,
                                [GHOSTS] = b->scheme == SCHEME_GHOST && b->task != ITERATE,
                                [ITERATION] = b->task == ITERATE,
-
-                               [REDUCTION] = b->task == REDUCE,
                                [TIME] = b->task == EVOLVE,
                                [FREEZING] = b->time.freezes,
                                [DERIVATIVES] = b->derivatives,

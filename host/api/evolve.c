@@ -8,12 +8,15 @@
 #include "plan.h"
 
 enum {
-    LEG_WORK = 1 << 22,  /* nodes times steps, of one line */
-    BOX_WORK = 1 << 27,  /* the same, for each thread */
-    FREEZING_COST = 64,  /* of a step, in linear ones */
-    FEWEST_STEPS = 8,    /* which are worth a leg's set-up */
-    FEWEST_LINES = 32,   /* for each thread */
-    DEVICE_THREADS = 128 /* what a GPU counts as */
+    LEG_WORK = 1 << 22, /* nodes times steps, of one line */
+    BOX_WORK = 1 << 27, /* the same, for each thread */
+    FREEZING_COST = 64, /* of a step, in linear ones */
+    FEWEST_STEPS = 8,   /* which are worth a leg's set-up */
+    FEWEST_LINES = 32,  /* for each thread */
+    /* A GPU that also drives a screen ends any launch that takes a few seconds. Its work items are
+     * slow, at up to a microsecond for a node and a stage, and a weak one has few. */
+    GPU_LEG_WORK = 1 << 16,
+    GPU_THREADS = 2
 };
 
 static seam_status check_series(const seam_array *series, const seam_end *end, const char *side,
@@ -126,9 +129,10 @@ static seam_status run_box(course *all, const job *box, failures *found, seam_re
 
 static seam_status run_boxes(seam_plan *plan, const request *call, seam_report *report) {
     job *j = &plan->latest;
-    const i64 threads = plan->options.backend == SEAM_BACKEND_CPU ? plan->cpu.threads
-                        : j->lanes == 1                           ? DEVICE_THREADS
-                                                                  : 1;
+    const int on_cpu = plan->options.backend == SEAM_BACKEND_CPU, on_gpu = !on_cpu && j->lanes == 1;
+    const i64 threads = on_cpu ? plan->cpu.threads : on_gpu ? GPU_THREADS : 1;
+    if (on_gpu)
+        j->b.time.steps = (i32)least(j->b.time.steps, most(GPU_LEG_WORK / step_cost(call), 1));
     course all = {plan->runner, call->evolution, 0,
                   (double)line_count(&j->b) * (double)call->evolution->steps};
     i64 extent[LINE_AXES], index[LINE_AXES] = {0};

@@ -1,5 +1,6 @@
 /* seam_gradient(). The kernels write each line's own gradients. Those of an input that lines share
- * go to a buffer, a box of lines at a time, and are summed here in an order that no thread changes.
+ * go to a buffer, a box of lines at a time, and are summed here in an order that neither the
+ * threads nor the layout can change.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -20,6 +21,7 @@ typedef struct differentiation {
     job adjoints;
     total totals[INPUT_ARRAYS];
     i64 extent[LINE_AXES];
+    int turns[LINE_AXES]; /* the job's axes as the caller counts lines, fastest first */
 } differentiation;
 
 static seam_status check_wanted(const field *what, const seam_array *input,
@@ -77,15 +79,50 @@ static i64 make_dense(view *dense, const batch *b, int name, const i64 *size, co
     return count;
 }
 
+static void order_axes(differentiation *all) {
+    const tiling *t = &all->adjoints.b.tiles;
+    for (int axis = 0; axis < t->axes; axis++) {
+        int at = axis;
+        for (; at > 0 && t->number_stride[all->turns[at - 1]] > t->number_stride[axis]; at--)
+            all->turns[at] = all->turns[at - 1];
+        all->turns[at] = axis;
+    }
+}
+
+/* next_box(), with the axes in that order. */
+static int next_in_order(const differentiation *all, i64 *index, const i64 *step, const i64 *size) {
+    for (int turn = 0; turn < all->adjoints.b.tiles.axes; turn++) {
+        const int axis = all->turns[turn];
+        if (next_box(index + axis, step + axis, size + axis, 1))
+            return 1;
+    }
+    return 0;
+}
+
+/* The longest side is halved until the box fits, so that it has runs of lines in any layout. */
+static void shape_box(differentiation *all, i64 most_lines) {
+    enum { SHORTEST_RUN = 16 };
+    const int axes = all->adjoints.b.tiles.axes;
+    for (int axis = 0; axis < LINE_AXES; axis++)
+        all->extent[axis] = axis < axes ? all->adjoints.size[axis] : 1;
+    while (product(all->extent, axes) > most_lines) {
+        i64 *longest = all->extent + all->turns[0];
+        for (int turn = 1; turn < axes; turn++)
+            longest = all->extent[all->turns[turn]] >= *longest ? all->extent + all->turns[turn]
+                                                                : longest;
+        *longest = *longest > SHORTEST_RUN ? ceiling(*longest / 2, SHORTEST_RUN) * SHORTEST_RUN
+                                           : ceiling(*longest, 2);
+    }
+}
+
 static seam_status open_totals(differentiation *all, seam_report *report) {
     const job *adjoints = &all->adjoints;
     int any = 0;
     for (int name = 0; name < INPUT_ARRAYS; name++)
         any |= is_shared(adjoints, name);
-    fit_box(adjoints,
-            any ? most(BOX_UNKNOWNS / ((i64)adjoints->b.nodes + adjoints->b.interfaces), 64)
-                : MAX_ELEMENTS,
-            LINE_AXES, all->extent);
+    order_axes(all);
+    shape_box(all, any ? most(BOX_UNKNOWNS / ((i64)adjoints->b.nodes + adjoints->b.interfaces), 64)
+                       : MAX_ELEMENTS);
     for (int name = 0; name < INPUT_ARRAYS; name++) {
         total *t = all->totals + name;
         view in_box;
@@ -111,7 +148,8 @@ static seam_status open_totals(differentiation *all, seam_report *report) {
 static const i64 one_line[LINE_AXES] = {1, 1, 1, 1, 1, 1, 1};
 
 /* A failed line has NaN, and is left out. */
-static void add_box(const total *t, const job *box, int name, const i64 *first) {
+static void add_box(const differentiation *all, const job *box, int name, const i64 *first) {
+    const total *t = all->totals + name;
     const int axes = box->b.tiles.axes;
     i64 index[LINE_AXES] = {0};
     do {
@@ -124,7 +162,7 @@ static void add_box(const total *t, const job *box, int name, const i64 *first) 
                                        : ((const double *)t->buffer.data)[from + j];
             sums[j] += isnan(adjoint) ? 0 : adjoint;
         }
-    } while (next_box(index, one_line, box->size, axes));
+    } while (next_in_order(all, index, one_line, box->size));
 }
 
 static void write_total(const total *t, const job *adjoints, int name) {
@@ -153,6 +191,7 @@ static seam_status run_box(differentiation *all, const i64 *index, failures *fou
     narrow_to_box(&adjoints, index, all->extent);
     TRY(runner->calls->arrange(runner, &box, 1, report));
     adjoints.b.tiles = box.b.tiles;
+    adjoints.b.streams_results = box.b.streams_results;
     box.adjoints = &adjoints;
     for (int name = 0; name < INPUT_ARRAYS; name++) {
         if (all->totals[name].buffer.data) {
@@ -163,7 +202,7 @@ static seam_status run_box(differentiation *all, const i64 *index, failures *fou
     TRY(runner->calls->run(runner, &box, &in_box, report));
     for (int name = 0; name < INPUT_ARRAYS; name++)
         if (all->totals[name].buffer.data)
-            add_box(all->totals + name, &adjoints, name, index);
+            add_box(all, &adjoints, name, index);
     in_box.line += number;
     *found = joined_failures(*found, in_box);
     return SEAM_OK;
@@ -181,7 +220,7 @@ static seam_status run_boxes(differentiation *all, const seam_problem *mirror,
     TRY(open_totals(all, report));
     do
         TRY(run_box(all, index, &found, report));
-    while (next_box(index, all->extent, j->size, j->b.tiles.axes));
+    while (next_in_order(all, index, all->extent, j->size));
     for (int name = 0; name < INPUT_ARRAYS; name++)
         if (all->totals[name].sums.data)
             write_total(all->totals + name, &all->adjoints, name);

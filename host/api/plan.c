@@ -229,20 +229,35 @@ seam_status plan_run(seam_plan *plan, request call, seam_report *report) {
     return run_on_plan(plan, call, report);
 }
 
+static seam_status solve_on(seam_plan *plan, request call, const seam_options *options,
+                            seam_report *report) {
+    const seam_status status = open_plan(plan, &call, options, NULL, report);
+    describe_run(plan, report);
+    if (status != SEAM_OK || count_lines(call.problem) == 0)
+        return status;
+    TRY(make_job(plan, call, 1, report));
+    return run_job(plan, call.problem, report);
+}
+
+/* The plan is too large for a small stack. It takes the start of a borrowed block, and its
+ * workspace the rest. */
 static seam_status solve_once(request call, const seam_options *options, seam_report *report) {
+    enum { PLAN_BYTES = 32 << 10 };
+    _Static_assert(sizeof(seam_plan) <= PLAN_BYTES, "a plan has outgrown its place");
     adopted room;
-    seam_plan plan;
     TRY(adopt_request(&call, &room, report));
-    memset(&plan, 0, offsetof(seam_plan, factored));
-    plan.cpu.lent = borrow_block();
-    seam_status status = open_plan(&plan, &call, options, NULL, report);
-    describe_run(&plan, report);
-    if (status == SEAM_OK && count_lines(call.problem) > 0) {
-        status = make_job(&plan, call, 1, report);
-        status = status == SEAM_OK ? run_job(&plan, call.problem, report) : status;
-    }
-    release_plan(&plan);
-    return_block(plan.cpu.lent);
+    const block borrowed = borrow_block();
+    seam_plan *plan = borrowed.data ? borrowed.data : new_object(sizeof *plan, "a plan", report);
+    if (!plan)
+        return SEAM_NO_MEMORY;
+    memset(plan, 0, offsetof(seam_plan, factored));
+    if (borrowed.data)
+        plan->cpu.lent = (block){(char *)borrowed.data + PLAN_BYTES, borrowed.bytes - PLAN_BYTES};
+    const seam_status status = solve_on(plan, call, options, report);
+    release_plan(plan);
+    return_block(borrowed);
+    if (!borrowed.data)
+        free(plan);
     return status;
 }
 

@@ -5,7 +5,7 @@
 #include <seamline.h>
 #include <string.h>
 
-#include "traps.h"
+#include "float_state.h"
 
 /* The size of a struct in the first release, whose last field was `last`. */
 #define FIRST_SIZE(type, last) (offsetof(type, last) + sizeof(((type *)0)->last))
@@ -47,12 +47,12 @@ const void *adopt_struct(const void *given, void *copy, size_t size, size_t firs
                          const char *name, seam_report *report);
 
 /* The body of a public function: makes `call`, which takes `&whole` as its report, and returns. */
-#define DELIVER(callers, call)              \
-    seam_report whole;                      \
-    report_begin(&whole);                   \
-    const float_state traps = mask_traps(); \
-    const seam_status returned = (call);    \
-    restore_traps(traps);                   \
+#define DELIVER(callers, call)                     \
+    seam_report whole;                             \
+    report_begin(&whole);                          \
+    const float_state saved = enter_float_state(); \
+    const seam_status returned = (call);           \
+    leave_float_state(saved);                      \
     return report_deliver(&whole, returned, callers)
 
 #define TRY(call)                         \

@@ -1,21 +1,13 @@
 #include "team.h"
 
 #include <fcntl.h>
+#include <math.h>
 #include <omp.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "float_state.h"
 #include "process.h"
-#include "traps.h"
-
-static atomic_long first_solver;
-
-int usable_threads(int wanted) {
-    if (atomic_load_explicit(&first_solver, memory_order_relaxed) == 0)
-        is_first_process(&first_solver);
-    return omp_in_parallel() ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
-}
 
 /* Whether Linux says that this process was forked and has not called exec. */
 static int read_fork_flag(void) {
@@ -31,49 +23,59 @@ static int read_fork_flag(void) {
     return at && (strtoul(at, NULL, 10) & FORKED_BUT_NO_EXEC);
 }
 
-static int was_forked(void) {
-    static atomic_int known; /* 1 + the answer, for the first process that solves */
-    if (known == 0)
-        known = 1 + read_fork_flag();
-    return known - 1;
+enum { NEW_PROCESS, FORKED, FRESH };
+
+/* GNU OpenMP keeps a pool of threads. fork() copies the record of that pool but not its threads, so
+ * the child's next region would wait for them for ever. The first call in a process asks Linux, and
+ * a later fork shows in the process's number. */
+static int is_forked(int asks_again) {
+    static atomic_long first_solver;
+    static atomic_int known;
+    if (known == NEW_PROCESS)
+        known = is_first_process(&first_solver) && !read_fork_flag() ? FRESH : FORKED;
+    return known == FORKED || (asks_again && !is_first_process(&first_solver));
 }
 
-typedef struct team {
-    int threads;
-    void (*work)(void *shared, int member, int members);
-    void *shared;
-} team;
-
-static void *lead_team(void *argument) {
-    team *t = argument;
-    int members = 1;
-#pragma omp parallel num_threads(t->threads)
-    {
-        const float_state traps = mask_traps();
-        t->work(t->shared, omp_get_thread_num(), omp_get_num_threads());
-        restore_traps(traps);
-        if (omp_get_thread_num() == 0)
-            members = omp_get_num_threads();
-    }
-    t->threads = members;
-    return NULL;
+int usable_threads(int wanted) {
+    return omp_in_parallel() || is_forked(0) ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
 }
 
-/* GNU OpenMP keeps a pool for each thread that opens a region. fork() copies the record of the pool
- * but not its threads, and the next region waits for them for ever. A new thread has no such
- * record.
- */
+/* Until then, on omp_get_wtime()'s clock, short work is done without a team. */
+static _Atomic double crowded_until;
+
+int is_crowded(void) {
+    return omp_get_wtime() < crowded_until;
+}
+
+/* On a busy machine a member may have to wait milliseconds for a core, and the team for that
+ * member. If the leader alone would have finished sooner, teams rest for so long that the loss is a
+ * small share of the time. */
+static void note_loss(double lost, double now) {
+    const double noticeable = 1e-4, rest_per_loss = 30, longest_rest = 2;
+    if (lost > noticeable)
+        crowded_until = now + fmin(rest_per_loss * lost, longest_rest);
+}
+
 int run_team(int threads, void (*work)(void *shared, int member, int members), void *shared) {
-    team t = {threads, work, shared};
-    if (threads > 1 && !omp_in_parallel() && is_first_process(&first_solver)) {
-        pthread_t leader;
-        if (!was_forked()) {
-            lead_team(&t);
-            return t.threads;
-        }
-        if (pthread_create(&leader, NULL, lead_team, &t) == 0 && pthread_join(leader, NULL) == 0)
-            return t.threads;
+    if (threads <= 1 || omp_in_parallel() || is_forked(1)) {
+        work(shared, 0, 1);
+        return 1;
     }
-    work(shared, 0, 1);
-    return 1;
+    const double start = omp_get_wtime();
+    double leaders_time = 0;
+    int members = 1;
+#pragma omp parallel num_threads(threads)
+    {
+        const float_state saved = enter_float_state();
+        const double began = omp_get_wtime();
+        work(shared, omp_get_thread_num(), omp_get_num_threads());
+        if (omp_get_thread_num() == 0) {
+            leaders_time = omp_get_wtime() - began;
+            members = omp_get_num_threads();
+        }
+        leave_float_state(saved);
+    }
+    const double now = omp_get_wtime();
+    note_loss(now - start - members * leaders_time, now);
+    return members;
 }

@@ -31,6 +31,7 @@ static void cpu_release(engine *base) {
     block_free(&e->scratch);
     block_free(&e->factors);
     block_free(&e->ports);
+    block_free(&e->parts);
 }
 
 seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, i64 nodes,
@@ -38,6 +39,7 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     static const backend calls = {cpu_arrange, cpu_run, cpu_release};
     TRY(choose_isa(options->isa, &e->isa, report));
     e->threads = usable_threads(options->threads);
+    e->threads_are_named = options->threads > 0;
     e->wide = find_kernel(e->isa, precision);
     e->scalar = find_scalar_kernel(e->isa, precision);
     /* Segments take two passes. Lines that fill the lanes anyway do without, while a tile of them

@@ -18,8 +18,10 @@ typedef struct cpu_engine {
     const cpu_kernel *kernel;        /* what whole lines run on */
     const cpu_kernel *wide, *scalar; /* what the segments of long lines run on, and their ends */
     int isa, threads;
-    int splits; /* long lines are cut into segments */
-    block scratch, factors, ports;
+    int threads_are_named; /* by the caller */
+    int splits;            /* long lines are cut into segments */
+    block scratch, factors;
+    block ports, parts;  /* of long lines: the segments' ends, and the jobs that take them */
     block lent;          /* used in place of `scratch` where that is enough */
     int lasting;         /* it is a plan's, and will see other calls */
     i32 most_interfaces; /* that it has made room for */

@@ -12,6 +12,13 @@ enum {
     RECORD = CELL_VALUES + 1  /* what a line keeps for each joint: its cell, and u there */
 };
 
+/* The jobs that a long line's is cut into. They are too large for a small stack. */
+enum { GROUP_JOB, LINE_JOB, PART_JOB, JOBS };
+
+static job *job_in(const cpu_engine *e, int which) {
+    return (job *)e->parts.data + which;
+}
+
 int can_split(const job *j) {
     /* A segment reads its neighbours' sources, which an in-place solve would have overwritten. */
     const batch *b = &j->b;
@@ -104,14 +111,14 @@ static seam_status solve_group(cpu_engine *e, const job *group, failures *troubl
                                seam_report *report) {
     enum { JOINING = 2, PARTS = 5 };
     for (int turn = 0; turn < PARTS && (!trouble || trouble->count == 0); turn++) {
-        job part;
+        job *part = job_in(e, PART_JOB);
         if (turn == JOINING)
-            join_segments(e, &part, group);
+            join_segments(e, part, group);
         else
-            cut_segments(e, &part, group, turn < JOINING ? REDUCE : SOLVE, turn % 3);
-        TRY(arrange_tiles(e, &part, !trouble, report));
+            cut_segments(e, part, group, turn < JOINING ? REDUCE : SOLVE, turn % 3);
+        TRY(arrange_tiles(e, part, !trouble, report));
         if (trouble)
-            run_tiles(e, &part, trouble, report);
+            run_tiles(e, part, trouble, report);
     }
     return SEAM_OK;
 }
@@ -126,28 +133,29 @@ static i64 take_group(job *group, const job *j, const i64 *index, i64 lines) {
 /* A line that segments cannot solve is solved whole, which gives it its own status and message. */
 static seam_status solve_alone(cpu_engine *e, const job *group, i64 line, i64 number,
                                failures *found, seam_report *report) {
-    job one;
+    job *one = job_in(e, LINE_JOB);
     failures trouble = {0}, own = {0};
-    number += take_group(&one, group, (const i64[LINE_AXES]){line}, 1);
-    TRY(solve_group(e, &one, &trouble, report));
+    number += take_group(one, group, (const i64[LINE_AXES]){line}, 1);
+    TRY(solve_group(e, one, &trouble, report));
     if (trouble.count == 0)
         return SEAM_OK;
-    one.lanes = e->scalar->lanes;
-    TRY(arrange_tiles(e, &one, 0, report));
-    run_tiles(e, &one, &own, report);
+    one->lanes = e->scalar->lanes;
+    TRY(arrange_tiles(e, one, 0, report));
+    run_tiles(e, one, &own, report);
     own.line = number;
     *found = joined_failures(*found, own);
     return SEAM_OK;
 }
 
 seam_status reserve_segments(cpu_engine *e, const job *j, seam_report *report) {
-    job group;
     if (j->b.maker == STEPS || j->b.is_complex || j->b.interfaces > SEGMENT)
         return SEAM_OK;
-    take_group(&group, j, (const i64[LINE_AXES]){0}, group_lines(j));
-    TRY(block_reserve(&e->ports, group.size[0] * joint_count(j),
+    TRY(block_reserve(&e->parts, JOBS, sizeof(job), "the segments' jobs", report));
+    job *group = job_in(e, GROUP_JOB);
+    take_group(group, j, (const i64[LINE_AXES]){0}, group_lines(j));
+    TRY(block_reserve(&e->ports, group->size[0] * joint_count(j),
                       (i64)RECORD * real_bytes(j->precision), "the segments' ends", report));
-    return solve_group(e, &group, NULL, report);
+    return solve_group(e, group, NULL, report);
 }
 
 seam_status run_segments(cpu_engine *e, const job *j, failures *found, seam_report *report) {
@@ -158,12 +166,12 @@ seam_status run_segments(cpu_engine *e, const job *j, failures *found, seam_repo
     if (step[0] == 0)
         return outgrown(report);
     do {
-        job group;
+        job *group = job_in(e, GROUP_JOB);
         failures trouble = {0};
-        const i64 number = take_group(&group, j, index, step[0]);
-        TRY(solve_group(e, &group, &trouble, report));
-        for (i64 line = 0; line < group.size[0] && trouble.count > 0; line++)
-            TRY(solve_alone(e, &group, line, number, found, report));
+        const i64 number = take_group(group, j, index, step[0]);
+        TRY(solve_group(e, group, &trouble, report));
+        for (i64 line = 0; line < group->size[0] && trouble.count > 0; line++)
+            TRY(solve_alone(e, group, line, number, found, report));
     } while (next_box(index, step, j->size, j->b.tiles.axes));
     return SEAM_OK;
 }

@@ -12,10 +12,14 @@ enum {
     PAGE_BYTES = 4096
 };
 
+/* In unknowns of a direct solve. */
+static i64 work_in(const job *j) {
+    return least(product(j->size, j->b.tiles.axes) * j->b.nodes, INT32_MAX) *
+           (j->iteration ? 8 : 1 + (i64)j->b.time.steps);
+}
+
 static i64 threads_worth(const cpu_engine *e, const job *j) {
-    const i64 unknowns = least(product(j->size, j->b.tiles.axes) * j->b.nodes, INT32_MAX) *
-                         (1 + (i64)j->b.time.steps);
-    return most(least(unknowns / (THREAD_UNKNOWNS / (j->iteration ? 8 : 1)), e->threads), 1);
+    return most(least(work_in(j) / THREAD_UNKNOWNS, e->threads), 1);
 }
 
 static i64 whole_pages(i64 bytes) {
@@ -45,8 +49,8 @@ static seam_status reserve_workspace(cpu_engine *e, const job *j, i64 threads,
 seam_status arrange_tiles(cpu_engine *e, job *j, int growing, seam_report *report) {
     if (j->b.task != ITERATE)
         lay_out_tiles(j, 1);
-    j->b.streams_u = gains_by_streaming() &&
-                     line_count(&j->b) * j->b.nodes >= STREAMED_BYTES / real_bytes(j->precision);
+    j->b.streams_results = gains_by_streaming() && line_count(&j->b) * j->b.nodes >=
+                                                       STREAMED_BYTES / real_bytes(j->precision);
     const i64 threads = least(threads_worth(e, j), tile_count(j));
     if (j->b.task == FACTOR)
         TRY(block_reserve(&e->factors, lay_out_factors(j, j->size), 1, "the factors", report));
@@ -107,7 +111,7 @@ void run_tiles(const cpu_engine *e, const job *j, failures *found, seam_report *
                               j->adjoints ? &j->adjoints->b : NULL,
                               j->adjoints ? j->adjoints->data : NULL};
     int ran = 1;
-    if (j->workers == 1) {
+    if (j->workers == 1 || (!e->threads_are_named && work_in(j) < SHORT_WORK && is_crowded())) {
         kernel(&whole, found);
     } else {
         shared_work all = {whole, kernel, thread_bytes(j), found, PTHREAD_MUTEX_INITIALIZER};

@@ -41,7 +41,7 @@ module seamline_binding
 
   type, bind(C) :: seam_end
     integer(c_int32_t) :: kind = 0, reserved = 0
-    type(seam_array) :: value, h
+    type(seam_array) :: value = seam_array(), h = seam_array()
   end type
 
   ! Each `size` starts as that of its struct on a 64-bit machine.
@@ -50,18 +50,23 @@ module seamline_binding
     integer(c_int32_t) :: form = 0, precision = 0
     integer(c_int64_t) :: nodes = 0, lines(SEAM_LINE_AXES) = 0
     integer(c_int32_t) :: line_axes = 0, periodic = 0
-    type(seam_end) :: left, right
-    type(seam_array) :: start, stop, gamma, sigma, f, x, origin, length
+    type(seam_end) :: left = seam_end(), right = seam_end()
+    type(seam_array) :: start = seam_array(), stop = seam_array(), gamma = seam_array(), sigma = seam_array(), &
+      f = seam_array(), x = seam_array(), origin = seam_array(), length = seam_array()
     integer(c_int64_t) :: max_interfaces = 0
-    type(seam_array) :: interfaces, jump, flux_jump, resistance, k, s, previous, dl, d, du, b, guess
+    type(seam_array) :: interfaces = seam_array(), jump = seam_array(), flux_jump = seam_array(), &
+      resistance = seam_array(), k = seam_array(), s = seam_array(), previous = seam_array(), &
+      dl = seam_array(), d = seam_array(), du = seam_array(), b = seam_array(), guess = seam_array()
     integer(c_int32_t) :: f64_geometry = 0, geometry = 0
-    type(seam_array) :: ratio, velocity, flow
+    type(seam_array) :: ratio = seam_array(), velocity = seam_array(), flow = seam_array()
   end type
 
   type, bind(C) :: seam_result
     integer(c_size_t) :: size = 1064
-    type(seam_array) :: u, status, du, flux, interface_u(2), interface_flux(2), cycles, levels, factor
-    type(seam_array) :: imbalance
+    type(seam_array) :: u = seam_array(), status = seam_array(), du = seam_array(), flux = seam_array(), &
+      interface_u(2) = seam_array(), interface_flux(2) = seam_array(), cycles = seam_array(), &
+      levels = seam_array(), factor = seam_array()
+    type(seam_array) :: imbalance = seam_array()
   end type
 
   type, bind(C) :: seam_options
@@ -92,9 +97,12 @@ module seamline_binding
     real(c_double) :: dt = 0
     integer(c_int64_t) :: steps = 0
     integer(c_int32_t) :: time_order = 0, freezing = 0
-    type(seam_array) :: capacity, initial, left_series, right_series
-    type(seam_array) :: latent, frozen_gamma, frozen_capacity, melting, initial_frozen
-    type(seam_array) :: frozen, inflow, content, history
+    type(seam_array) :: capacity = seam_array(), initial = seam_array(), left_series = seam_array(), &
+      right_series = seam_array()
+    type(seam_array) :: latent = seam_array(), frozen_gamma = seam_array(), frozen_capacity = seam_array(), &
+      melting = seam_array(), initial_frozen = seam_array()
+    type(seam_array) :: frozen = seam_array(), inflow = seam_array(), content = seam_array(), &
+      history = seam_array()
     integer(c_int64_t) :: every = 0, history_stride = 0
     type(c_funptr) :: progress = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
@@ -117,7 +125,7 @@ module seamline_binding
     integer(c_size_t) :: size = 384
     integer(c_int32_t) :: form = 0, precision = 0, dimensions = 0, reserved = 0
     integer(c_int64_t) :: shape(3) = 0
-    type(seam_field) :: center, lower(3), upper(3)
+    type(seam_field) :: center = seam_field(), lower(3) = seam_field(), upper(3) = seam_field()
   end type
 
   type, bind(C) :: seam_level_set
@@ -125,7 +133,8 @@ module seamline_binding
     integer(c_int32_t) :: precision = 0, dimensions = 0
     integer(c_int64_t) :: shape(3) = 0
     real(c_double) :: spacing(3) = 0, origin(3) = 0
-    type(seam_field) :: phi, gamma_inside, gamma_outside, f, jump, flux_jump, boundary
+    type(seam_field) :: phi = seam_field(), gamma_inside = seam_field(), gamma_outside = seam_field(), &
+      f = seam_field(), jump = seam_field(), flux_jump = seam_field(), boundary = seam_field()
   end type
 
   type, bind(C) :: seam_device_info

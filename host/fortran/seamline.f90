@@ -19,9 +19,9 @@ module seamline
     multigrid_solve_64 => multigrid_solve, multigrid_cycle_64 => multigrid_cycle, &
     find_interfaces_64 => find_interfaces, discretize_64 => discretize
   use seamline_complex32, only: solve_c32 => solve_lines, solve_conductance_c32 => solve_conductance, &
-    solve_tridiagonal_c32 => solve_tridiagonal
+    solve_tridiagonal_c32 => solve_tridiagonal, step_c32 => step_lines
   use seamline_complex64, only: solve_c64 => solve_lines, solve_conductance_c64 => solve_conductance, &
-    solve_tridiagonal_c64 => solve_tridiagonal
+    solve_tridiagonal_c64 => solve_tridiagonal, step_c64 => step_lines
   implicit none
   public
   private :: destroy_plan, destroy_relaxer, destroy_multigrid, solve_32, solve_conductance_32, &
@@ -32,7 +32,7 @@ module seamline
     solve_conductance_gradient_64, solve_tridiagonal_gradient_64, step_gradient_64, set_stencil_64, &
     stencil_apply_64, relax_64, multigrid_solve_64, multigrid_cycle_64, find_interfaces_64, &
     discretize_64, solve_c32, solve_conductance_c32, solve_tridiagonal_c32, solve_c64, &
-    solve_conductance_c64, solve_tridiagonal_c64
+    solve_conductance_c64, solve_tridiagonal_c64, step_c32, step_c64
 
   interface seam_solve
     module procedure solve_32, solve_64, solve_c32, solve_c64
@@ -49,7 +49,7 @@ module seamline
   end interface
 
   interface seam_step
-    module procedure step_32, step_64
+    module procedure step_32, step_64, step_c32, step_c64
   end interface
 
   interface seam_evolve

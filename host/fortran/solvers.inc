@@ -60,3 +60,21 @@ recursive subroutine solve_tridiagonal(u, dl, d, du, b, &
   if (present(b)) job%problem%b = along(job, "b", view(b), job%problem%nodes)
 #include "parts/solver_ending.inc"
 end subroutine
+
+recursive subroutine step_lines(u, k, mass, source, &
+    dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
+    options, plan, same_matrix, line_status, stat, errmsg, flow)
+#include "parts/solver_arguments.inc"
+  NUMBER, intent(in), target :: k(..), mass(..)
+  NUMBER, intent(in), optional, target :: source(..), flow(..)
+  type(batch), target :: job
+
+  call open_batch(job, SEAM_FORM_STEP, precision_code, view(u), dim, periodic, &
+                  view_integer(line_status))
+  job%problem%k = along(job, "k", view(k), job%problem%nodes - 1 + job%problem%periodic)
+  job%problem%flow = along(job, "flow", view(flow), job%problem%nodes - 1 + job%problem%periodic)
+  job%problem%s = along(job, "mass", view(mass), job%problem%nodes)
+  job%problem%b = along(job, "source", view(source), job%problem%nodes)
+  job%problem%previous = job%result%u
+#include "parts/solver_ending.inc"
+end subroutine

@@ -1,22 +1,4 @@
-! Steps and runs in time, for reals of kind wp. See docs/fortran.md.
-
-recursive subroutine step_lines(u, k, mass, source, &
-    dim, left, left_h, left_flux, right, right_h, right_flux, periodic, first, last, &
-    options, plan, same_matrix, line_status, stat, errmsg, flow)
-#include "parts/solver_arguments.inc"
-  real(wp), intent(in), target :: k(..), mass(..)
-  real(wp), intent(in), optional, target :: source(..), flow(..)
-  type(batch), target :: job
-
-  call open_batch(job, SEAM_FORM_STEP, precision_code, view(u), dim, periodic, &
-                  view_integer(line_status))
-  job%problem%k = along(job, "k", view(k), job%problem%nodes - 1 + job%problem%periodic)
-  job%problem%flow = along(job, "flow", view(flow), job%problem%nodes - 1 + job%problem%periodic)
-  job%problem%s = along(job, "mass", view(mass), job%problem%nodes)
-  job%problem%b = along(job, "source", view(source), job%problem%nodes)
-  job%problem%previous = job%result%u
-#include "parts/solver_ending.inc"
-end subroutine
+! Runs in time, for reals of kind wp. See docs/fortran.md.
 
 recursive subroutine evolve(u, gamma, capacity, dt, steps, f, sigma, x, origin, length, interfaces, resistance, &
     ratio, velocity, geometry, gamma_per_layer, capacity_per_layer, f_per_layer, sigma_per_layer, &

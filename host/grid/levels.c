@@ -56,6 +56,7 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
                         &(seam_problem){.form = stencil.form, .precision = stencil.precision},
                         &options, report));
     m->threads = usable_threads(options.threads);
+    m->threads_are_named = options.threads > 0;
     int isa = 0;
     TRY(choose_isa(options.isa, &isa, report));
     m->kernel = find_kernel(isa, m->grid.precision);

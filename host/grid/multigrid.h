@@ -29,7 +29,7 @@ struct seam_multigrid {
     extent grid;
     int axis_of[AXES]; /* the caller's axis for each of the grids' own, which are in rising length
                         */
-    int count, threads;
+    int count, threads, threads_are_named;
     const cpu_kernel *kernel;
     block scratch; /* of each thread, for its lines */
     i64 thread_bytes;

@@ -130,7 +130,9 @@ sums run_step_on(seam_multigrid *m, const level *l, grid_step step) {
             m->status = opencl_run_grid_step(m->device, second_colour(step), NULL, m->report);
         return total;
     }
-    const i64 threads = threads_worth(m, l);
+    const int rests =
+        !m->threads_are_named && product(l->g.size, AXES) < SHORT_WORK / 16 && is_crowded();
+    const i64 threads = rests ? 1 : threads_worth(m, l);
     choose_bundle(&step, threads, m->kernel->lanes);
     shared_step s;
     s.kernel = step.kind == GRID_FACTOR || step.kind == GRID_RELAX ? m->kernel->grid_lines

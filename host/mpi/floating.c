@@ -5,7 +5,7 @@
 #include "../../kernels/batch.h"
 #include "split.h"
 
-static double end_entry(const split *s, const seam_array *array, int64_t line) {
+static number end_entry(const split *s, const seam_array *array, int64_t line) {
     return read_entry(s, array, line_start(s, array, line), 0);
 }
 
@@ -25,47 +25,53 @@ int anchors_all_lines(const split *s) {
     return 1;
 }
 
-static void sum_piece(const split *s, int64_t line, double *sums) {
+/* The 1-norm, as in the kernels. */
+static double size_of(number value) {
+    return fabs(creal(value)) + fabs(cimag(value));
+}
+
+static void sum_piece(const split *s, int64_t line) {
     const seam_problem *p = &s->problem;
-    sums[SUM_ANCHORS] = has_own_term(s, line);
-    sums[SUM_NET] = sums[SUM_SIZES] = 0;
+    number sums[SUMS] = {[SUM_ANCHORS] = has_own_term(s, line)};
     for (int side = 0; side < 2; side++) {
         const seam_end *end = side ? &p->right : &p->left;
-        const double inflow = end->kind == SEAM_END_ROBIN ? 0 : end_entry(s, &end->value, line);
+        const number inflow = end->kind == SEAM_END_ROBIN ? 0 : end_entry(s, &end->value, line);
         sums[SUM_ANCHORS] += end_entry(s, &end->h, line) != 0;
         sums[SUM_NET] += inflow;
-        sums[SUM_SIZES] += fabs(inflow);
+        sums[SUM_SIZES] += size_of(inflow);
     }
     const int64_t start = line_start(s, &p->b, line);
     for (int64_t j = 0; j < p->nodes; j++) {
-        const double b = read_entry(s, &p->b, start, j);
+        const number b = read_entry(s, &p->b, start, j);
         sums[SUM_NET] += b;
-        sums[SUM_SIZES] += fabs(b);
+        sums[SUM_SIZES] += size_of(b);
     }
+    for (int at = 0; at < SUMS; at++)
+        set_number(s, s->sums, line * SUMS + at, sums[at]);
 }
 
 static seam_status add_up(const split *s, double *sums, int each, seam_report *report) {
-    return check_mpi(
-        MPI_Allreduce(MPI_IN_PLACE, sums, (int)s->lines * each, MPI_DOUBLE, MPI_SUM, s->comm),
-        report);
+    return check_mpi(MPI_Allreduce(MPI_IN_PLACE, sums, (int)s->lines * each * s->parts, MPI_DOUBLE,
+                                   MPI_SUM, s->comm),
+                     report);
 }
 
 /* The balanced sources go to u, which then stands for b. */
 seam_status balance_sources(split *s, seam_report *report) {
-    const double allowed =
-        1.0 / (s->problem.precision == SEAM_F32 ? BALANCED_TO_32 : BALANCED_TO_64);
+    const double allowed = 1.0 / (is_single(s) ? BALANCED_TO_32 : BALANCED_TO_64);
     const seam_array *b = &s->problem.b, *u = &s->result.u;
     for (int64_t line = 0; line < s->lines; line++)
-        sum_piece(s, line, s->sums + line * SUMS);
+        sum_piece(s, line);
     TRY(add_up(s, s->sums, SUMS, report));
     for (int64_t line = 0; line < s->lines; line++) {
-        const double *sums = s->sums + line * SUMS;
-        const double net = is_floating(s, line) && isfinite(sums[SUM_NET]) ? sums[SUM_NET] : 0;
-        if (fabs(net) > allowed * sums[SUM_SIZES])
+        const number sum = number_at(s, s->sums, line * SUMS + SUM_NET);
+        const number net = is_floating(s, line) && isfinite(size_of(sum)) ? sum : 0;
+        const double reported = fabs(cimag(net)) > fabs(creal(net)) ? cimag(net) : creal(net);
+        if (size_of(net) > allowed * creal(number_at(s, s->sums, line * SUMS + SUM_SIZES)))
             fail_line(s, PHASE_BALANCE, line, SEAM_LINE_UNBALANCED, -1,
-                      "nothing anchors u, and the sources and inflows sum to %g, not 0", net);
+                      "nothing anchors u, and the sources and inflows sum to %g, not 0", reported);
         if (s->imbalance.data)
-            write_entry(s, &s->imbalance, line_start(s, &s->imbalance, line), 0, net);
+            write_real(s, &s->imbalance, line_start(s, &s->imbalance, line), reported);
         const int64_t from = line_start(s, b, line), to = line_start(s, u, line);
         for (int64_t j = 0; j < s->problem.nodes; j++)
             write_entry(s, u, to, j, read_entry(s, b, from, j) - net / (double)s->nodes);
@@ -79,15 +85,16 @@ seam_status remove_means(split *s, seam_report *report) {
     double *means = s->records;
     for (int64_t line = 0; line < s->lines; line++) {
         const int64_t start = line_start(s, u, line);
-        means[line] = 0;
+        number share = 0;
         for (int64_t j = 0; j < s->problem.nodes && is_floating(s, line); j++)
-            means[line] += read_entry(s, u, start, j) / (double)s->nodes;
+            share += read_entry(s, u, start, j) / (double)s->nodes;
+        set_number(s, means, line, share);
     }
     TRY(add_up(s, means, 1, report));
     for (int64_t line = 0; line < s->lines; line++) {
         const int64_t start = line_start(s, u, line);
         for (int64_t j = 0; j < s->problem.nodes && is_floating(s, line); j++)
-            write_entry(s, u, start, j, read_entry(s, u, start, j) - means[line]);
+            write_entry(s, u, start, j, read_entry(s, u, start, j) - number_at(s, means, line));
     }
     return SEAM_OK;
 }

@@ -5,21 +5,21 @@
 
 #include "split.h"
 
-static double entry_at(const split *s, const seam_array *array, int64_t line, int64_t j) {
+static number entry_at(const split *s, const seam_array *array, int64_t line, int64_t j) {
     return read_entry(s, array, line_start(s, array, line), j);
 }
 
 static int sums_to_rounding(const split *s, int64_t line, int64_t j) {
     const seam_problem *p = &s->problem;
-    const double d = entry_at(s, &p->d, line, j);
-    double sum = d + entry_at(s, &p->s, line, j);
+    const number d = entry_at(s, &p->d, line, j);
+    number sum = d + entry_at(s, &p->s, line, j);
     for (int side = 0; side < 2 && !p->s.data && p->s.value == 0; side++) {
         const seam_end *end = side ? &p->right : &p->left;
         const int inside = end->kind == SEAM_END_LINKED || j != (side ? p->nodes - 1 : 0);
         sum +=
             inside ? entry_at(s, side ? &p->du : &p->dl, line, j) : entry_at(s, &end->h, line, 0);
     }
-    return fabs(sum) <= 2 * (p->precision == SEAM_F32 ? FLT_EPSILON : DBL_EPSILON) * fabs(d);
+    return cabs(sum) <= 2 * s->parts * (is_single(s) ? FLT_EPSILON : DBL_EPSILON) * cabs(d);
 }
 
 seam_status drop_rounding(split *s, seam_report *report) {
@@ -42,6 +42,6 @@ seam_status drop_rounding(split *s, seam_report *report) {
     }
     for (int64_t line = 0; line < s->lines; line++)
         for (int side = 0; side < 2 && unanchored[line]; side++)
-            s->records[line * RECORD + SEAM_PORT_OWN_LEFT + side] = 0;
+            set_number(s, s->records, line * RECORD + SEAM_PORT_OWN_LEFT + side, 0);
     return SEAM_OK;
 }

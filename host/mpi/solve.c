@@ -40,8 +40,7 @@ static seam_status adopt(split *s, const seam_problem *problem, const seam_resul
     if (problem->form == SEAM_FORM_INTERFACE || problem->form == SEAM_FORM_STEP)
         return fail(report, SEAM_UNSUPPORTED,
                     "split lines take the conductance and tridiagonal forms only");
-    if (problem->precision == SEAM_C128 || problem->precision == SEAM_C64)
-        return fail(report, SEAM_UNSUPPORTED, "split lines do not combine with complex input");
+    s->parts = 1 + (problem->precision == SEAM_C128 || problem->precision == SEAM_C64);
     if (problem->start.data || problem->start.value != 0 || problem->stop.data ||
         problem->stop.value != 0)
         return fail(report, SEAM_UNSUPPORTED, "split lines have no active range");
@@ -50,7 +49,7 @@ static seam_status adopt(split *s, const seam_problem *problem, const seam_resul
 
 /* Making the plan checks the arguments, before any array is read. */
 static seam_status open_piece(split *s, seam_report *report) {
-    static double unused;
+    static number unused;
     seam_problem p = s->problem;
     seam_result result = s->result;
     if (p.nodes == 0) {
@@ -64,17 +63,19 @@ static seam_status open_piece(split *s, seam_report *report) {
     s->lines = p.lines[0];
     for (int a = 1; a < p.line_axes; a++)
         s->lines = (int64_t)((uint64_t)s->lines * (uint64_t)p.lines[a]);
-    if (s->lines > MOST_LINES)
-        return REFUSE("there are %" PRId64 " lines: the limit for split lines is 2^27", s->lines);
+    if (s->lines > MOST_LINES / s->parts)
+        return REFUSE("there are %" PRId64 " lines: the limit for split lines is 2^%d", s->lines,
+                      28 - s->parts);
 
-    const size_t lines = (size_t)s->lines + 1, ranks = (size_t)s->ranks;
+    const size_t lines = (size_t)s->lines + 1, ranks = (size_t)s->ranks,
+                 each = (size_t)s->parts * sizeof(double);
     s->pieces = calloc(ranks, sizeof *s->pieces);
     s->counts = calloc(ranks, 4 * sizeof *s->counts);
-    s->records = calloc(lines, RECORD * sizeof(double));
-    s->received = calloc(lines + ranks, RECORD * sizeof(double));
-    s->joints = calloc(lines + ranks, sizeof(double) * 2 * JOINT_ARRAYS);
-    s->sums = calloc(lines, SUMS * sizeof(double));
-    s->reals = calloc(lines, SEAM_PORTS * sizeof(double));
+    s->records = calloc(lines, RECORD * each);
+    s->received = calloc(lines + ranks, RECORD * each);
+    s->joints = calloc(lines + ranks, each * 2 * JOINT_ARRAYS);
+    s->sums = calloc(lines, SUMS * each);
+    s->reals = calloc(lines, SEAM_PORTS * each);
     s->statuses = calloc(lines, sizeof *s->statuses);
     s->verdicts = calloc(lines, sizeof *s->verdicts);
     if (!s->pieces || !s->counts || !s->records || !s->received || !s->joints || !s->sums ||
@@ -154,12 +155,13 @@ static void record_beyond(split *s, int side) {
                                       : "dl";
     const int64_t node = side && !fixed ? p->nodes - 1 : 0;
     for (int64_t line = 0; line < s->lines; line++) {
-        const double value = read_entry(s, array, line_start(s, array, line), node);
-        s->records[line * RECORD + BEYOND + side] = value;
+        const number entry = read_entry(s, array, line_start(s, array, line), node);
+        const double value = isfinite(cimag(entry)) ? creal(entry) : cimag(entry);
+        set_number(s, s->records, line * RECORD + BEYOND + side, entry);
         if (!isfinite(value))
             fail_line(s, PHASE_PIECE, line, SEAM_LINE_NOT_FINITE, fixed ? -1 : node,
                       "%s is %g, and must be finite", name, value);
-        else if (array == &p->k && value < 0)
+        else if (array == &p->k && s->parts == 1 && value < 0)
             fail_line(s, PHASE_PIECE, line, SEAM_LINE_BAD_SIGN, node,
                       "k is %g, and must not be negative", value);
     }
@@ -178,7 +180,8 @@ static seam_status reduce_piece(split *s, seam_report *report) {
     TRY(take_failures(s, PHASE_PIECE, &local, report));
     for (int64_t line = 0; line < s->lines; line++)
         for (int k = 0; k < SEAM_PORTS; k++)
-            s->records[line * RECORD + k] = read_entry(s, &ports.u, line * SEAM_PORTS, k);
+            set_number(s, s->records, line * RECORD + k,
+                       read_entry(s, &ports.u, line * SEAM_PORTS, k));
     record_beyond(s, 0);
     record_beyond(s, 1);
     return SEAM_OK;
@@ -191,7 +194,7 @@ static seam_status finish_piece(split *s, seam_report *report) {
     p.left = p.right = (seam_end){SEAM_END_DIRICHLET, .value = packed(s, s->reals, 2)};
     p.right.value.offset = 1;
     for (int64_t k = 0; k < 2 * s->lines; k++)
-        write_entry(s, &p.left.value, 0, k, s->records[k]);
+        write_entry(s, &p.left.value, k, 0, number_at(s, s->records, k));
     result.status = packed(s, s->statuses, 1);
     seam_report local = {.size = sizeof local};
     seam_plan_solve(s->plan, &p, &result, &local);

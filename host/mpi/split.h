@@ -2,6 +2,7 @@
 #ifndef SEAM_MPI_SPLIT_H
 #define SEAM_MPI_SPLIT_H
 
+#include <complex.h>
 #include <seamline_mpi.h>
 
 #include "../base/report.h"
@@ -24,11 +25,15 @@ enum { PHASE_PIECE, PHASE_BALANCE, PHASE_JOINTS, PHASE_FINISH };
 /* Sums over a whole line, for those that nothing may anchor. */
 enum { SUM_ANCHORS, SUM_NET, SUM_SIZES, SUMS };
 
+/* The ranks exchange f64, whatever the problem has: one for a number, or two if it is complex. */
+typedef double complex number;
+
 typedef struct split {
     MPI_Comm comm;
     int rank, ranks;
     int first, last; /* the ranks where lines begin and end */
     int fixed[2];
+    int parts;            /* of a number */
     int64_t lines, nodes; /* of the whole batch */
     seam_problem problem; /* this rank's piece, with the ends that it has */
     seam_result result;
@@ -49,10 +54,27 @@ typedef struct split {
 
 #define NO_VERDICT INT64_MAX
 
+/* Number `at` in one of those arrays of doubles. */
+static inline number number_at(const split *s, const double *numbers, int64_t at) {
+    return s->parts == 2 ? CMPLX(numbers[2 * at], numbers[2 * at + 1]) : numbers[at];
+}
+
+static inline void set_number(const split *s, double *numbers, int64_t at, number value) {
+    numbers[s->parts * at] = creal(value);
+    if (s->parts == 2)
+        numbers[2 * at + 1] = cimag(value);
+}
+
+static inline int is_single(const split *s) {
+    return s->problem.precision == SEAM_F32 || s->problem.precision == SEAM_C64;
+}
+
 /* arrays.c. Lines count with the last axis fastest. */
 int64_t line_start(const split *s, const seam_array *array, int64_t line);
-double read_entry(const split *s, const seam_array *array, int64_t start, int64_t j);
-void write_entry(const split *s, const seam_array *array, int64_t start, int64_t j, double value);
+number read_entry(const split *s, const seam_array *array, int64_t start, int64_t j);
+void write_entry(const split *s, const seam_array *array, int64_t start, int64_t j, number value);
+/* Of an array that is real in a complex problem too. */
+void write_real(const split *s, const seam_array *array, int64_t at, double value);
 seam_array packed(const split *s, void *data, int64_t entries);
 
 /* agree.c */
@@ -72,7 +94,7 @@ seam_status balance_sources(split *s, seam_report *report);
 seam_status remove_means(split *s, seam_report *report);
 
 static inline int is_floating(const split *s, int64_t line) {
-    return s->sums && s->sums[line * SUMS + SUM_ANCHORS] == 0;
+    return s->sums && number_at(s, s->sums, line * SUMS + SUM_ANCHORS) == 0;
 }
 
 /* singular.c. Collective: clears the own terms in the records of singular tridiagonal lines. */

@@ -39,27 +39,6 @@ seam_status keep_order(const opencl_engine *e, const slot *s, seam_report *repor
     return SEAM_OK;
 }
 
-/* A fill copies its pattern at once, where a write would need the host's memory until it has run.
- * Only the pieces that have changed are sent, and a repeated call has none. */
-seam_status send_batch(opencl_engine *e, slot *s, seam_report *report) {
-    char wanted[BATCH_BYTES] = {0};
-    if (!s->is_sent) {
-        CL_TRY(EnqueueFillBuffer, s->queue, s->described.buffer, wanted, PIECE_BYTES, 0,
-               BATCH_BYTES, 0, NULL, NULL);
-        TRY(keep_order(e, s, report));
-        memset(s->sent, 0, BATCH_BYTES);
-    }
-    s->is_sent = 0;
-    memcpy(wanted, &s->part.b, sizeof(batch));
-    for (size_t at = 0; at < BATCH_BYTES; at += PIECE_BYTES)
-        if (memcmp(wanted + at, s->sent + at, PIECE_BYTES) != 0)
-            CL_TRY(EnqueueFillBuffer, s->queue, s->described.buffer, wanted + at, PIECE_BYTES, at,
-                   PIECE_BYTES, 0, NULL, NULL);
-    memcpy(s->sent, wanted, BATCH_BYTES);
-    s->is_sent = 1;
-    return keep_order(e, s, report);
-}
-
 /* A CPU device compiles a kernel again for each size of group. */
 i64 fitted_group(const opencl_engine *e, const device_kernel *k, i64 items) {
     return e->shared->info.is_cpu ? (i64)k->group

@@ -47,6 +47,7 @@
     X(cl_int, GetProgramBuildInfo, cl_program, cl_device_id, QUERY) \
     X(cl_int, GetKernelWorkGroupInfo, cl_kernel, cl_device_id, QUERY) \
     X(cl_int, GetEventInfo, cl_event, QUERY) \
+    X(cl_int, SetEventCallback, cl_event, cl_int, void (*)(cl_event, cl_int, void *), void *) \
     X(cl_int, GetEventProfilingInfo, cl_event, QUERY) \
     X(cl_context, CreateContext, const intptr_t *, cl_uint, const cl_device_id *, \
       void (*)(const char *, const void *, size_t, void *), void *, cl_int *) \
@@ -61,7 +62,6 @@
       const size_t *, const size_t *, EVENTS) \
     X(cl_int, EnqueueReadBuffer, cl_command_queue, cl_mem, cl_uint, size_t, size_t, void *, EVENTS) \
     X(cl_int, EnqueueWriteBuffer, cl_command_queue, cl_mem, cl_uint, size_t, size_t, const void *, EVENTS) \
-    X(cl_int, EnqueueFillBuffer, cl_command_queue, cl_mem, const void *, size_t, size_t, size_t, EVENTS) \
     X(void *, EnqueueMapBuffer, cl_command_queue, cl_mem, cl_uint, cl_ulong, size_t, size_t, EVENTS, cl_int *) \
     X(cl_int, EnqueueUnmapMemObject, cl_command_queue, cl_mem, void *, EVENTS) \
     X(cl_int, EnqueueBarrierWithWaitList, cl_command_queue, EVENTS) \

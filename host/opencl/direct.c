@@ -200,11 +200,11 @@ seam_status queue_direct(opencl_engine *e, slot *s, seam_report *report) {
     if (s->after == AFTER_FUSED_LOOP)
         TRY(launch_tiles(e, s, fused_kernel(b), report));
     if (s->after == AFTER_PARTITION) {
-        const i32 zero = 0;
+        static const outcome none;
         s->part.workers = 1;
         if (e->waits) {
-            CL_TRY(EnqueueFillBuffer, s->queue, s->outcomes.device.buffer, &zero, sizeof zero, 0,
-                   sizeof(outcome), 0, NULL, NULL);
+            CL_TRY(EnqueueWriteBuffer, s->queue, s->outcomes.device.buffer, CL_FALSE, 0,
+                   sizeof none, &none, 0, NULL, NULL);
             TRY(keep_order(e, s, report));
         }
         TRY(launch_partition(e, s, report));

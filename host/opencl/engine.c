@@ -21,8 +21,11 @@ static void size_chunks(opencl_engine *e, const job *j) {
                            !j->iteration && e->on_device ? INT64_MAX
                            : info->is_cpu                ? CPU_CHUNK_BYTES
                                                          : GPU_CHUNK_BYTES);
-    const i64 most_lines =
+    i64 most_lines =
         least(room / kept, e->options.chunk_lines ? e->options.chunk_lines : INT32_MAX);
+    /* A GPU's work item takes one line of a run in time, so that a launch stays short. */
+    if (j->b.task == EVOLVE && lanes == 1)
+        most_lines = count_workers(e, j, most_lines);
     const int halve = j->iteration && lines >= FEWEST_TO_HALVE;
     const i64 vectors = ceiling(j->size[0], lanes) * (lines / j->size[0]);
     e->most_lines = most(least(most_lines / lanes, ceiling(vectors, 1 + halve)), 1) * lanes;
@@ -56,7 +59,8 @@ static seam_status fit_slot(opencl_engine *e, slot *s, const job *j, const parti
                        most((grow || j->iteration ? workers : 1) * room,
                             grow && e->lasting ? largest_workspace(j) : 0),
                        grow, report));
-    TRY(fit_device(e, &s->described, BATCH_BYTES, grow, report));
+    TRY(fit_device(e, &s->described, sizeof s->sent, grow, report));
+    TRY(block_reserve(&s->written, 1, sizeof s->sent, "a description", report));
     TRY(fit_device(e, &s->deferred, j->iteration ? 0 : vectors, grow, report));
     TRY(fit_device(e, &s->records, records * real_bytes(j->precision), grow, report));
     TRY(fit_mirror(e, s, &s->outcomes,
@@ -117,15 +121,11 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     opencl_engine *e = (opencl_engine *)base;
     i64 extent[LINE_AXES];
     TRY(load_opencl(report));
-    if (j->b.wide && !e->shared->info.has_f64)
-        return fail(report, SEAM_UNSUPPORTED,
-                    "%.200s has no f64 (cl_khr_fp64), so it cannot read f64 geometry",
-                    e->shared->info.name);
+    if (!j->iteration)
+        lay_out_tiles(j, j->lanes > 1);
     if (e->most_lines == 0)
         size_chunks(e, j);
     find_extent(e, j, extent);
-    if (!j->iteration)
-        lay_out_tiles(j, j->lanes > 1);
     j->b.fused &= !j->b.is_complex; /* one program less to build */
     if (j->b.task == FACTOR)
         TRY(fit_factors(e, j, extent, report));
@@ -136,6 +136,8 @@ static seam_status opencl_arrange(engine *base, job *j, int growing, seam_report
     report->workspace_bytes = workspace_bytes(e);
     if (j->iteration)
         return fit_cycles(e, j, growing, report);
+    if (e->on_device)
+        TRY(need_kernel(e, KERNEL_store_description, 0, NULL, report));
     if (j->b.task == EVOLVE)
         return need_kernel(e, run_kernel(e, j), 0, NULL, report);
     return e->lasting ? prepare_direct(e, j, &shape, report) : SEAM_OK;
@@ -159,7 +161,7 @@ static void opencl_release(engine *base) {
         free_device_block(&s->scratch);
         free_device_block(&s->deferred);
         free_device_block(&s->records);
-        free_device_block(&s->described);
+        close_description(s);
     }
     free_device_block(&e->program);
     free_device_block(&e->steps);

@@ -18,10 +18,7 @@ typedef struct mirror {
 } mirror;
 
 enum { IDLE, AWAITS_LEG, AWAITS_TILES, AWAITS_RESULTS };
-enum {
-    PIECE_BYTES = 128,
-    BATCH_BYTES = (sizeof(batch) + PIECE_BYTES - 1) / PIECE_BYTES * PIECE_BYTES
-};
+enum { DESCRIPTION_PIECES = (sizeof(batch) - 1) / sizeof(description_piece) + 1 };
 
 /* A chunk in flight. While the device works on one, the host works on the other. */
 typedef struct slot {
@@ -29,8 +26,10 @@ typedef struct slot {
         queue; /* with host arrays its own, so that it copies while the other computes */
     device_block scratch, deferred, described, records;
     mirror arrays, outcomes, coarsest;
-    char sent[BATCH_BYTES]; /* what `described` holds, if `is_sent` */
+    description_piece sent[DESCRIPTION_PIECES]; /* what `described` holds, if `is_sent` */
     int is_sent;
+    block written; /* the source of the latest write to it */
+    cl_event writing;
     job part;             /* the chunk's own job, whose data are buffers */
     i64 index[LINE_AXES]; /* of its first line in the whole batch */
     i64 first_number;     /* of that line, as the caller counts */
@@ -138,7 +137,7 @@ seam_status need_kernel(opencl_engine *e, int kernel, int maker, const device_ke
 i64 fitted_group(const opencl_engine *e, const device_kernel *k, i64 items);
 seam_status launch(opencl_engine *e, slot *s, launching what, seam_report *report);
 seam_status keep_order(const opencl_engine *e, const slot *s, seam_report *report);
-seam_status send_batch(opencl_engine *e, slot *s, seam_report *report);
+
 seam_status send_bytes(const opencl_engine *e, const slot *s, const mirror *m, i64 at, i64 bytes,
                        seam_report *report);
 seam_status fetch_bytes(const opencl_engine *e, const slot *s, const mirror *m, i64 at, i64 bytes,
@@ -157,5 +156,9 @@ seam_status arrange_coarsest(opencl_engine *e, const job *j, void *rows, i64 vec
 
 /* scheduler.c */
 seam_status schedule_chunks(opencl_engine *e, const job *j, failures *found, seam_report *report);
+
+/* description.c */
+seam_status send_batch(opencl_engine *e, slot *s, seam_report *report);
+void close_description(slot *s);
 
 #endif

@@ -61,19 +61,22 @@ static void release_events(slot *s) {
     s->started = s->ready = NULL;
 }
 
-/* The device stamps a command as it is queued, which ties its clock to the host's. */
-static seam_status time_leg(const scheduler *sc, const slot *s, seam_report *report) {
+static int read_stamp(cl_event event, cl_uint which, cl_ulong *stamp) {
+    return seam_cl.GetEventProfilingInfo(event, which, sizeof *stamp, stamp, NULL) == CL_SUCCESS;
+}
+
+/* The device stamps a command as it is queued, which ties its clock to the host's. A driver need
+ * not stamp a marker, and the times are then left out. */
+static void time_leg(const scheduler *sc, const slot *s, seam_report *report) {
     cl_ulong queued = 0, start = 0, end = 0;
-    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_QUEUED, sizeof queued, &queued,
-           NULL);
-    CL_TRY(GetEventProfilingInfo, s->started, CL_PROFILING_COMMAND_START, sizeof start, &start,
-           NULL);
-    CL_TRY(GetEventProfilingInfo, s->ready, CL_PROFILING_COMMAND_END, sizeof end, &end, NULL);
+    if (!read_stamp(s->started, CL_PROFILING_COMMAND_QUEUED, &queued) ||
+        !read_stamp(s->started, CL_PROFILING_COMMAND_START, &start) ||
+        !read_stamp(s->ready, CL_PROFILING_COMMAND_END, &end) || end < start)
+        return;
     const double began = s->queued_at + 1e-9 * (double)(cl_long)(start - queued);
     const double ended = s->queued_at + 1e-9 * (double)(cl_long)(end - queued);
     report->device_seconds += fmax(0, ended - began);
     report->overlap_seconds += fmax(0, fmin(ended, sc->host_ended) - fmax(began, sc->host_began));
-    return SEAM_OK;
 }
 
 static seam_status solve_coarsest(scheduler *sc, slot *s, seam_report *report) {
@@ -107,7 +110,7 @@ static seam_status attend(scheduler *sc, slot *s, seam_report *report) {
     opencl_engine *e = sc->e;
     CL_TRY(WaitForEvents, 1, &s->ready);
     if (s->started)
-        TRY(time_leg(sc, s, report));
+        time_leg(sc, s, report);
     release_events(s);
     const outcome all = joined_outcomes(s);
     if (sc->j->iteration && all.found.deferred) {

@@ -5,7 +5,7 @@
 enum {
     CACHED_BYTES = 256 << 10,       /* of one array: a larger batch is worth prefetching */
     CACHED_FACTOR_BYTES = 16 << 20, /* stored factors of this size are read from a cache */
-    FEWEST_SHARING_TILES = 4        /* with one matrix, for which factoring it once pays */
+    FEWEST_SHARING_TILES = 4        /* with one matrix, for which storing its factors pays */
 };
 
 /* The fused loop has no ends in the middle of a tile. A closed one needs none: the nodes beyond it
@@ -68,8 +68,10 @@ void lay_out_tiles(job *j, int may_keep_factors) {
         return; /* with the workspace that adopt_factors() has given it */
     }
     b->keeps_factors = may_keep_factors && b->task == SOLVE && !b->derivatives &&
-                       !b->segment_cells && sharing_tiles(j) >= FEWEST_SHARING_TILES;
+                       !b->segment_cells && sharing_tiles(j) > 1;
     b->fused = b->task != FACTOR && !b->keeps_factors && can_fuse(b);
+    b->fuses_first =
+        b->keeps_factors && can_fuse(b) && b->maker <= DIAGONALS && !b->ragged && !b->is_complex;
     lay_out_workspace(b, j->lanes, real_bytes(j->precision));
     if (b->task == FACTOR)
         b->keeps_factors = may_keep_factors && gains_by_stored_factors(j);

@@ -137,7 +137,7 @@ static i64 lay_out_system(batch *b, int lanes, i64 vector_size) {
 static i64 lay_out_fused(batch *b, int lanes, i64 vector_size) {
     workspace_layout *at = &b->workspace;
     const i64 width = b->tiles.width, row = width * (1 + b->is_complex);
-    i64 used = 0;
+    i64 used = b->fuses_first ? at->kept : 0;
     at->constants = take(&used, CONSTANT_ROWS * row);
     at->tile_cuts = take(&used, width * b->interfaces * CUT_SIZE);
     at->tile_heads = take(&used, head_vectors(b, vector_size));
@@ -151,8 +151,9 @@ void lay_out_workspace(batch *b, int lanes, int real_size) {
     const i64 vector_size = (i64)lanes * real_size;
     b->workspace = (workspace_layout){0};
     const i64 system = lay_out_system(b, lanes, vector_size);
-    b->workspace.size =
-        staggered(most(system, b->fused ? lay_out_fused(b, lanes, vector_size) : 0), vector_size);
+    b->workspace.size = staggered(
+        most(system, b->fused || b->fuses_first ? lay_out_fused(b, lanes, vector_size) : 0),
+        vector_size);
 }
 
 i64 largest_workspace(const job *j) {
@@ -160,6 +161,7 @@ i64 largest_workspace(const job *j) {
     if (b.task <= SOLVE_FACTORED) {
         b.task = FACTOR;
         b.maker = HAS_GRID(b.maker) ? SHAPED : b.maker == STEPS ? FLOWS : b.maker;
+        b.fuses_first = !HAS_GRID(b.maker);
         b.two_way = b.has_jumps = b.keeps_totals = b.derivatives = 1;
         lay_out_workspace(&b, j->lanes, real_bytes(j->precision));
     }

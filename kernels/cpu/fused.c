@@ -6,26 +6,26 @@
 
 typedef int fused_loop(const tile *t, failures *found);
 
-#define FUSED_LOOP(name, maker, masked)               \
+#define FUSED_LOOP(name, maker, variant)              \
     static int name(const tile *t, failures *found) { \
-        return fused_solve(maker, masked, t, found);  \
+        return fused_solve(maker, variant, t, found); \
     }
 #if IS_COMPLEX
-FUSED_LOOP(fused_complex_diagonals, DIAGONALS, 0)
+FUSED_LOOP(fused_complex_diagonals, DIAGONALS, PLAIN_ROWS)
 static fused_loop *const loops[MAKERS][2] = {[DIAGONALS] = {fused_complex_diagonals}};
 #else
-FUSED_LOOP(fused_conductances, CONDUCTANCES, 0)
-FUSED_LOOP(fused_steps, STEPS, 0)
-FUSED_LOOP(fused_diagonals, DIAGONALS, 0)
-FUSED_LOOP(fused_row_sums, ROW_SUMS, 0)
-FUSED_LOOP(fused_ragged_conductances, CONDUCTANCES, 1)
-FUSED_LOOP(fused_ragged_steps, STEPS, 1)
-FUSED_LOOP(fused_ragged_diagonals, DIAGONALS, 1)
-FUSED_LOOP(fused_samples, SAMPLES, 0)
-FUSED_LOOP(fused_damped_samples, DAMPED_SAMPLES, 0)
-FUSED_LOOP(fused_uneven_samples, UNEVEN_SAMPLES, 0)
-FUSED_LOOP(fused_layers, LAYERS, 0)
-FUSED_LOOP(fused_uneven_layers, UNEVEN_LAYERS, 0)
+FUSED_LOOP(fused_conductances, CONDUCTANCES, PLAIN_ROWS)
+FUSED_LOOP(fused_steps, STEPS, PLAIN_ROWS)
+FUSED_LOOP(fused_diagonals, DIAGONALS, PLAIN_ROWS)
+FUSED_LOOP(fused_row_sums, ROW_SUMS, PLAIN_ROWS)
+FUSED_LOOP(fused_ragged_conductances, CONDUCTANCES, MASKED_ROWS)
+FUSED_LOOP(fused_ragged_steps, STEPS, MASKED_ROWS)
+FUSED_LOOP(fused_ragged_diagonals, DIAGONALS, MASKED_ROWS)
+FUSED_LOOP(fused_samples, SAMPLES, PLAIN_ROWS)
+FUSED_LOOP(fused_damped_samples, DAMPED_SAMPLES, PLAIN_ROWS)
+FUSED_LOOP(fused_uneven_samples, UNEVEN_SAMPLES, PLAIN_ROWS)
+FUSED_LOOP(fused_layers, LAYERS, PLAIN_ROWS)
+FUSED_LOOP(fused_uneven_layers, UNEVEN_LAYERS, PLAIN_ROWS)
 
 /* For whole lines and for ragged ones. The host sends here only what has a loop: see can_fuse(). */
 static fused_loop *const loops[MAKERS][2] = {

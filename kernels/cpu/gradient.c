@@ -20,7 +20,8 @@ static void prefetch_adjoints(tile_walk *walk, const assignment *work) {
         return;
     place_adjoints(&later, work, prefetched_tile(walk));
     for (int at = 0; at < later.b->present_count; at++)
-        if (given_as(&later, later.b->present[at]) == PER_NODE)
+        if (given_as(&later, later.b->present[at]) == PER_NODE &&
+            !is_streamed(&later, later.b->present[at]))
             add_array(&walk->ahead, &later, later.b->present[at]);
     start_prefetcher(&walk->ahead, later.b->nodes);
 }

@@ -6,6 +6,7 @@
 #ifndef SEAM_DIRECT_FUSED_H
 #define SEAM_DIRECT_FUSED_H
 
+#include "../system/line.h"
 #include "windows.h"
 
 /* What one row of a vector hands to the next. */
@@ -19,6 +20,9 @@ typedef struct fused_carry {
 typedef struct fused_sweep {
     row_view in[NODE_ARRAYS];
     row_view weight, swept;
+    int keeps; /* a constant: it leaves its factors to the line system, for the next tile */
+    factor_views factors;
+    GLOBAL factored_line *factored;
     vint flags;   /* a sign bit fails the screen, */
     vint growths; /* and so does the highest bit of an exponent, which says 2 or more */
 } fused_sweep;
@@ -85,7 +89,11 @@ INLINE void finish_row(int features, fused_sweep *s, fused_carry *c, cell made, 
         swept = value_past_jump(swept, c->p.weight, made.jump);
         load = load_past_jump(load, c->p.total, made.jump);
     }
-    store_row(s->weight, j, v, c->p.weight);
+    if (s->keeps)
+        store_pivot(features, features & HAS_JUMP ? KEEPS_TOTALS : 0, &s->factors, j, v, c->p, ZERO,
+                    ZERO);
+    else
+        store_row(s->weight, j, v, c->p.weight);
     store_row(s->swept, j, v, swept);
     c->load = load;
     c->from_cell = made.at[RIGHT];
@@ -112,6 +120,8 @@ INLINE void pin_row(int maker, const fused_tile *f, fused_sweep *s, fused_carry 
     if (maker == STEPS)
         s->flags |= as_vint(size_of(center));
     c->p = pinned_pivot(made.lo);
+    if (s->keeps)
+        s->factored[v].first_share[0] = made.lo;
     finish_row(HAS_GRID(maker) ? HAS_ANYTHING : features_of(maker), s, c, made,
                pinned_unknown(f->ends[v][LEFT], maker == STEPS, 0), 0, v);
 }
@@ -152,6 +162,17 @@ INLINE void sweep_row(int maker, int masked, int pinned, const fused_tile *f, fu
     }
 }
 
+/* What the line system has in the last row, and beside its columns. */
+INLINE void keep_ends(const fused_tile *f, fused_sweep *s, int v, vnumber total, vnumber inverse) {
+    GLOBAL factored_line *kept = s->factored + v;
+    store_row(s->factors.inverse, f->rows - 1, v, ONE);
+    if (f->t->b->ends[LEFT] != END_DIRICHLET)
+        kept->first_share[0] = load_row(s->factors.share, 0, v);
+    kept->last_total = total;
+    kept->last_inverse = inverse;
+    kept->massless = splat_int(0);
+}
+
 /* Returns the unknown in the last row, which has no cell after it. */
 INLINE vnumber sweep_last_row(int maker, int masked, const fused_tile *f, fused_sweep *s,
                               fused_carry *c, row_view below, int v) {
@@ -172,6 +193,8 @@ INLINE vnumber sweep_last_row(int maker, int masked, const fused_tile *f, fused_
             ? mul(load, inverse)
             : last_unknown(f->ends[v][RIGHT], pinned_unknown(f->ends[v][RIGHT], maker == STEPS, 0),
                            reference, load, inverse);
+    if (s->keeps)
+        keep_ends(f, s, v, total, inverse);
     s->flags |= screen_node(maker, here) | unless_finite(size_of(add(add(total, load), unknown)));
     if (maker == STEPS)
         s->flags |= as_vint(size_of(here.center));
@@ -248,9 +271,13 @@ INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_s
         store_window(f, (GLOBAL vnumber *)s->swept.at);
 }
 
-/* Returns whether the tile is solved. `masked` is for lines with active ranges. The weights and the
- * values take the places of the faces and the sources, if those have come through windows. */
-INLINE int fused_solve(int maker, int masked, const tile *t, failures *found) {
+enum { PLAIN_ROWS, MASKED_ROWS, KEPT_FACTORS };
+
+/* Returns whether the tile is solved. MASKED_ROWS is for lines with active ranges, and KEPT_FACTORS
+ * for lines without a grid that share their matrices with later tiles. Otherwise the weights and
+ * the values take the places of the faces and the sources, if those have come through windows. */
+INLINE int fused_solve(int maker, int variant, const tile *t, failures *found) {
+    const int masked = variant == MASKED_ROWS;
     fused_tile f;
     fused_sweep s;
     vnumber unknowns[ABREAST];
@@ -264,7 +291,10 @@ INLINE int fused_solve(int maker, int masked, const tile *t, failures *found) {
     UNROLL
     for (int at = 0; at < NODE_ARRAYS; at++)
         s.in[at] = open_rows(&f, maker, masked, at);
-    s.weight = view_of(window_of(t, AT_FACE));
+    s.keeps = variant == KEPT_FACTORS;
+    s.factors = factors_in(t, t->scratch);
+    s.factored = (GLOBAL factored_line *)(t->scratch + t->b->workspace.factored);
+    s.weight = s.keeps ? s.factors.weight : view_of(window_of(t, AT_FACE));
     s.swept = view_of(window_of(t, AT_SOURCE));
     s.flags = s.growths = splat_int(0);
     if (!sweep_forward(maker, masked, &f, &s, unknowns))

@@ -6,6 +6,15 @@
 #include "../complex/transfer.h"
 #include "../system/fluxes.h"
 
+/* A drifting line with a free end has a vast inverse pivot there, if only a saturated face holds
+ * it. Each of its solves must then look for an overflow. */
+INLINE vint may_hide_overflow(const line *l) {
+    return every_lane(!is_zero(l->v.t, VELOCITY)) &
+           (modulus(ROW(l->inverse, 0)) +
+                only(negate(l->ends[RIGHT].pinned), modulus(l->factored->last_inverse)) >
+            VAST);
+}
+
 /* Whether the factors are all that a further solve needs. If not, each goes the whole way again. */
 ROUTINE int has_regular_factors(line_system *s, const verdict *flagged) {
     vint odd = splat_int(0);
@@ -19,8 +28,8 @@ ROUTINE int has_regular_factors(line_system *s, const verdict *flagged) {
         const vnumber last = s->t->b->periodic
                                  ? reciprocal(found->ring_total)
                                  : pick_number(l->ends[RIGHT].pinned, ONE, found->last_inverse);
-        odd |= (l->v.failed.status != 0) | l->floating | flagged[v].grew | flagged[v].singular |
-               negate(is_finite(modulus(found->last_total) + modulus(last))) |
+        odd |= (l->v.failed.status != 0) | l->floating | may_hide_overflow(l) | flagged[v].grew |
+               flagged[v].singular | negate(is_finite(modulus(found->last_total) + modulus(last))) |
                every_lane(has_scales(l) || has_cut_on_last(l));
     }
     return !any_lane(odd);
@@ -32,7 +41,7 @@ ROUTINE void write_solutions(line_system *s, const solve_pass *p, const verdict 
         find_all_drops(s, p, flagged);
     EACH_LINE (l, s) {
         flag_lost(l, p->first[l - s->lines]);
- flag_line(&l->v, has_hidden_overflow(l), FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
+        flag_line(&l->v, has_hidden_overflow(l), FAULT_OVERFLOW, BLAME_NOTHING, splat(0));
         if (any_lane(l->floating))
             remove_mean(l, l->value);
         if (HAS_GRID(l->maker))

@@ -4,12 +4,23 @@
 #define SEAM_DIRECT_TILES_H
 
 #include "../rows/walk.h"
+#include "fused.h"
 #include "general.h"
 #include "ports.h"
 #include "stored.h"
 
 INLINE GLOBAL vreal *stored_factors(const tile *t) {
     return (GLOBAL vreal *)(t->stored + t->b->factors_at);
+}
+
+/* The first tile of several with the same matrices. */
+ROUTINE int fuse_and_keep_factors(const tile *t, failures *found) {
+    const int maker = maker_of(t);
+    if (IN_OPENCL || IS_COMPLEX || !t->b->fuses_first)
+        return 0;
+    return maker == CONDUCTANCES ? fused_solve(CONDUCTANCES, KEPT_FACTORS, t, found)
+           : maker == STEPS      ? fused_solve(STEPS, KEPT_FACTORS, t, found)
+                                 : fused_solve(DIAGONALS, KEPT_FACTORS, t, found);
 }
 
 /* Any tile that the fused loop has not solved. `has_factors` says whether the workspace has those
@@ -31,7 +42,7 @@ INLINE void solve_tile(const tile *t, int *has_factors, failures *found) {
             !solve_with_factors(t, stored_factors(t), found))
             solve_by_system(t, t->scratch, found);
     } else if (!*has_factors || !solve_with_factors(t, t->scratch, found)) {
-        *has_factors = solve_by_system(t, t->scratch, found);
+        *has_factors = fuse_and_keep_factors(t, found) || solve_by_system(t, t->scratch, found);
     }
 }
 

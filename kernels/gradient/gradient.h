@@ -8,7 +8,7 @@
 ROUTINE void write_adjoint(const adjoint_line *a, int name, i64 entry, vreal adjoint) {
     const vector *v = &a->l->v;
     const int adding = entry > 0 && a->adjoints->b->views[name].stride == 0;
-    adjoint = pick(v->failed.status != 0, splat(NAN), only(v->live, plus_zero(adjoint)));
+    adjoint = pick(own_status(v) != 0, splat(NAN), only(v->live, plus_zero(adjoint)));
     for (int l = 0; l < LANES && v->at + l < v->t->lines && has_data(a->adjoints, name); l++) {
         GLOBAL real *into = &ELEMENT(real, a->adjoints, name, v->at + l, entry);
         *into = adding ? *into + LANE(adjoint, l) : LANE(adjoint, l);
@@ -28,7 +28,8 @@ ROUTINE void write_node_adjoints(const adjoint_line *a, int name, GLOBAL vreal *
             sum = plus(sum, only(last >= (sint)j, column[j]));
         write_adjoint(a, name, 0, rounded(sum));
     } else if (v.whole && !any_lane((v.failed.status != 0) & v.live) && any_lane(v.live)) {
-        const transfer x = transfer_of(v.t, name, v.at, column);
+        transfer x = transfer_of(v.t, name, v.at, column);
+        x.streamed = is_streamed(v.t, name);
         store_lines(&x);
     } else {
         for (i64 j = skipped; j < b->nodes - missing; j++) {

@@ -3,6 +3,10 @@
 #ifndef SEAM_LANES_FOR_C_H
 #define SEAM_LANES_FOR_C_H
 
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "The kernels' checks and sums need IEEE arithmetic: compile them with -fno-fast-math"
+#endif
+
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
@@ -106,7 +110,8 @@ typedef vreal loose_vreal __attribute__((aligned(sizeof(real)), may_alias));
 INLINE vint pick_int(vint mask, vint yes, vint no) {
 #if VECTOR_BYTES == 32 && defined(X86)
     return (vint)X86(blendv)((vreal)no, (vreal)yes, (vreal)mask);
-#elif VECTOR_BYTES == 64 && defined(X86) && !defined(__clang__) /* GCC 12 would take three steps */
+#elif VECTOR_BYTES == 64 && defined(X86) && !defined(__clang__) /* GCC 12 would take three steps \
+                                                                 */
     return (vint)_mm512_ternarylogic_epi64((__m512i)mask, (__m512i)yes, (__m512i)no, 0xca);
 #else
     return (mask & yes) | (~mask & no);
@@ -163,7 +168,14 @@ INLINE int any_sign(vint bits) {
 
 /* a b + c, rounded once. The build forbids the compiler to fuse anything else, so every target
  * rounds in the same places. An x86 of before 2013 has no such instruction, and calls libm. */
-#if defined(X86) && defined(__FMA__)
+#ifdef WITHOUT_FUSING /* for tools/check_fusing.py, which then expects no such instruction at all \
+                       */
+INLINE vreal fused(vreal a, vreal b, vreal c) {
+    vreal product = a * b;
+    __asm__("" : "+v"(product));
+    return product + c;
+}
+#elif defined(X86) && defined(__FMA__)
 INLINE vreal fused(vreal a, vreal b, vreal c) {
     return X86(fmadd)(a, b, c);
 }

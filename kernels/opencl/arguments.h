@@ -21,11 +21,17 @@
     X(run_v_cycle, v_cycle, 0, "-DU_ON_CHIP") \
     X(solve_lines, partition, 1, "-DPARTITIONED") \
     X(join_segments, joints, 1, "-DPARTITIONED") \
-    X(pack_lines, packing, 0, "")
+    X(pack_lines, packing, 0, "") \
+    X(store_description, description, 0, "")
 /* clang-format on */
 
 #define KERNEL_NUMBER(name, file, by_maker, flags) KERNEL_##name,
 enum { EACH_KERNEL(KERNEL_NUMBER) KERNELS };
+
+/* A part of a `batch`, small enough to be an argument on any device. */
+typedef struct description_piece {
+    i64 words[96];
+} description_piece;
 
 /* What a worker tells the host. */
 typedef struct outcome {

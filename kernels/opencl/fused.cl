@@ -12,7 +12,7 @@ VECTOR_KERNEL KERNEL(TILE_ARGUMENTS, i64 tiles, i32 workers) {
     if (me >= workers)
         return;
     for (const tile *t = first_own_tile(&walk, b, &m, tiles, workers); t; t = next_tile(&walk)) {
-        const int solved = fused_solve(ONLY_MAKER, RAGGED, t, &found);
+        const int solved = fused_solve(ONLY_MAKER, RAGGED ? MASKED_ROWS : PLAIN_ROWS, t, &found);
         deferred[walk.number] = solved ? IS_DONE : IS_DEFERRED;
         found.deferred |= !solved;
     }

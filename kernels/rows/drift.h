@@ -27,8 +27,9 @@ INLINE drift bernoulli(vreal peclet) {
         r = reduce_argument(smaller(size, splat(MOST_PECLET)));
     /* The even and the odd terms are summed apart, which halves the chain of operations. */
     const vreal squared = r.rest * r.rest;
-    const vreal tail = fused(r.rest * (1 / REAL(6.0)), factorial_series(squared, 3, 2, BY_PRECISION(6, 3)),
-                             HALF * factorial_series(squared, 2, 2, BY_PRECISION(6, 4)));
+    const vreal tail =
+        fused(r.rest * (1 / REAL(6.0)), factorial_series(squared, 3, 2, BY_PRECISION(6, 3)),
+              HALF * factorial_series(squared, 2, 2, BY_PRECISION(6, 4)));
     const vreal slope = fused(r.rest, tail, splat(1));
     const vint slow = r.scale == 1;
     const vreal bounded = smaller(size, splat(BY_PRECISION(0x1p900, 0x1p80f)));
@@ -53,7 +54,8 @@ INLINE vreal peclet_of(vreal velocity, vnumber conductance) {
 
 /* An even cell with a velocity through it, whose B are `d`. */
 INLINE cell with_drift(cell c, vreal velocity, drift d) {
-    const vreal even = real_part(c.up), least = larger(smaller(even, splat(LEAST_CONDUCTANCE)), even * d.against);
+    const vreal even = real_part(c.up),
+                least = larger(smaller(even, splat(LEAST_CONDUCTANCE)), even * d.against);
     c.up = number(least + larger(-velocity, splat(0)));
     c.lo = number(least + larger(velocity, splat(0)));
     return c;
@@ -63,7 +65,8 @@ INLINE cell with_drift(cell c, vreal velocity, drift d) {
 INLINE vint is_saturated(vreal up, vreal lo) {
     const vreal least = smaller(up, lo);
     return (least > 0) & (up != lo) &
-           (least <= larger(larger(up, lo) * decay(splat(MOST_PECLET - HALF)), splat(LEAST_CONDUCTANCE)));
+           (least <= larger(larger(up, lo) * decay(splat(MOST_PECLET - HALF)),
+                            splat(2 * LEAST_CONDUCTANCE)));
 }
 
 INLINE cell drifting_cell(cell c, vreal velocity) {

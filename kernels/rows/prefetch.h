@@ -2,8 +2,8 @@
  * memory never rests.
  *
  * A core drops the requests that it has no room for, so they must be spread evenly. Every long loop
- * reports the work that it does, in rough cycles, and the prefetcher paces itself by the sum that
- * the tile before has reported. */
+ * reports the work that it does, in rough cycles, and the prefetcher paces itself by the lesser sum
+ * of the last two tiles: one that factors takes longer than those that share its matrix. */
 #ifndef SEAM_ROWS_PREFETCH_H
 #define SEAM_ROWS_PREFETCH_H
 
@@ -20,6 +20,7 @@ enum {
  * streams take turns to fetch a burst of rows. */
 typedef struct prefetcher {
     i64 clock, due, interval; /* in ticks */
+    i64 clock_before;         /* at the end of the tile before */
     i64 tile_ticks, bursts_left;
     int streams, turn;
     struct {
@@ -71,7 +72,8 @@ INLINE void prefetch_in_row(const tile *t, i64 j, int cycles) {
 }
 
 INLINE void restart_prefetcher(prefetcher *p) {
-    p->tile_ticks = p->clock;
+    p->tile_ticks = p->clock_before ? lesser(p->clock, p->clock_before) : p->clock;
+    p->clock_before = p->clock;
     p->clock = p->bursts_left = p->streams = p->turn = 0;
     p->due = NEVER;
 }
@@ -103,8 +105,9 @@ INLINE void add_array(prefetcher *p, const tile *t, int name) {
 INLINE int is_streamed(const tile *t, int name) {
     CONSTANT_SPACE batch *b = t->b;
     CONSTANT_SPACE view *v = b->views + name;
-    if (!CAN_PASS_CACHES || !b->streams_u || b->in_place || b->ragged || name < OUT_U ||
-        name > OUT_FLUX || t->lines != TILE_LINES)
+    if (!CAN_PASS_CACHES || !b->streams_results || b->in_place || b->ragged ||
+        v->given != PER_NODE || name == OUT_HISTORY || t->lines != TILE_LINES ||
+        LACKS(b, name, LEFT) || LACKS(b, name, RIGHT))
         return 0;
     const i64 entries = v->stride == 1 ? v->line_stride[0] | (b->nodes - b->leaves_last)
                         : v->line_stride[0] == 1 && b->fused ? v->stride

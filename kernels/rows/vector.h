@@ -207,22 +207,40 @@ ROUTINE vnumber at_node_where(const vector *v, int name, vint node, vint mask) {
     return complex_of(parts[0], parts[1]);
 }
 
-#if REAL_BITS == 32 && HAS_F64
+#if REAL_BITS == 32
+/* An f64, given by its bits, as the sum of two f32. */
+INLINE void split_f64(i64 bits, real *parts) {
+#if HAS_F64
+    const union {
+        i64 bits;
+        double value;
+    } given = {bits};
+    parts[0] = (real)given.value;
+    parts[1] = (real)(given.value - parts[0]);
+#else
+    const i64 hidden_bit = (i64)1 << 52, fraction = bits & (hidden_bit - 1);
+    const int exponent = (int)(bits >> 52) & 0x7ff;
+    const i64 digits = bits < 0 ? -(hidden_bit | fraction) : hidden_bit | fraction;
+    const real leading = (real)digits;
+    parts[0] = exponent == 0x7ff && fraction ? NAN : ldexp(leading, exponent - 1075);
+    parts[1] = ldexp((real)(digits - (i64)leading), exponent - 1075);
+#endif
+}
+
 ROUTINE double_word wide_entry(const vector *v, int name, vint entry) {
     CONSTANT_SPACE view *array = v->t->b->views + name;
     vint line = v->line;
     const int alike = array->line_stride[0] == 0 && all_lanes(entry == INT_LANE(entry, 0));
     double_word p = exactly(splat(0));
     for (int l = 0; l < (alike ? 1 : LANES); l++) {
-        union {
-            i64 bits;
-            double value;
-        } given = {array->literal};
-        if (array->given != CONSTANT)
-            given.value = ELEMENT(double, v->t, name, INT_LANE(line, l), INT_LANE(entry, l));
+        real parts[2];
+        split_f64(array->given == CONSTANT
+                      ? array->literal
+                      : ELEMENT(any_i64, v->t, name, INT_LANE(line, l), INT_LANE(entry, l)),
+                  parts);
         const vint lanes = lane_mask(l) | every_lane(alike);
-        ASSIGN_WHERE(lanes, p.high, splat((real)given.value));
-        ASSIGN_WHERE(lanes, p.low, splat((real)(given.value - (real)given.value)));
+        ASSIGN_WHERE(lanes, p.high, splat(parts[0]));
+        ASSIGN_WHERE(lanes, p.low, splat(parts[1]));
     }
     p.low = only(is_finite(p.high), p.low);
     return p;
@@ -231,7 +249,7 @@ ROUTINE double_word wide_entry(const vector *v, int name, vint entry) {
 
 /* An entry of x, origin, length or interfaces, which may have more digits than a real. */
 INLINE double_word position_of(const vector *v, int name, vint entry) {
-#if REAL_BITS == 32 && HAS_F64
+#if REAL_BITS == 32
     if (v->t->b->wide)
         return wide_entry(v, name, entry);
 #endif

@@ -75,7 +75,7 @@ ROUTINE void aim_prefetcher(tile_walk *w) {
         const int name = b->present[at];
         if (t->first[name] == before->first[name] || (name < MATRIX_ARRAYS && reads_factors) ||
             (b->neighbours > 0 && name >= MATRIX_ARRAYS) || (name == OUT_U && b->in_place) ||
-            is_streamed(t, name))
+            (name >= OUT_U && is_streamed(t, name)))
             continue;
         if (given_as(t, name) == PER_NODE)
             add_array(&w->ahead, t, name);
@@ -96,7 +96,7 @@ INLINE tile *first_tile(tile_walk *w, CONSTANT_SPACE batch *b, const memory *m, 
     w->placed = first + 1;
     w->stop = stop;
     w->has_measures = w->same_matrix[first & (TILES_KNOWN - 1)] = 0;
-    w->ahead.clock = 0;
+    w->ahead.clock = w->ahead.clock_before = 0;
     t->b = b;
     find_index(b, first, t->index);
     place_in_walk(w, t);
@@ -108,7 +108,7 @@ INLINE tile *first_tile(tile_walk *w, CONSTANT_SPACE batch *b, const memory *m, 
 /* NULL after the last. */
 INLINE tile *next_tile(tile_walk *w) {
     if (++w->number == w->stop) {
-        if (CAN_PASS_CACHES && tile_number(w, w->number - 1)->b->streams_u)
+        if (CAN_PASS_CACHES && tile_number(w, w->number - 1)->b->streams_results)
             finish_passing_caches();
         return 0;
     }

@@ -124,13 +124,13 @@ INLINE void open_line(line *l, const tile *t, GLOBAL vreal *kept, int v) {
 }
 
 #ifndef STEPS_ON_CHIP
-INLINE factor_views own_factors(const line_system *s, GLOBAL vreal *kept) {
-    const factor_views f = {view_of(s->lines->inverse),
-                            view_of(s->lines->weight),
-                            view_of(s->lines->share),
-                            view_of(s->lines->total),
-                            view_of(find_column(s->t, kept, WEIGHT_LOW_COLUMN)),
-                            view_of(find_column(s->t, kept, SHARE_LOW_COLUMN))};
+INLINE factor_views factors_in(const tile *t, GLOBAL vreal *kept) {
+    const factor_views f = {view_of(find_column(t, kept, INVERSE_COLUMN)),
+                            view_of(find_column(t, kept, WEIGHT_COLUMN)),
+                            view_of(find_column(t, kept, SHARE_COLUMN)),
+                            view_of(find_column(t, kept, TOTAL_COLUMN)),
+                            view_of(find_column(t, kept, WEIGHT_LOW_COLUMN)),
+                            view_of(find_column(t, kept, SHARE_LOW_COLUMN))};
     return f;
 }
 #endif
@@ -139,10 +139,10 @@ INLINE factor_views own_factors(const line_system *s, GLOBAL vreal *kept) {
 ROUTINE void open_system(line_system *s, const tile *t, GLOBAL vreal *kept) {
     s->t = t;
     s->rows = LINE_ROWS(t->b);
-    EACH_VECTOR(v)
- open_line(s->lines + v, t, kept, v);
+    EACH_VECTOR (v)
+        open_line(s->lines + v, t, kept, v);
 #ifndef STEPS_ON_CHIP
-    s->f = own_factors(s, kept);
+    s->f = factors_in(t, kept);
 #endif
 }
 

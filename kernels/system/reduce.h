@@ -8,7 +8,7 @@
 
 #include "solve.h"
 
-enum { OF_MATRIX = 512, OF_RHS = 1024, OF_GROWTH = 2048 }; /* the parts that are worked out */
+enum { OF_MATRIX = 1024, OF_RHS = 2048, OF_GROWTH = 4096 }; /* the parts that are worked out */
 
 typedef struct reduced_line {
     cell c;

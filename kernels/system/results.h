@@ -19,6 +19,12 @@ INLINE int wants_summaries(CONSTANT_SPACE batch *b) {
     return b->present_count > 0 && b->present[b->present_count - 1] >= OUT_STATUS;
 }
 
+/* A lane whose line has no active nodes repeats another line, whose faults are not its own. */
+INLINE vint own_status(const vector *v) {
+    const vint status = v->failed.status;
+    return pick_int(v->live | (status == FAULT_BAD_RANGE), status, splat_int(0));
+}
+
 /* The lanes whose results are NaN. */
 INLINE vint voided(const vector *v) {
     const vint status = v->failed.status;
@@ -63,7 +69,7 @@ ROUTINE void write_summary(const vector *v, summary s, failures *found) {
     fault f = v->failed;
     if (!wants_summaries(t->b) && !any_lane(f.status != 0))
         return;
-    f.status = pick_int(v->live | (f.status == FAULT_BAD_RANGE), f.status, splat_int(0));
+    f.status = own_status(v);
     s.cycles = pick_int(v->live, s.cycles, splat_int(0));
     s.factor = only(v->live, s.factor);
     s.imbalance = only(v->live, s.imbalance);

@@ -43,7 +43,7 @@ INLINE vint solve_forward_with(int options, const line_system *s, solve_pass *p)
     const i64 last = s->rows - 1;
     const int refers = options & WITH_REFERENCES, ring = s->t->b->periodic;
     const substitution rows = p->rows;
- load_carry c[ABREAST];
+    load_carry c[ABREAST];
     vint flags = splat_int(0);
     EACH_VECTOR (v) {
         const line *l = s->lines + v;
@@ -56,6 +56,7 @@ INLINE vint solve_forward_with(int options, const line_system *s, solve_pass *p)
             flags |= unless_finite(modulus(fed));
         c[v].load = load;
         c[v].share_low = ZERO;
+        c[v].reference = reference;
         if (last > 0)
             pass_load(options, &f, &rows, 0, v, load, c + v);
         c[v].share = l->factored->first_share[p->transposed];
@@ -80,11 +81,18 @@ INLINE vint solve_forward_with(int options, const line_system *s, solve_pass *p)
 /* It writes nothing but `swept`. Returns whether all that reached the last rows is finite. */
 ROUTINE int solve_forward(const line_system *s, solve_pass *p) {
     const int jumps = p->options & (WITH_JUMPS | WITH_REFERENCES);
-    return !any_sign(CAN_COMPENSATE && s->t->b->compensated
-                         ? solve_forward_with(COMPENSATED | jumps, s, p)
-                     : jumps == WITH_REFERENCES ? solve_forward_with(WITH_REFERENCES, s, p)
-                     : jumps == WITH_JUMPS      ? solve_forward_with(WITH_JUMPS, s, p)
-                                                : solve_forward_with(0, s, p));
+    vint flags;
+    if (CAN_COMPENSATE && s->t->b->compensated)
+        flags = solve_forward_with(COMPENSATED | jumps, s, p);
+    else if (jumps == WITH_REFERENCES && !s->t->b->two_way)
+        flags = solve_forward_with(WITH_REFERENCES | SYMMETRIC, s, p);
+    else if (jumps == WITH_REFERENCES)
+        flags = solve_forward_with(WITH_REFERENCES, s, p);
+    else if (jumps == WITH_JUMPS)
+        flags = solve_forward_with(WITH_JUMPS, s, p);
+    else
+        flags = solve_forward_with(0, s, p);
+    return !any_sign(flags);
 }
 
 INLINE void solve_back_with(int options, const line_system *s, solve_pass *p) {

@@ -52,7 +52,8 @@ enum {
     COMPENSATED = 32,      /* see `running` */
     KEEPS_TOTALS = 64,     /* which jumps and fluxes need */
     ZEROES_SINGULAR = 128, /* a node whose pivot vanishes is held at 0 */
-    FACES_AS_WEIGHTS = 256 /* to save memory, a symmetric matrix has its faces in their place */
+    SYMMETRIC = 256,       /* the shares are the weights */
+    FACES_AS_WEIGHTS = 512 /* to save memory, a symmetric matrix has its faces in their place */
 };
 
 /* Only f32 has lines so long that it needs to. */
@@ -182,10 +183,11 @@ typedef struct substitution {
 typedef struct load_carry {
     running load;
     vnumber share, share_low;
+    vnumber reference; /* of the next row */
 } load_carry;
 
 INLINE load_carry no_load(void) {
-    const load_carry c = {running_from(ZERO), ZERO, ZERO};
+    const load_carry c = {running_from(ZERO), ZERO, ZERO, ZERO};
     return c;
 }
 
@@ -215,19 +217,19 @@ INLINE running next_load(int options, const substitution *s, i64 j, int v, const
 /* Leaves a row's load over its pivot in `swept`, and hands the load on. */
 INLINE void pass_load(int options, const factor_views *f, const substitution *s, i64 j, int v,
                       running load, load_carry *c) {
+    const vnumber weight = load_weight(options, f, j, v);
     vnumber swept = mul(load.high, load_row(f->inverse, j, v));
-    if (options & (WITH_JUMPS | WITH_REFERENCES)) {
-        const vnumber jump = options & WITH_JUMPS ? load_row(s->jump, j, v)
-                                                  : sub(load_row(s->reference, j, v),
-                                                        load_row(s->reference, j + 1, v));
+    if (options & WITH_JUMPS)
+        load.high = load_past_jump(load.high, load_row(f->total, j, v), load_row(s->jump, j, v));
+    if (options & WITH_REFERENCES) {
+        const vnumber next = load_row(s->reference, j + 1, v), jump = sub(c->reference, next);
         load.high = load_past_jump(load.high, load_row(f->total, j, v), jump);
-        if (options & WITH_REFERENCES)
-            swept = value_past_jump(swept, load_row(f->weight, j, v), jump);
+        swept = value_past_jump(swept, weight, jump);
+        c->reference = next;
     }
     write_row(options, s, s->swept, j, v, swept);
     c->load = load;
-    c->share =
-        options & FACES_AS_WEIGHTS ? load_weight(options, f, j, v) : load_row(f->share, j, v);
+    c->share = options & (SYMMETRIC | FACES_AS_WEIGHTS) ? weight : load_row(f->share, j, v);
     if (CAN_COMPENSATE && (options & COMPENSATED))
         c->share_low = load_row(f->share_low, j, v);
 }

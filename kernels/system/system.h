@@ -33,7 +33,7 @@ ROUTINE void factor(line_system *s, verdict *flagged) {
         if (maker == STEPS)
             l->factored->massless = find_massless(l);
         if (may_be_unstable(maker) && !is_plainly_stable(l, growth))
- flagged[v] = judge_pivots(l, growth);
+            flagged[v] = judge_pivots(l, growth);
     }
 }
 
@@ -65,18 +65,26 @@ INLINE void assemble_balanced_rhs(line_system *s) {
             balance(l);
 }
 
+#define VAST BY_PRECISION(0x1p600, 0x1p64f)
+
 /* If only a saturated face holds a node, the limit of drift.h has stood in for an overflow. That
  * shows as a vast step in u, which goes on to the end upstream. */
 INLINE vint has_hidden_overflow(const line *l) {
-    const real vast = BY_PRECISION(0x1p600, 0x1p64f);
+
     vint found = splat_int(0);
     if (IS_COMPLEX || is_zero(l->v.t, VELOCITY) ||
-        !any_lane(modulus(ROW(l->value, 0)) + modulus(last_row(l, l->value)) > vast))
+        !any_lane(modulus(ROW(l->value, 0)) + modulus(last_row(l, l->value)) > VAST))
         return found;
     for (i64 j = 0; j + 1 < l->rows; j++) {
         const vreal before = modulus(ROW(l->value, j)), after = modulus(ROW(l->value, j + 1));
-        found |= has_cell(l, j) & is_saturated(real_part(ROW(l->up, j)), real_part(ROW(l->lo, j))) &
-                 (larger(before, after) > vast) & (larger(before, after) > smaller(before, after) / EPSILON);
+        /* The factors may have taken the faces' place. */
+        const vnumber up = divide(j ? ROW(l->weight, j) : l->factored->first_share[1],
+                                  ROW(l->inverse, j)),
+                      lo = divide(j ? ROW(l->share, j) : l->factored->first_share[0],
+                                  ROW(l->inverse, j));
+        found |= has_cell(l, j) & is_saturated(real_part(up), real_part(lo)) &
+                 (larger(before, after) > VAST) &
+                 (larger(before, after) > smaller(before, after) / EPSILON);
     }
     return found;
 }

@@ -66,7 +66,7 @@ ROUTINE void write_final_fluxes(linear_run *run, tile *t) {
         find_rates(s->lines + v, run->states + v);
         assemble_net_sources(s->lines + v, t, run->states + v);
     }
-    s->f = own_factors(s, t->scratch);
+    s->f = factors_in(t, t->scratch);
     factor_matrix(s, matrix_of(s), CONDUCTANCES);
     open_own_pass(p, s);
     solve(s, p);

@@ -48,6 +48,9 @@ contains
     two = [1, 0]
     call seam_step(two, 0.0_dp, 1.0_dp, flow=3.0_dp)
     call check(all(abs(two - [0.25_dp, 0.75_dp]) < 1e-15_dp), "a flow")
+    z(:2) = [(3.0_dp, 0.0_dp), (0.0_dp, 0.0_dp)]
+    call seam_step(z(:2), (0.0_dp, 1.0_dp), (0.0_dp, 1.0_dp), source=(1.0_dp, 0.0_dp))
+    call check(all(abs(z(:2) - [(2.0_dp, -1.0_dp), (1.0_dp, -1.0_dp)]) < 1e-15_dp), "a complex step")
     call seam_solve(z, (1.0_dp, 0.0_dp), sigma=(0.0_dp, 8.0_dp), right=(1.0_dp, 0.0_dp))
     root = (2, 2)
     call check(abs(z(3) - sinh(root / 2) / sinh(root)) < 1e-15_dp, "a wave")

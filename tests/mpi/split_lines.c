@@ -210,6 +210,60 @@ TEST(a_singular_matrix_is_refused) {
     check_every_split(&p, SEAM_LINES_FAILED, "singular");
 }
 
+static void check_complex_splits(const seam_problem *whole, seam_status wanted) {
+    const real *serial = complex_solution(whole, &target, wanted);
+    const int64_t failed = report.line, n = whole->nodes;
+    const int cause = report.line_status;
+    for (int split = 0; split < SPLITS; split++) {
+        part mine = my_part(whole, split);
+        const int64_t own = mine.problem.nodes;
+        real *u = mine.s.result.u.data = filled(2 * LINES * own + 2, 0);
+        assert_fails(solve_part(&mine), wanted, "");
+        assert_true(report.line == failed && report.line_status == cause);
+        for (int64_t line = 0; line < LINES; line++) {
+            const real *found = u + 2 * line * own, *reference = serial + 2 * line * n;
+            if (line == failed)
+                assert_true(own == 0 || (isnan(found[0]) && isnan(found[2 * own - 1])));
+            else
+                assert_below(distance(found, reference + 2 * mine.start, 2 * own),
+                             EXACT * largest(reference, 2 * n));
+        }
+    }
+}
+
+TEST(complex_lines) {
+    const seam_end ends[] = {{0}, dirichlet(2), robin(3, 0.5)};
+    for (int form = SEAM_FORM_CONDUCTANCE; form <= SEAM_FORM_TRIDIAGONAL; form++) {
+        for (int nodes = 2; nodes <= 200; nodes *= 10) {
+            seam_problem p = made_complex(random_problem(form, LINES, nodes), 0.3);
+            for (int e = 0; e < COUNT(ends) * COUNT(ends); e++) {
+                p.left = ends[e / COUNT(ends)];
+                p.right = ends[e % COUNT(ends)];
+                check_complex_splits(&p, SEAM_OK);
+            }
+            p.left = p.right = ends[0];
+            p.periodic = 1;
+            check_complex_splits(&p, SEAM_OK);
+            ((real *)p.b.data)[2 * (4 * nodes + 1) + 1] = NAN;
+            check_complex_splits(&p, SEAM_LINES_FAILED);
+        }
+    }
+}
+
+TEST(complex_lines_with_no_anchor) {
+    enum { N = 40 };
+    seam_problem p = made_complex(random_problem(SEAM_FORM_CONDUCTANCE, LINES, N), 1);
+    real *b = p.b.data;
+    p.s = seam_constant(0);
+    for (int at = 0; at < 2 * LINES * N; at++)
+        b[at] = at % 4 < 2 ? b[at] : -b[at - 2];
+    for (p.periodic = 1; p.periodic >= 0; p.periodic--)
+        check_complex_splits(&p, SEAM_OK);
+    p.periodic = 0;
+    b[2 * 5 * N + 3] += 1;
+    check_complex_splits(&p, SEAM_LINES_FAILED);
+}
+
 /* Counts what the library sends, through MPI's profiling interface. */
 static int64_t sent;
 
@@ -235,15 +289,16 @@ TEST(traffic_does_not_grow_with_the_length) {
 GROUP(split_lines, CASE(every_form_end_and_size), CASE(a_contrast_of_1e9_keeps_its_digits),
       CASE(lines_with_no_anchor), CASE(a_bad_entry_anywhere_fails_its_line_on_every_rank),
       CASE(a_line_that_needs_pivoting_says_so), CASE(a_bad_argument_on_one_rank_reaches_all),
-      CASE(a_singular_matrix_is_refused), CASE(in_place_with_two_line_axes),
-      CASE(traffic_does_not_grow_with_the_length))
+      CASE(a_singular_matrix_is_refused), CASE(in_place_with_two_line_axes), CASE(complex_lines),
+      CASE(complex_lines_with_no_anchor), CASE(traffic_does_not_grow_with_the_length))
 
 int main(int argc, char **argv) {
     /* A rank that fails an assertion must end the run, or the others would wait for it. */
     setenv("CMOCKA_TEST_ABORT", "1", 1);
     if (seam_mpi_solve(MPI_COMM_WORLD, NULL, NULL, NULL, &report) != SEAM_BAD_ARGUMENT)
         return 1;
-    MPI_Init(&argc, &argv);
+    int provided = 0; /* Seamline starts threads, but only this one calls MPI. */
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     target.threads = 1;

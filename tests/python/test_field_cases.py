@@ -2,7 +2,9 @@
 
 import copy
 import gc
+import os
 import pickle
+import signal
 import subprocess
 
 import dask.array
@@ -309,6 +311,30 @@ def test_a_child_solves_after_its_parent_ran_openmp(tmp_path, root, build):
     subprocess.run([tmp_path / "a.out"], check=True, timeout=60)
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("kind", ["Stencil", "Plan"])
+def test_a_child_is_told_that_another_thread_was_solving(kind):
+    def make():
+        if kind == "Plan":
+            return Plan(seamline.solve, 1.0, nodes=5), {}
+        return seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0), {"b": 1.0}
+
+    (busy, given), (idle, _) = make(), make()
+    with busy._lock:  # as a thread holds it through a solve
+        child = os.fork()
+    if child == 0:
+        signal.alarm(30)
+        try:
+            idle.solve(**given)
+            busy.solve(**given)
+        except RuntimeError as error:
+            os._exit(f"using this {kind} when the process forked" not in str(error))
+        finally:
+            os._exit(1)
+    assert os.waitpid(child, 0)[1] == 0
+    busy.solve(**given)
+
+
 FORKS = """
 #include <seamline.h>
 #include <sys/wait.h>
@@ -326,8 +352,7 @@ int main(void) {
     seam_result r = {sizeof r, .u = seam_strided(u, 1, 101)};
     seam_options two = {sizeof two, .threads = 2};
     seam_report report = {sizeof report};
-    int failed = seam_solve(&p, &r, &two, &report) || u[999][50] < 0.999 || u[999][50] > 1.001;
-    p.lines[0] = 1;
-    return failed || seam_solve(&p, &r, &two, &report) || report.threads != 1;
+    const int failed = seam_solve(&p, &r, &two, &report);
+    return failed || u[999][50] < 0.999 || u[999][50] > 1.001 || report.threads != 1;
 }
 """

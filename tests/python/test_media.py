@@ -276,7 +276,7 @@ def test_plans(rng, backend, more):
         ({"velocity": 1, "jump": 1}, "a velocity does not combine with a jump"),
         ({"velocity": 1, "geometry": "spherical"}, "a velocity does not combine with a cyl"),
         ({"velocity": 1, "method": "multigrid"}, "does not combine with an iterative method"),
-        ({"f": 1j, "velocity": 1}, "complex input does not combine with a velocity"),
+        ({"sigma": 1j, "velocity": 1}, "complex input does not combine with a velocity"),
     ],
 )
 def test_refusals(given, words):

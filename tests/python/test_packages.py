@@ -99,9 +99,10 @@ def test_the_static_library_in_a_project_without_c(root, prefix, tmp_path, langu
     assert run(tmp_path / "solves") == "1.000\n"
 
 
-def test_fetch_content_without_opencl(root, source, tmp_path):
+def test_fetch_content_with_fast_math_and_without_opencl(root, source, tmp_path):
     build_project(root, "fetched", tmp_path, f"-DREPOSITORY={source}", "-DSEAMLINE_OPENCL=OFF")
     assert "without OpenCL" in run(tmp_path / "no_opencl")
+    assert "line 7, node 3: f is nan" in run(tmp_path / "bad_input")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._arrays import Array, is_number, writable
 from ._inputs import Layers, Series, held
-from ._names import LIMITS, OF_EVOLUTION, POSITIONS
+from ._names import LIMITS, OF_EVOLUTION, POSITIONS, SOURCES
 from ._options import CHOICES, choose, make_options
 from ._shape import NO_AXIS, Shape
 from ._solution import Solution, SolveError
@@ -97,6 +97,16 @@ def bind_output(shape: Shape, owner: str, field: str, *, on_nodes: bool) -> Bind
     return Binding(f"{owner}.{field}", owner, field, element_type, len(axes), tuple(axes))
 
 
+def _has_real_matrix(shape: Shape, inputs: Mapping[str, Any]) -> bool:
+    """Whether only the sources of a complex batch are complex, and it has an axis to spare."""
+    matrix = (held(value) for name, value in inputs.items() if name not in SOURCES)
+    return (
+        shape.dtype.kind == "c"
+        and len(shape.lines) < _core.LINE_AXES
+        and not any(map(np.iscomplexobj, matrix))
+    )
+
+
 class Batch:
     """What serves every call whose inputs have one set of shapes and dtypes."""
 
@@ -121,6 +131,7 @@ class Batch:
         fields = make_options(options)
         self.iterates = fields.get("method", 0) > _core.METHOD_DIRECT
         self.has_extras = self.iterates or settings.derivatives
+        self.goes_in_parts = not self.iterates and _has_real_matrix(shape, inputs)
         if self.iterates:
             bindings.append(bind_output(shape, "result", "levels", on_nodes=False))
         if settings.derivatives:
@@ -149,10 +160,26 @@ class Batch:
             arrays |= {f"result.{name}[{side}]": extras[name][..., side] for side in (0, 1)}
         return arrays, extras
 
-    def conclude(
-        self, found: tuple[Any, ...], inputs: dict[str, Any], extras: dict[str, Array] | None
-    ) -> Solution:
+    def solve(self, inputs: dict[str, Any], out: Any, *, checks: bool = True) -> Solution:
+        """Once, without a plan."""
+        arrays, extras = self.add_extras(inputs) if self.has_extras else (inputs, None)
+        return self.conclude(_core.solve(self.layout, arrays, out), inputs, extras, checks=checks)
+
+    def checked(self, solution: Solution) -> Solution:
         """Raises, or returns the solution, as `on_error` says."""
+        if solution.message and self.raises:
+            raise SolveError(solution.message, solution)
+        return solution
+
+    def conclude(
+        self,
+        found: tuple[Any, ...],
+        inputs: dict[str, Any],
+        extras: dict[str, Array] | None,
+        *,
+        checks: bool = True,
+    ) -> Solution:
+        """The solution from what the library has returned."""
         u, status, cycles, factor, imbalance, message, method, backend, scheme = found
         # Only what a call has is set. The rest is left to the class, since a small call is short.
         solution = Solution.__new__(Solution)
@@ -164,6 +191,4 @@ class Batch:
             solution.cycles, solution.factor = cycles, factor
         if extras:
             vars(solution).update(extras)
-        if message and self.raises:
-            raise SolveError(message, solution)
-        return solution
+        return self.checked(solution) if message and checks else solution

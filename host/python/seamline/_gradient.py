@@ -45,6 +45,10 @@ def pull_back(request: Request, seed: Array, wanted: dict[str, Array | None]) ->
             binding._replace(key=f"gradient.{name}", owner="gradient", element_type=shape.dtype.num)
         )
     batch = Batch(shape, settings, request.options, inputs, None, tuple(bindings))
+    if batch.iterates:
+        raise ValueError(
+            f"method is {request.options['method']!r}, but a gradient takes the direct method only"
+        )
     warn_of_doubts(shape)
     message = _core.gradient(batch.layout, inputs | arrays)[5]
     if message and batch.raises:

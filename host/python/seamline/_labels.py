@@ -20,6 +20,7 @@ except ImportError as error:
 
 _PER_LINE = ("status", "cycles", "levels", "factor", "imbalance")
 _BETWEEN_NODES = (*ON_FACES, *OFF_DIAGONALS)
+_FACE_WORDS = ("face", "edge", "half", "stag", "bound", "bnd")
 
 
 def _kind(name: str, value: Any) -> str:
@@ -31,7 +32,59 @@ def _kind(name: str, value: Any) -> str:
     return "interface" if name in ON_INTERFACES else "line"
 
 
-def _own_dims(inputs: dict[str, Any], dim: Hashable) -> dict[str, Hashable | None]:
+def _names_faces(candidate: Hashable, dim: Hashable) -> bool:
+    """Whether it is such as "face" or "z_edge", or the nodes' own with a mark: "zw" or "ilev"."""
+    name, of_nodes = str(candidate).lower(), str(dim).lower()
+    mark = name.replace(of_nodes, "", 1).strip("_")
+    return any(word in name for word in _FACE_WORDS) or (of_nodes in name and len(mark) <= 2)
+
+
+def _face_dims(
+    name: str, fitting: list[Hashable], dim: Hashable, face_dim: Hashable
+) -> list[Hashable]:
+    """Of the dimensions that have as many entries as there are faces, those that are meant so."""
+    if face_dim is not None:
+        return [face_dim]
+    named = [d for d in fitting if _names_faces(d, dim)]
+    if fitting and not named:
+        raise ValueError(
+            f"{name} has the dimension {fitting[-1]!r}, which could count the faces or the lines. "
+            f"Pass face_dim={fitting[-1]!r} for the faces, or face_dim={dim!r} for the lines"
+        )
+    return named
+
+
+def _check_order(name: str, array: Any, nodes: Any, dim: Hashable) -> None:
+    """Faces on the nodes' own dimension may have other labels, but must run the same way."""
+    if dim not in array.indexes or dim not in nodes.indexes:
+        return
+    own, theirs = array.indexes[dim], nodes.indexes[dim]
+    if own.isin(theirs).all() or (name in OFF_DIAGONALS and len(own) == len(theirs)):
+        fits = any(map(own.equals, (theirs, theirs[1:], theirs[:-1])))
+    else:
+        fits = (own.is_monotonic_increasing and theirs.is_monotonic_increasing) or (
+            own.is_monotonic_decreasing and theirs.is_monotonic_decreasing
+        )
+    if not fits and len(own) > 1:
+        raise ValueError(f"cannot align {name}: its coordinate {dim!r} is not that of the nodes")
+
+
+def _check_coordinates(
+    arrays: dict[str, Any], along: dict[str, Hashable | None], on_nodes: list[Any], dim: Hashable
+) -> None:
+    """Along a line, entries are taken by their position, so their labels must agree."""
+    xr.align(*on_nodes, join="exact", copy=False)
+    for name, array in arrays.items():
+        if name in _BETWEEN_NODES and along[name] == dim:
+            for nodes in on_nodes:
+                _check_order(name, array, nodes, dim)
+    for other in set(along.values()) - {dim, None}:
+        xr.align(*(arrays[n] for n in arrays if along[n] == other), join="exact", copy=False)
+
+
+def _own_dims(
+    inputs: dict[str, Any], dim: Hashable, face_dim: Hashable
+) -> dict[str, Hashable | None]:
     """The dimension of each DataArray that runs along the line.
 
     For faces, layers, interfaces and steps, that is the last one that no other kind of input has.
@@ -46,8 +99,9 @@ def _own_dims(inputs: dict[str, Any], dim: Hashable) -> dict[str, Hashable | Non
         own = [d for d in dims if d not in others]
         if dim in dims and kind not in ("node", "face"):
             raise ValueError(f"{name} has the dimension {dim!r}, but it is not given on the nodes")
-        if kind == "face":
+        if kind == "face" and dim not in dims:
             own = [d for d in own if nodes and arrays[name].sizes[d] in (nodes[0] - 1, nodes[0])]
+            own = [d for d in _face_dims(name, own, dim, face_dim) if d in dims]
         elif kind == "interface" and "interfaces" in found:
             own = [d for d in dims if d == found["interfaces"]]
         found[name] = (
@@ -87,11 +141,13 @@ def solve_labelled(request: Request) -> Solution:
                 f"{argument_name(settings.form, name)} varies between the lines, "
                 "so with dim it must be a DataArray"
             )
-    along = _own_dims(labelled, dim)
+    along = _own_dims(labelled, dim, request.face_dim)
     on_nodes = [held(v) for n, v in labelled.items() if along[n] == dim and n not in _BETWEEN_NODES]
     if dim not in along.values():
         raise ValueError(f"dim is {dim!r}, but no DataArray on the nodes has that dimension")
-    xr.align(*on_nodes, join="exact", copy=False)
+    _check_coordinates(
+        {name: held(value) for name, value in labelled.items()}, along, on_nodes, dim
+    )
     # Each array gets a dimension of its own along the line, since their lengths differ.
     arrays, cores = [], []
     for name, value in labelled.items():

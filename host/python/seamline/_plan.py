@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import copy
-import threading
 from typing import TYPE_CHECKING, Any, Callable
 
 from . import _core
 from ._arrays import Array
 from ._batch import Batch, Settings
+from ._forks import new_lock
 from ._inputs import read_once
 from ._names import LIMITS, SOURCES, argument_name
 from ._request import request_of, warn_of_doubts
@@ -55,7 +55,7 @@ class Plan:
         warn_of_doubts(self._shape)
 
     def _open(self, inputs: dict[str, Any]) -> None:
-        self._lock = threading.Lock()
+        self._lock = new_lock(self)
         self._names = {
             argument_name(self._shape.form, name): name
             for name, value in self._given.items()
@@ -65,9 +65,7 @@ class Plan:
         self._batches: dict[bytes | None, Batch] = {}
         batch = self._batch_for(inputs, self._out)
         self._handle = _core.plan(batch.layout, batch.add_extras(inputs)[0], self._out)
-        self._iterates = batch.iterates
-        # The library stores no complex factors, so such a plan solves from its own copies.
-        self._factors = not batch.iterates and self._shape.dtype.kind != "c"
+        self._factors = not batch.iterates
         self._take_coefficients(inputs)
 
     def _batch_for(self, inputs: dict[str, Any], out: Any) -> Batch:
@@ -82,11 +80,9 @@ class Plan:
             if message and batch.raises:
                 raise SolveError(message)
         kept = {name: value for name, value in inputs.items() if name not in SOURCES}
-        self._coefficients = kept if self._iterates else copy.deepcopy(kept)
+        self._coefficients = copy.deepcopy(kept) if self._factors else kept
         # What each solve hands to the library.
         self._current = {n: v for n, v in self._given.items() if n in SOURCES or not self._factors}
-        if not self._factors and not self._iterates:
-            self._current |= self._coefficients
         self._is_stale = False
 
     def __getstate__(self) -> tuple[Any, ...]:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._batch import Batch, Binding, Settings
 from ._inputs import DEFAULT_END, Dirichlet, Neumann, Robin, read_once
+from ._parts import solve_in_parts
 from ._shape import Shape
 from ._solution import Solution
 
@@ -70,7 +71,7 @@ def warn_of_doubts(shape: Shape) -> None:
 class Request:
     """`inputs` has every array of the form, or None, under its name in seamline.h."""
 
-    __slots__ = ("dim", "inputs", "options", "out", "settings")
+    __slots__ = ("dim", "face_dim", "inputs", "options", "out", "settings")
 
     def __init__(
         self,
@@ -79,6 +80,7 @@ class Request:
         options: dict[str, Any],
         out: Any,
         dim: Hashable | None,
+        face_dim: Hashable | None = None,
     ) -> None:
         """`settings` has the fields of a Settings, which takes too long to make for each call."""
         self.inputs, self.settings, self.options, self.out, self.dim = (
@@ -88,6 +90,7 @@ class Request:
             out,
             dim,
         )
+        self.face_dim = face_dim
 
     def replace(self: Self, inputs: dict[str, Any], out: Any = None, **settings: Any) -> Self:
         """The same call on plain arrays, with some of its inputs and settings changed."""
@@ -138,8 +141,9 @@ class Request:
     def solve(self) -> Solution:
         """Of plain arrays."""
         batch, inputs = self.prepare()
-        arrays, extras = batch.add_extras(inputs) if batch.has_extras else (inputs, None)
-        return batch.conclude(_core.solve(batch.layout, arrays, self.out), inputs, extras)
+        if batch.goes_in_parts:
+            return solve_in_parts(self, batch, inputs)
+        return batch.solve(inputs, self.out)
 
 
 _FINDS_ACTIVE = Settings._fields.index("finds_active")

@@ -172,6 +172,7 @@ class Shape:
             if not self._fits(name, len(inputs[name])) or self.lines[-1] == 1:
                 self._add_lines(name, inputs[name].shape)
         self._is_measured = True
+        self._doubt_velocity(shapes)
         self.interfaces = shapes.get("interfaces", (0,))[-1]
         self.has_interfaces = "interfaces" in shapes
         self.of_u = (*self.lines[: self.axis], self.nodes, *self.lines[self.axis :])
@@ -179,6 +180,17 @@ class Shape:
             raise ValueError(f"nodes is {self.nodes}: it must be positive")
         if np.prod(self.of_u, dtype=float) > MOST_VALUES:
             raise ValueError(f"the inputs broadcast to {self.of_u}: the limit is 2^56 values")
+
+    def _doubt_velocity(self, shapes: dict[str, tuple[int, ...]]) -> None:
+        """One that alone makes an axis of lines, as long as a line, may be meant along the line."""
+        sizes = {name: (1, *shape)[-2] for name, shape in shapes.items()}
+        size = sizes.pop("velocity", 1)
+        if size > 1 and size in (self.nodes - 1, self.nodes) and size not in sizes.values():
+            self.doubts["velocity"] = (
+                f"velocity has one value for each line, so its {size} entries make {size} lines. "
+                "It cannot vary along a line, as the flow of step() can. "
+                "Pass velocity[..., None] to say that you mean this"
+            )
 
     def _entries(self, name: str, value: Any) -> tuple[int, str]:
         if isinstance(value, Layers):

@@ -136,12 +136,14 @@ def solve_conductance(
     out: Array | None = None,
     on_error: OnError = "raise",
     dim: Hashable | None = None,
+    face_dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
 ) -> Request:
     """Solves s[j] u[j] + k[j-1] (u[j] - u[j-1]) + k[j] (u[j] - u[j+1]) = b[j] along `axis`.
 
     k has n - 1 faces, or n if periodic, the last one closing the ring. The ends are closed unless
-    `left` or `right` is given. The other arguments are as in `solve`; `out` may be `b`.
+    `left` or `right` is given. The other arguments are as in `solve`; `out` may be `b`. With
+    `dim`, `face_dim` is the dimension that counts the faces, where its name does not say so.
 
     >>> seamline.solve_conductance([1.0, 2.0], [0.0, 0.0, 2.0], left=Dirichlet(0.0)).u
     array([0., 2., 3.])
@@ -154,7 +156,7 @@ def solve_conductance(
         on_error,
         *add_ends(inputs, left, right, active, periodic),
     )
-    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim, face_dim)
 
 
 @solver
@@ -173,6 +175,7 @@ def solve_tridiagonal(
     out: Array | None = None,
     on_error: OnError = "raise",
     dim: Hashable | None = None,
+    face_dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
 ) -> Request:
     """Solves dl[j] u[j-1] + d[j] u[j] + du[j] u[j+1] = b[j] along `axis`, pivoting where needed.
@@ -191,7 +194,7 @@ def solve_tridiagonal(
         on_error,
         *add_ends(inputs, left, right, active, periodic),
     )
-    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim, face_dim)
 
 
 @solver
@@ -211,6 +214,7 @@ def step(
     out: Array | None = None,
     on_error: OnError = "raise",
     dim: Hashable | None = None,
+    face_dim: Hashable | None = None,
     **tuning: Unpack[Tuning],
 ) -> Request:
     """Takes an implicit step: `solve_conductance` with s = mass and b = mass * u + source.
@@ -230,4 +234,4 @@ def step(
         on_error,
         *add_ends(inputs, left, right, active, periodic),
     )
-    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim)
+    return Request(inputs, settings, {"backend": backend, **tuning}, out, dim, face_dim)

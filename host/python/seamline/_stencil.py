@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 import operator
-import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Callable, Union
 
@@ -22,6 +21,7 @@ from ._arrays import (
     spread,
     writable,
 )
+from ._forks import new_lock
 from ._options import Tuning, choose, counted, make_options, positive
 from ._solution import GridSolution, SolveError
 
@@ -128,7 +128,7 @@ class Stencil:
         self.shape, self.dtype, self._options = shape, dtype, options
         self._relaxers: dict[tuple[int, str], object] = {}
         self._multigrid: object = None
-        self._lock = threading.Lock()
+        self._lock = new_lock(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy shares the arrays, and factors its own lines."""
