@@ -226,10 +226,16 @@ INLINE void store_past_caches(real *to, vreal v) {
 #define finish_passing_caches() _mm_sfence()
 #endif
 
-/* The address may lie past its array. */
+/* Into the first cache, or only into the second. The address may lie past its array. */
+#define PREFETCH(start, bytes, locality) \
+    __builtin_prefetch((const void *)((uintptr_t)(start) + (uintptr_t)(bytes)), 0, locality)
+
 INLINE void prefetch_at(const void *start, int64_t bytes) {
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-    __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)bytes), 0, 3);
+    PREFETCH(start, bytes, 3); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+INLINE void prefetch_far(const void *start, int64_t bytes) {
+    PREFETCH(start, bytes, 2); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 #endif

@@ -83,5 +83,6 @@ INLINE void prefetch_at(__global const void *start, long bytes) {
     __builtin_prefetch((const void *)((size_t)start + bytes), 0, 2);
 #endif
 }
+#define prefetch_far prefetch_at
 
 #endif

@@ -41,16 +41,28 @@ INLINE i64 report_work(prefetcher *p, i64 cycles) {
     return slack;
 }
 
+INLINE void prefetch_burst(GLOBAL const char *at, i64 step, int far) {
+    UNROLL
+    for (int row = 0; row < BURST_ROWS; row++) {
+        UNROLL
+        for (int part = 0; part < TILE_ROW_BYTES; part += CACHE_LINE) {
+            if (far)
+                prefetch_far(at, row * step + part);
+            else
+                prefetch_at(at, row * step + part);
+        }
+    }
+}
+
 INLINE void prefetch_when_due(prefetcher *p, i64 *slack, int cycles) {
     for (*slack -= cycles * TICKS; LANES > 1 && *slack < 0;) {
         GLOBAL const char *at = p->stream[p->turn].at;
         const i64 step = p->stream[p->turn].step;
-        UNROLL
-        for (int row = 0; row < BURST_ROWS; row++) {
-            UNROLL
-            for (int part = 0; part < TILE_ROW_BYTES; part += CACHE_LINE)
-                prefetch_at(at, row * step + part);
-        }
+        /* Rows that lie far apart may all share a few sets of the first cache. */
+        if (step > 4 * TILE_ROW_BYTES)
+            prefetch_burst(at, step, 1);
+        else
+            prefetch_burst(at, step, 0);
         p->stream[p->turn].at = at + BURST_ROWS * step;
         p->turn = p->turn + 1 < p->streams ? p->turn + 1 : 0;
         const i64 wait = --p->bursts_left > 0 ? p->interval : NEVER;
