@@ -23,7 +23,7 @@ INLINE cell joined_by(int features, const cell *a, const cell *b, pivot p) {
     both.at[RIGHT] = added_share(b->at[RIGHT], p.share,
                                  features & HAS_JUMP ? measured_from(-b->jump, joint) : joint);
     both.up *= p.weight;
-    both.lo *= p.share;
+    both.lo = features & HAS_TWO_WAYS ? both.lo * p.share : both.up;
     if (features & HAS_JUMP)
         both.jump += b->jump;
     return both;
