@@ -58,8 +58,8 @@ INLINE void prefetch_when_due(prefetcher *p, i64 *slack, int cycles) {
     for (*slack -= cycles * TICKS; LANES > 1 && *slack < 0;) {
         GLOBAL const char *at = p->stream[p->turn].at;
         const i64 step = p->stream[p->turn].step;
-        /* Rows that lie far apart may all share a few sets of the first cache. */
-        if (step > 4 * TILE_ROW_BYTES)
+        /* Such rows would all fall into a quarter of the first cache, or less. */
+        if ((step & (4 * TILE_ROW_BYTES - 1)) == 0)
             prefetch_burst(at, step, 1);
         else
             prefetch_burst(at, step, 0);
