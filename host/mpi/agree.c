@@ -91,7 +91,7 @@ static void write_statuses(const split *s, seam_report *report) {
         report->line = line;
         report->line_status = status;
         for (int64_t j = 0, start = line_start(s, u, line); j < s->problem.nodes; j++)
-            write_entry(s, u, start, j, CMPLX(NAN, NAN));
+            write_entry(s, u, start, j, number_of(NAN, NAN));
     }
 }
 

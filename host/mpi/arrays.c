@@ -18,7 +18,7 @@ number read_entry(const split *s, const seam_array *array, int64_t start, int64_
     const int64_t at = s->parts * (start + j * array->stride);
     if (!array->data)
         return is_single(s) ? (float)array->value : array->value;
-    return CMPLX(read_real(s, array, at), s->parts == 2 ? read_real(s, array, at + 1) : 0);
+    return number_of(read_real(s, array, at), s->parts == 2 ? read_real(s, array, at + 1) : 0);
 }
 
 void write_real(const split *s, const seam_array *array, int64_t at, double value) {

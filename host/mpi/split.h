@@ -28,6 +28,15 @@ enum { SUM_ANCHORS, SUM_NET, SUM_SIZES, SUMS };
 /* The ranks exchange f64, whatever the problem has: one for a number, or two if it is complex. */
 typedef double complex number;
 
+/* C11's CMPLX, which glibc keeps from clang. */
+static inline number number_of(double re, double im) {
+    const union {
+        double parts[2];
+        number whole;
+    } both = {{re, im}};
+    return both.whole;
+}
+
 typedef struct split {
     MPI_Comm comm;
     int rank, ranks;
@@ -56,7 +65,7 @@ typedef struct split {
 
 /* Number `at` in one of those arrays of doubles. */
 static inline number number_at(const split *s, const double *numbers, int64_t at) {
-    return s->parts == 2 ? CMPLX(numbers[2 * at], numbers[2 * at + 1]) : numbers[at];
+    return s->parts == 2 ? number_of(numbers[2 * at], numbers[2 * at + 1]) : numbers[at];
 }
 
 static inline void set_number(const split *s, double *numbers, int64_t at, number value) {
