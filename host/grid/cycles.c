@@ -25,6 +25,8 @@ static void solve_coarse(seam_multigrid *m, const level *l, int fixed, double *s
     const i64 *v = l->vector;
     grid_step apply = {.kind = GRID_APPLY, .u = v[FIRST_TRY], .v = v[PRODUCT], .b = v[SOURCES]};
     scale[0] = scale[1] = fixed ? STRETCH : 1;
+    if (!fixed)
+        balance_residual(m, l);
     run_cycle(m, l, v[FIRST_TRY], fixed);
     if (l + 1 == m->levels + m->count) {
         scale[1] = 0;
@@ -33,6 +35,8 @@ static void solve_coarse(seam_multigrid *m, const level *l, int fixed, double *s
     const sums first = run_step_on(m, l, apply);
     const double energy = first.of[0], length = fixed ? 1 : energy > 0 ? first.of[1] / energy : 0;
     combine(m, l, 1, v[SOURCES], -length, v[PRODUCT]);
+    if (!fixed)
+        balance_residual(m, l);
     run_cycle(m, l, v[SECOND_TRY], fixed);
     if (fixed)
         return;

@@ -78,13 +78,14 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
     TRY(status);
     TRY(reserve_line_workspace(m, report));
     TRY(read_conductances(m, &stencil, report));
-    TRY(find_domains(m, report));
+
     for (level *l = m->levels; l < m->levels + m->count; l++) {
+        TRY(find_domains(m, l, report));
         factor_level(m, l);
         if (l + 1 < m->levels + m->count)
             run_step_on(m, l, (grid_step){.kind = GRID_COARSEN});
     }
-    report->workspace_bytes = m->all.bytes + m->scratch.bytes + m->labels.bytes + m->domains.bytes;
+    report->workspace_bytes = m->all.bytes + m->scratch.bytes + domain_bytes(m);
     report->method = SEAM_METHOD_MULTIGRID;
     report->backend =
         options.backend == SEAM_BACKEND_OPENCL ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
@@ -123,7 +124,9 @@ void seam_multigrid_destroy(seam_multigrid *multigrid) {
     opencl_close_grids(multigrid->device);
     block_free(&multigrid->all);
     block_free(&multigrid->scratch);
-    block_free(&multigrid->labels);
-    block_free(&multigrid->domains);
+    for (level *l = multigrid->levels; l < multigrid->levels + multigrid->count; l++) {
+        block_free(&l->labels);
+        block_free(&l->domains);
+    }
     free(multigrid);
 }

@@ -15,6 +15,9 @@ typedef struct level {
     i64 vector[VECTORS];
     i64 span; /* of an array */
     int on_device;
+    /* DEAD, ANCHORED or a domain's number, for each cell; empty if all are anchored. */
+    block labels, domains;
+    i64 domain_count;
 } level;
 
 /* Cells that are joined to each other, and that nothing anchors. */
@@ -36,10 +39,6 @@ struct seam_multigrid {
     level levels[MOST_LEVELS];
     i64 reals;
     block all;
-    /* DEAD, ANCHORED or a domain's number, for each cell of the finest grid; empty if all are
-     * anchored. */
-    block labels, domains;
-    i64 domain_count;
     device_grids *device;
     /* A step that fails leaves these, and the steps after it do nothing. */
     seam_status status;
@@ -55,10 +54,10 @@ static inline void set_cell(const seam_multigrid *m, i64 at, double value) {
 }
 
 static inline i64 label_of(const seam_multigrid *m, i64 i) {
-    return m->labels.data ? ((const i64 *)m->labels.data)[i] : ANCHORED;
+    return m->levels->labels.data ? ((const i64 *)m->levels->labels.data)[i] : ANCHORED;
 }
 
-/* A cell of the finest grid, by its indices and by its place in the arrays. */
+/* A cell of a grid, by its indices and by its place in the arrays. */
 typedef struct cursor {
     node n;
     i64 i;
@@ -77,9 +76,9 @@ static inline void next_cell(const grid_level *g, cursor *c) {
     c->i = cell_at(g, c->n.at[0], c->n.at[1], 0);
 }
 
-#define EACH_CELL(c, m)                                               \
-    for (cursor c = {{{0}}, 0}; (c).n.at[0] < (m)->levels->g.size[0]; \
-         next_cell(&(m)->levels->g, &(c)))
+#define EACH_CELL_OF(c, g) \
+    for (cursor c = {{{0}}, 0}; (c).n.at[0] < (g)->size[0]; next_cell(g, &(c)))
+#define EACH_CELL(c, m) EACH_CELL_OF (c, &(m)->levels->g)
 
 /* coarsening.c: sets the count of grids, their sizes and their tables, which take `entries` i32. */
 seam_status plan_coarsening(seam_multigrid *m, const seam_stencil *stencil, block *tables,
@@ -99,10 +98,13 @@ typedef struct cell_name {
 cell_name name_cell(const seam_multigrid *m, i64 i);
 
 /* domains.c */
-seam_status find_domains(seam_multigrid *m, seam_report *report);
-/* Takes each closed domain's mean off a vector. With `report`, a mean that is more than rounding is
- * an error. */
-seam_status remove_means(const seam_multigrid *m, i64 vector, seam_report *report);
+seam_status find_domains(const seam_multigrid *m, level *l, seam_report *report);
+i64 domain_bytes(const seam_multigrid *m);
+/* Takes each closed domain's mean off the host's copy of a vector. With `report`, a mean that is
+ * more than rounding is an error. */
+seam_status remove_means(const seam_multigrid *m, const level *l, i64 vector, seam_report *report);
+/* The same for the level's SOURCES, wherever they lie. */
+void balance_residual(seam_multigrid *m, const level *l);
 
 /* steps.c */
 typedef struct sums {

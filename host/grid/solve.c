@@ -17,8 +17,7 @@ static seam_status open_call(seam_multigrid *m, const seam_field *u, const seam_
     m->report = report;
     report->method = SEAM_METHOD_MULTIGRID;
     report->backend = m->device ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
-    report->workspace_bytes =
-        m->all.bytes * (m->device ? 2 : 1) + m->labels.bytes + m->domains.bytes;
+    report->workspace_bytes = m->all.bytes * (m->device ? 2 : 1) + domain_bytes(m);
     TRY(check_field(&m->grid, u, "u", IS_OUTPUT, report));
     return check_field(&m->grid, b, "b", MAY_BE_CONSTANT, report);
 }
@@ -74,9 +73,9 @@ static double rounding_floor(const seam_multigrid *m) {
 static double find_residual(seam_multigrid *m, const seam_field *b, double scale, double *of_b) {
     const level *l = m->levels;
     const i64 *v = l->vector;
-    (void)remove_means(m, v[ANSWER], NULL);
+    (void)remove_means(m, m->levels, v[ANSWER], NULL);
     (void)read_vector(m, b, "b", scale, v[RESIDUAL], m->report);
-    (void)remove_means(m, v[RESIDUAL], NULL);
+    (void)remove_means(m, m->levels, v[RESIDUAL], NULL);
     move_vector(m, l, v[ANSWER], 1);
     move_vector(m, l, v[RESIDUAL], 1);
     *of_b = sqrt(
@@ -108,6 +107,7 @@ static double iterate(seam_multigrid *m, seam_convergence *c, double goal, doubl
             return isfinite(energy) ? norm : NAN;
         combine(m, l, 1, v[ANSWER], along.of[1] / energy, v[DIRECTION]);
         norm = sqrt(combine(m, l, 1, v[RESIDUAL], -along.of[1] / energy, v[PRODUCT]));
+        balance_residual(m, l);
     }
     return norm;
 }
@@ -160,7 +160,7 @@ static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_fiel
     c.steps = 0;
     const i64 *v = m->levels->vector;
     TRY(read_vector(m, b, "b", 1, v[RESIDUAL], report));
-    TRY(remove_means(m, v[RESIDUAL], report));
+    TRY(remove_means(m, m->levels, v[RESIDUAL], report));
     const double scale = choose_scale(m);
     TRY(read_vector(m, c.from_guess ? u : &(seam_field){0}, "the guess", scale, v[ANSWER], report));
     const seam_status status = converge(m, b, scale, &c);
