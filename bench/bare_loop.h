@@ -1,5 +1,5 @@
-/* The bare loop in one precision: bare_loop.c includes this with `real` and NAMED() set for each.
- */
+/* The bare loop in one precision: bare_loop.c includes this with `real` and NAMED() set for
+ * each. */
 
 /* Thomas's algorithm on `count` lines from element `at`, in place and with no checks. */
 static inline __attribute__((always_inline)) void NAMED(thomas)(const column_batch *c, int form,
@@ -34,8 +34,8 @@ static inline __attribute__((always_inline)) void NAMED(thomas)(const column_bat
     }
 }
 
-/* Contiguous lines go four at a time, so that one's division runs while the others wait for theirs.
- */
+/* Contiguous lines go four at a time, so that one's division runs while the others wait for
+ * theirs. */
 static inline __attribute__((always_inline)) void NAMED(four_lines)(const column_batch *c, int form,
                                                                     int64_t at, real *restrict w) {
     const real *restrict a = (real *)c->below + at, *restrict d = (real *)c->own + at,

@@ -215,8 +215,8 @@ TEST(a_device_without_f64) {
     close_site();
 }
 
-/* Far from the origin, f32 would lose the film between the two interfaces, and most of each cell.
- */
+/* Far from the origin, f32 would lose the film between the two interfaces, and most of each
+ * cell. */
 TEST(a_device_without_f64_keeps_the_digits_of_f64_geometry) {
     enum { NODES = 5 };
     if (PRECISION == SEAM_F64)

@@ -65,8 +65,8 @@ static i64 own_entries(const batch *b, int name) {
     return b->views[name].stride == 0 ? 1 : entries_of(b, name);
 }
 
-/* A view with the entries of a line side by side, for `size` lines along the axes that `like` has.
- */
+/* A view with the entries of a line side by side, for `size` lines along the axes that `like`
+ * has. */
 static i64 make_dense(view *dense, const batch *b, int name, const i64 *size, const view *like) {
     i64 count = own_entries(b, name);
     *dense = b->views[name];

@@ -11,8 +11,8 @@ void remember_call(last_call *last, const request *call, const job *j) {
         const int bound = array->data && j->data[what->array] == array->data;
         if (is_given(array))
             last->arrays[last->given++] = (remembered_array){
-                *array, at >= INPUT_FIELDS, (int)what->at, call->on_device ? 1 : part_bytes(call->problem, what),
-                bound ? what->array : -1};
+                *array, at >= INPUT_FIELDS, (int)what->at,
+                call->on_device ? 1 : part_bytes(call->problem, what), bound ? what->array : -1};
         else
             last->absent_at[last->absent++] = (unsigned short)what->at;
         last->absent_inputs = at < INPUT_FIELDS ? last->absent : last->absent_inputs;
@@ -59,8 +59,8 @@ int repeat_call(const last_call *last, const request *call, job *j) {
         return 0;
     const unsigned short *outputs = last->absent_at + last->absent_inputs;
     word_pair changed = difference(p, was, offsetof(seam_problem, left.value)) |
-                       any_given(p, last->absent_at, outputs) |
-                       any_given(call->result, outputs, last->absent_at + last->absent);
+                        any_given(p, last->absent_at, outputs) |
+                        any_given(call->result, outputs, last->absent_at + last->absent);
     uint64_t strange = word_difference(&p->right, &was->right) |
                        word_difference(&p->max_interfaces, &was->max_interfaces) |
                        word_difference(&p->f64_geometry, &was->f64_geometry);

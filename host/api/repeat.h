@@ -9,8 +9,8 @@
 typedef struct remembered_array {
     seam_array was;
     int is_output, at; /* where it is in the problem or in the result */
- int bytes; /* of an element */
-    int array;        /* or -1 if the job has no data for it */
+    int bytes;         /* of an element */
+    int array;         /* or -1 if the job has no data for it */
 } remembered_array;
 
 typedef struct last_call {

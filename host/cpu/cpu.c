@@ -43,8 +43,8 @@ seam_status cpu_open(cpu_engine *e, const seam_options *options, int precision, 
     e->wide = find_kernel(e->isa, precision);
     e->scalar = find_scalar_kernel(e->isa, precision);
     /* Segments take two passes. Lines that fill the lanes anyway do without, while a tile of them
-     * is of a bearable size, but not in f32, where the segments also keep rounding from adding up.
-     */
+     * is of a bearable size, but not in f32, where the segments also keep rounding from adding
+     * up. */
     const int whole = precision == SEAM_F64 && lines >= MANY_LINES && nodes <= LONGEST_WHOLE_LINE;
     e->splits = nodes >= LONG_LINE && !whole;
     /* Every width gives the same bits, so the choice is one of speed and memory alone: lanes that

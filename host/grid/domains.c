@@ -41,8 +41,8 @@ static int is_one_anchored_domain(const seam_multigrid *m, const level *l) {
     return anchored && joined;
 }
 
-/* For the first cell of a domain in the arrays. An even cell lies before the odd one on its left.
- */
+/* For the first cell of a domain in the arrays. An even cell lies before the odd one on its
+ * left. */
 static int has_face(const seam_multigrid *m, const level *l, i64 i) {
     const grid_level *g = &l->g;
     int found =

@@ -1,5 +1,5 @@
-/* Lines that nothing anchors. Their sources are balanced, and their mean removed, over all ranks.
- */
+/* Lines that nothing anchors. Their sources are balanced, and their mean removed, over all
+ * ranks. */
 #include <math.h>
 
 #include "../../kernels/batch.h"

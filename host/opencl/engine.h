@@ -72,8 +72,8 @@ typedef struct opencl_engine {
 
 /* chunks.c. A chunk is a box of lines. */
 void find_extent(const opencl_engine *e, const job *j, i64 *extent);
-/* The number of a chunk among those with distinct matrices. With `index` NULL, how many there are.
- */
+/* The number of a chunk among those with distinct matrices. With `index` NULL, how many there
+ * are. */
 i64 factor_chunk(const job *j, const i64 *extent, const i64 *index);
 /* The work items, or for an iteration the work groups, that share a chunk of so many tiles. */
 int count_workers(const opencl_engine *e, const job *j, i64 tiles);
@@ -90,8 +90,8 @@ void free_device_block(device_block *b);
 void free_mirror(const slot *s, mirror *m);
 
 /* direct.c */
-/* The shape in which the partition method takes so many of a job's lines; no pieces if it does not.
- */
+/* The shape in which the partition method takes so many of a job's lines; no pieces if it does
+ * not. */
 seam_status choose_partition(opencl_engine *e, const job *j, i64 lines, partition *shape,
                              seam_report *report);
 /* Builds the kernels that a direct job may need. */

@@ -1,6 +1,6 @@
 /* Copies a chunk of the caller's host arrays into one dense block for the device, and its results
- * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are touched.
- */
+ * back. Each array keeps its layout, contiguous or interleaved, and only active nodes are
+ * touched. */
 #include <stdlib.h>
 
 #include "engine.h"

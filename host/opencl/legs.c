@@ -89,8 +89,8 @@ static seam_status launch_v_cycle(opencl_engine *e, slot *s, i32 up, i32 down,
                   report);
 }
 
-/* The set-up, the first verdict and the results are steps like any others. `next_step` counts legs.
- */
+/* The set-up, the first verdict and the results are steps like any others. `next_step` counts
+ * legs. */
 static seam_status queue_on_chip(opencl_engine *e, slot *s, seam_report *report) {
     const cycle_program *plan = &s->part.iteration->program;
     const int leg = s->next_step;

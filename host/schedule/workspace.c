@@ -64,8 +64,8 @@ static int is_kept(const batch *b, int column) {
            column == VOLUME_COLUMN + LEFT || column == VOLUME_COLUMN + RIGHT;
 }
 
-/* Columns that are walked together are an odd number of cache lines apart, and so use other sets.
- */
+/* Columns that are walked together are an odd number of cache lines apart, and so use other
+ * sets. */
 static i64 staggered(i64 vectors, i64 vector_size) {
     const i64 per_line = ceiling(CACHE_LINE_BYTES, vector_size);
     return (ceiling(vectors, per_line) | 1) * per_line;

@@ -26,8 +26,8 @@ INLINE row_view repeated_row(GLOBAL vnumber *row) {
     return rows;
 }
 
-/* A constant input has no array, so it is broadcast into one row, which is read with a step of 0.
- */
+/* A constant input has no array, so it is broadcast into one row, which is read with a step of
+ * 0. */
 INLINE row_view constant_rows(const tile *t, int name, GLOBAL vnumber *row) {
     EACH_VECTOR (v)
         row[v] = number(constant_of(t, name));

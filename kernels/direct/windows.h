@@ -62,8 +62,8 @@ INLINE int shares_end(const tile *t, int side) {
     return !has_data(t, END_H + side) && !has_data(t, END_VALUE + side);
 }
 
-/* If `known`, `all` is as an earlier vector left it. Returns the lanes that need the line system.
- */
+/* If `known`, `all` is as an earlier vector left it. Returns the lanes that need the line
+ * system. */
 INLINE vint prepare_cuts(fused_tile *f, vector *v, int number, cut_cells *all, int known) {
     const tile *t = f->t;
     const int count = t->b->interfaces;

@@ -1,5 +1,5 @@
-/* What the gradient keeps of each interface, and the adjoints of a cut cell under the exact scheme.
- */
+/* What the gradient keeps of each interface, and the adjoints of a cut cell under the exact
+ * scheme. */
 #ifndef SEAM_GRADIENT_CUTS_H
 #define SEAM_GRADIENT_CUTS_H
 
@@ -86,8 +86,8 @@ ROUTINE void carry_from_left(const adjoint_line *a) {
 }
 
 /* A piece beside an interface, with u and lambda and their fluxes `near` it, and their values at
- * the piece's `far` end. Returns the adjoints of its materials, and in `extra` that on its length.
- */
+ * the piece's `far` end. Returns the adjoints of its materials, and in `extra` that on its
+ * length. */
 ROUTINE nodal adjoint_beside(const line *l, int i, int side, vreal length, const point_values *near,
                              const vreal *far) {
     const vector *v = &l->v;

@@ -56,8 +56,8 @@ INLINE uniform_piece uniform_piece_of(nodal material, vreal length, vreal scale)
     return p;
 }
 
-/* The adjoints of its gamma, sigma and f. `energy` is its conductance times both its differences.
- */
+/* The adjoints of its gamma, sigma and f. `energy` is its conductance times both its
+ * differences. */
 INLINE nodal adjoint_of_uniform(const uniform_piece *p, const end_values *at, vreal energy) {
     const terms adjoint =
         scaled(p->volume, added(adjoint_of_terms(at, LEFT), adjoint_of_terms(at, RIGHT)));

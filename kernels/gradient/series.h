@@ -2,8 +2,8 @@
  * interfaces/series.h.
  *
  * A joint at the resistance rho of the cell's R sends the share s(rho, R) of its terms to the right
- * node. So a piece's resistance has the adjoint of R, and that of the rho of each joint after it.
- */
+ * node. So a piece's resistance has the adjoint of R, and that of the rho of each joint after
+ * it. */
 #ifndef SEAM_GRADIENT_SERIES_H
 #define SEAM_GRADIENT_SERIES_H
 
@@ -72,8 +72,8 @@ INLINE void open_series_adjoint(series_adjoint *r, const line *l, const end_valu
     r->on_velocity = adjoints.velocity;
 }
 
-/* Takes the joint's terms `t` of one kind back, in the lanes of `mask`, and returns their adjoint.
- */
+/* Takes the joint's terms `t` of one kind back, in the lanes of `mask`, and returns their
+ * adjoint. */
 INLINE terms adjoint_of_joint(series_adjoint *r, sharing s, int kind, terms t, vint mask) {
     const vreal on_share = only(mask, inner_product(r->more[kind], t));
     r->on_rho += on_share * s.by_rho;
@@ -171,8 +171,8 @@ INLINE void adjoint_of_portion(const adjoint_line *a, series_adjoint *r, int i, 
                           &mine->on_density[part.side][from]);
 }
 
-/* What goes straight to the node on `side`, and what the series gives its row through flux_scale.
- */
+/* What goes straight to the node on `side`, and what the series gives its row through
+ * flux_scale. */
 INLINE void adjoint_at_node(const adjoint_line *a, int i, int side, const cell *whole,
                             const end_values *at, vint mask) {
     const line *l = a->l;

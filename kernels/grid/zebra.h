@@ -84,8 +84,8 @@ INLINE vreal line_row_sum(const grid_level *g, GLOBAL const real *all, int axis,
 }
 
 /* Turns two columns of faces and row sums into weights and inverses. A cell that nothing anchors
- * gets the inverse 0, and so is held at 0. That is a dead cell, or the last one of a closed line.
- */
+ * gets the inverse 0, and so is held at 0. That is a dead cell, or the last one of a closed
+ * line. */
 INLINE void factor_columns(GLOBAL vreal *faces, GLOBAL vreal *row_sums, i64 rows) {
     const matrix_columns m = {faces, faces, row_sums};
     const row_view weight = view_of(faces);
@@ -127,8 +127,8 @@ INLINE void factor_across(const grid_step *s, GLOBAL real *all, int axis, i64 ou
 }
 
 /* Rows from <= j < to of the vector whose row 0 is cell i. The row before has left its load over
- * its pivot in u, of which the face between them passes on the same as the share does of the load.
- */
+ * its pivot in u, of which the face between them passes on the same as the share does of the
+ * load. */
 INLINE void sweep_slab(int options, int back, const grid_step *s, GLOBAL real *all, int axis, i64 i,
                        i64 count, i64 from, i64 to) {
     const grid_level *g = &s->fine;
@@ -199,8 +199,8 @@ INLINE i64 row_in_block(row_block block, int l) {
     return block.first_row + 2 * lesser(l, block.count - 1);
 }
 
-/* Copies an array's rows into a column, or back. A row has its even cells, and then its odd ones.
- */
+/* Copies an array's rows into a column, or back. A row has its even cells, and then its odd
+ * ones. */
 INLINE void transpose_rows(const grid_level *g, GLOBAL real *array, row_block block,
                            row_view column, int back) {
     for (int parity = 0; parity < 2; parity++) {

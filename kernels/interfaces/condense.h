@@ -192,8 +192,8 @@ INLINE void condense_with(vector *v, const cut_cells *all, series_rules rules) {
     open_cell open = {empty_series(), no_terms()};
     for (int i = 0; i < v->t->b->interfaces; i++) {
         CUT_SPACE cut *c = all->cuts + i;
-const vint shared = shares_cell(v, all, i);
-prefetch_during(v->t->ahead, 50);
+        const vint shared = shares_cell(v, all, i);
+        prefetch_during(v->t->ahead, 50);
         if (UNLIKELY(any_lane(shared))) {
             terms density[2];
             const piece p = make_thin_layer(v, all, i, shared, rules.shaped, density);

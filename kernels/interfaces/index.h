@@ -1,5 +1,5 @@
-/* Lists the special cells by their row, so that a loop over rows need test only one number a row.
- */
+/* Lists the special cells by their row, so that a loop over rows need test only one number a
+ * row. */
 #ifndef SEAM_INTERFACES_INDEX_H
 #define SEAM_INTERFACES_INDEX_H
 
@@ -23,8 +23,8 @@ typedef struct cut_index {
     int count;
 } cut_index;
 
-#define EACH_MARK(m, index, j) \
-    if (UNLIKELY((index).heads[j])) \
+#define EACH_MARK(m, index, j)                                                                \
+    if (UNLIKELY((index).heads[j]))                                                           \
         for (GLOBAL const mark *m = (index).marks + (index).heads[j] - 1; m >= (index).marks; \
              m = (index).marks + m->next - 1)
 

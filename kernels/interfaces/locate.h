@@ -136,7 +136,7 @@ ROUTINE void locate_cuts(vector *v, const grid *g, CUT_SPACE cut *cuts) {
              given.high);
 
         prefetch_during(v->t->ahead, 60);
-place_cut(v, g, alpha, same, slack, c);
+        place_cut(v, g, alpha, same, slack, c);
         const vint used = sorted & negate(outside), previous = cut_cell(v, cuts, i - 1);
         c->cell =
             pick_int(used, pick_int(c->cell < previous, previous, c->cell), splat_int(NO_CELL));

@@ -65,8 +65,8 @@ INLINE void find_shares(series *s, series_rules rules, vnumber resistance, vnumb
     s->resistance = pick_number(parts_line(high), high, capped(mul(high, whole)));
 }
 
-/* Adds a resistance after the last joint, and shares out that joint's terms. `record` may be NULL.
- */
+/* Adds a resistance after the last joint, and shares out that joint's terms. `record` may be
+ * NULL. */
 INLINE void add_resistance(series *s, series_rules rules, vnumber resistance,
                            GLOBAL vnumber *record) {
     vnumber shares[2];

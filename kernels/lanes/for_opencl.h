@@ -1,5 +1,5 @@
-/* The vector types for OpenCL C. A GPU has one lane, and a CPU device has vectors as the host does.
- */
+/* The vector types for OpenCL C. A GPU has one lane, and a CPU device has vectors as the host
+ * does. */
 #ifndef SEAM_LANES_FOR_OPENCL_H
 #define SEAM_LANES_FOR_OPENCL_H
 

@@ -13,8 +13,8 @@
 #define IS_COMPLEX 0
 #endif
 
-/* The vectors in a tile. A sweep takes them side by side, so that one's division hides another's.
- */
+/* The vectors in a tile. A sweep takes them side by side, so that one's division hides
+ * another's. */
 #ifndef ABREAST
 #define ABREAST TILE_WIDTH(LANES, IS_COMPLEX)
 #endif

@@ -1,5 +1,5 @@
-/* One step of the multigrid in 2D and 3D. Teams of step.spread work items take its pieces in turn.
- */
+/* One step of the multigrid in 2D and 3D. Teams of step.spread work items take its pieces in
+ * turn. */
 #include "../grid/transfers.h"
 #include "../grid/zebra.h"
 

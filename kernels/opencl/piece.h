@@ -1,5 +1,5 @@
-/* One work item's rows: it reads them where they lie, makes their cells, and reduces those to one.
- */
+/* One work item's rows: it reads them where they lie, makes their cells, and reduces those to
+ * one. */
 #ifndef SEAM_OPENCL_PIECE_H
 #define SEAM_OPENCL_PIECE_H
 

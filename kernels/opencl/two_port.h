@@ -46,8 +46,8 @@ INLINE vreal middle_value(middle m, vreal left, vreal right) {
     return fused(m.weight[RIGHT], right, fused(m.weight[LEFT], left, m.value));
 }
 
-/* The cell beside a node at which u is `value`. What the node draws becomes terms of the other one.
- */
+/* The cell beside a node at which u is `value`. What the node draws becomes terms of the other
+ * one. */
 INLINE cell cut_at_pin(cell c, int pinned, vreal value) {
     const vreal k = pinned == LEFT ? c.lo : c.up,
                 seen = pinned == LEFT ? value + c.jump : value - c.jump;

@@ -169,8 +169,8 @@ INLINE void interpolate_held(const iteration *it, const held_rows *h, int colour
 }
 
 /* Smooths, and on the way up interpolates and smooths again. One loop has all these passes, so that
- * the cuts' text is compiled once. Their turn is at the end of a pass, so the first does nothing.
- */
+ * the cuts' text is compiled once. Their turn is at the end of a pass, so the first does
+ * nothing. */
 INLINE void pass_over(const iteration *it, held_rows *h, int sweeps, int rising,
                       __local real *aside) {
     const int correcting = 2 * sweeps,

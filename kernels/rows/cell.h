@@ -11,8 +11,8 @@
 
 #include "../lanes/numbers.h"
 
-/* The sum of a row's entries, which is its node's conductance to ground, and its right-hand side.
- */
+/* The sum of a row's entries, which is its node's conductance to ground, and its right-hand
+ * side. */
 typedef struct terms {
     vnumber row_sum, rhs;
 } terms;

@@ -28,7 +28,7 @@ INLINE int may_be_stiff(int maker, int features) {
 }
 
 INLINE vint is_stiff(int maker, vnumber total, vnumber up) {
-const vreal size = maker == ROW_SUMS || maker == GIVEN_CELLS ? modulus(total) : size_of(total);
+    const vreal size = maker == ROW_SUMS || maker == GIVEN_CELLS ? modulus(total) : size_of(total);
     return (maker == STEPS ? 2 * MASSLESS_RATIO * size : size) < size_of(up);
 }
 

@@ -22,8 +22,7 @@
 
 /* How much of a row's sum may be the rounding of its diagonal. An exact zero is taken as meant. */
 INLINE vreal rounding_noise(int maker, vnumber sum, vnumber diagonal) {
-    return smaller(modulus(sum),
-                   ROW_SUM_ROUNDING * modulus(maker == DIAGONALS ? diagonal : sum));
+    return smaller(modulus(sum), ROW_SUM_ROUNDING * modulus(maker == DIAGONALS ? diagonal : sum));
 }
 
 INLINE void raise_flags(vint *flags, vint bits) {

@@ -58,8 +58,8 @@ INLINE cell shaped_cell(const line *l, nodal here, nodal next, cell_measures m, 
     return c;
 }
 
-/* The interface form. Each cell is made with f = 1, so that its right-hand sides are its volumes.
- */
+/* The interface form. Each cell is made with f = 1, so that its right-hand sides are its
+ * volumes. */
 INLINE void assemble_grid(const line *given, int maker) {
     const line l = *given;
     const tile *t = l.v.t;
@@ -112,8 +112,8 @@ ROUTINE void assemble_cells(line *l) {
     else if (!IN_OPENCL && l->maker == SAMPLES)
         assemble_grid(l, SAMPLES);
     else if (!IN_OPENCL && l->maker == DAMPED_SAMPLES)
- assemble_grid(l, DAMPED_SAMPLES);
- else if (!IN_OPENCL && l->maker == LAYERS)
+        assemble_grid(l, DAMPED_SAMPLES);
+    else if (!IN_OPENCL && l->maker == LAYERS)
         assemble_grid(l, LAYERS);
     else
         assemble_grid(l, ONLY_MAKER >= 0 ? ONLY_MAKER : l->maker == SHAPED ? SAMPLES : l->maker);

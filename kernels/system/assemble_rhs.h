@@ -11,13 +11,15 @@ INLINE void weigh_rows(const line *given, int has_volumes, int simple, GLOBAL vn
                        GLOBAL vnumber *left) {
     const line l = *given;
     const tile *t = l.v.t;
-    const int per_node = simple || part_given_as(t, SOURCE) == PER_NODE, layered = !simple && part_given_as(t, SOURCE) == PER_LAYER;
-    const int jumps = t->b->has_jumps, scales = !simple && has_volumes && has_scales(&l) && source_is_scaled(t);
+    const int per_node = simple || part_given_as(t, SOURCE) == PER_NODE,
+              layered = !simple && part_given_as(t, SOURCE) == PER_LAYER;
+    const int jumps = t->b->has_jumps,
+              scales = !simple && has_volumes && has_scales(&l) && source_is_scaled(t);
     const vreal half_cell_width = has_volumes ? splat(0) : half_spacing_of(&l.cutting.g).spacing;
     vnumber layer = l.cutting.first.source, from_before = ZERO;
- if (jumps)
- fill_rows(l.jump, 0, l.rows, ZERO);
- for (i64 j = 0; j < l.rows; j++) {
+    if (jumps)
+        fill_rows(l.jump, 0, l.rows, ZERO);
+    for (i64 j = 0; j < l.rows; j++) {
         vnumber part[2];
         prefetch_in_row(t, j, 4);
         EACH_SIDE (side) {
@@ -33,16 +35,16 @@ INLINE void weigh_rows(const line *given, int has_volumes, int simple, GLOBAL vn
             EACH_SIDE (side)
                 ASSIGN_NUMBER(lane, part[side], c.at[side].rhs);
             if (jumps)
- ASSIGN_NUMBER(lane, ROW(l.jump, j), c.jump);
+                ASSIGN_NUMBER(lane, ROW(l.jump, j), c.jump);
             if (!m->precedes && layered)
                 ASSIGN_NUMBER(lane, layer, l.cut_sources[m->cut].after.source);
         }
         if (UNLIKELY(j >= l.shortest))
             EACH_SIDE (side)
                 part[side] = only_number(has_cell(&l, j), part[side]);
-        
+
         if (!simple && left)
- ROW(left, j) = part[LEFT];
+            ROW(left, j) = part[LEFT];
         ROW(rhs, j) = add(from_before, part[LEFT]);
         from_before = part[RIGHT];
     }

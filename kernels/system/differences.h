@@ -49,8 +49,8 @@ INLINE cell_drop cross_even_face(vnumber face, swept_cell c, estimate balance) {
     const vreal sweep_error = modulus(face) * (modulus(c.held_back) + modulus(c.swept));
     const vint balanced = balance.error < sweep_error;
     const cell_drop found = {pick_number(balanced, divide(balance.value, face), by_sweep),
-                            {pick_number(balanced, balance.value, mul(face, by_sweep)),
-                             smaller(balance.error, sweep_error)}};
+                             {pick_number(balanced, balance.value, mul(face, by_sweep)),
+                              smaller(balance.error, sweep_error)}};
     return found;
 }
 
@@ -62,7 +62,9 @@ INLINE cell_drop cross_two_way_face(vnumber up, vnumber lo, swept_cell c, estima
     const vnumber drop =
         pick_number(balanced, mul(balance.value, per_lo), sub(c.held_back, c.swept));
     const cell_drop found = {
-        drop, {mul(up, drop), pick(balanced, modulus(mul(up, per_lo)) * balance.error, modulus(up) * size)}};
+        drop,
+        {mul(up, drop),
+         pick(balanced, modulus(mul(up, per_lo)) * balance.error, modulus(up) * size)}};
     return found;
 }
 
@@ -71,9 +73,10 @@ INLINE cell_drop cross_transposed_face(vnumber lo, vnumber skewed, swept_cell c,
     const vnumber by_sweep = sub(c.held_back, c.swept);
     const vreal sweep_error = modulus(lo) * (modulus(c.held_back) + modulus(c.swept));
     const vint balanced = balance.error + modulus(skewed) < sweep_error;
-    const cell_drop found = {pick_number(balanced, divide(sub(balance.value, skewed), lo), by_sweep),
-                            {pick_number(balanced, balance.value, mul_add(lo, by_sweep, skewed)),
-                             pick(balanced, balance.error, sweep_error + modulus(skewed))}};
+    const cell_drop found = {
+        pick_number(balanced, divide(sub(balance.value, skewed), lo), by_sweep),
+        {pick_number(balanced, balance.value, mul_add(lo, by_sweep, skewed)),
+         pick(balanced, balance.error, sweep_error + modulus(skewed))}};
     return found;
 }
 
@@ -101,8 +104,9 @@ INLINE void find_drops_with(int jumps, const line *given, const solve_pass *p, i
             if (p->transposed)
                 ASSIGN_NUMBER(negate(every_lane(j == 0) & l.ends[LEFT].pinned), c.held_back,
                               mul(mul(sub(ROW(l.total, j), skew), ROW(l.inverse, j)), seen));
-            const cell_drop other = p->transposed ? cross_transposed_face(lo, mul(skew, u), c, balance)
-                                                 : cross_two_way_face(up, lo, c, balance);
+            const cell_drop other = p->transposed
+                                        ? cross_transposed_face(lo, mul(skew, u), c, balance)
+                                        : cross_two_way_face(up, lo, c, balance);
             ASSIGN_NUMBER(uneven, found.drop, other.drop);
             ASSIGN_NUMBER(uneven, found.flux.value, other.flux.value);
             ASSIGN_WHERE(uneven, found.flux.error, other.flux.error);
@@ -113,8 +117,8 @@ INLINE void find_drops_with(int jumps, const line *given, const solve_pass *p, i
     }
 }
 
-/* Of vector v, after a solve with `p` on the system's columns, which has left its rhs and its swept rows as they were.
- * `drops` may be the column of its u. */
+/* Of vector v, after a solve with `p` on the system's columns, which has left its rhs and its swept
+ * rows as they were. `drops` may be the column of its u. */
 ROUTINE void find_drops(const line_system *s, const solve_pass *p, int v, GLOBAL vnumber *drops) {
     if (!IN_OPENCL && !(p->options & WITH_JUMPS))
         find_drops_with(0, s->lines + v, p, v, drops);

@@ -57,7 +57,8 @@ ROUTINE int is_plainly_stable(const line *given, vreal ring_growth) {
         all += size;
         most = larger(bound, most);
         worst = larger(larger(rounding * bound * modulus(ROW(l.inverse, j)),
-                              modulus(ROW(l.weight, j)) / MOST_GROWTH), worst);
+                              modulus(ROW(l.weight, j)) / MOST_GROWTH),
+                       worst);
         share = modulus(ROW(l.share, j));
     }
     vint good = (worst < 1) & is_finite(all + modulus(l.factored->last_total)) &

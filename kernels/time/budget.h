@@ -1,5 +1,5 @@
-/* The budget of a run in time: its content and its inflows. Also how it reads and writes its state.
- */
+/* The budget of a run in time: its content and its inflows. Also how it reads and writes its
+ * state. */
 #ifndef SEAM_TIME_BUDGET_H
 #define SEAM_TIME_BUDGET_H
 

@@ -27,8 +27,8 @@ ROUTINE void assemble_net_sources(line *l, tile *t, const run_state *r) {
     for (int i = 0; i < t->b->interfaces; i++) {
         const vreal rate[2] = {gather_row(r->rhs, cut_row(l, i)),
                                gather_row(r->rhs, cut_row(l, i) + 1)};
-        /* What counts at the interface is the part of a piece's mass that the node beyond it holds.
-         */
+        /* What counts at the interface is the part of a piece's mass that the node beyond it
+         * holds. */
         EACH_SIDE (side)
             details[i].stored[side] =
                 (details[i].density[side][LEFT].rhs + details[i].density[side][RIGHT].rhs) *
