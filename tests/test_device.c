@@ -219,7 +219,7 @@ TEST(a_device_without_f64) {
  * cell. */
 TEST(a_device_without_f64_keeps_the_digits_of_f64_geometry) {
     enum { NODES = 5 };
-    if (PRECISION == SEAM_F64)
+    if (TEST_BITS == 64)
         return;
     watch.hide_f64 = 1;
     open_site(0);

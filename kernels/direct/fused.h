@@ -254,8 +254,8 @@ INLINE void sweep_back(int maker, int masked, const fused_tile *f, const fused_s
     const int options = (maker == STEPS ? ADDS_REFERENCES : 0) | (masked ? MASKED : 0);
     const factor_views weights = {s->weight, s->weight, s->weight, s->weight, s->weight, s->weight};
     const substitution rows = {
-        s->swept, s->swept, s->in[AT_EXTRA], s->swept, in_rows ? caller_rows(t, OUT_U) : s->swept,
-        splat(1), f->active};
+        s->swept,  s->swept, s->in[AT_EXTRA], s->swept, in_rows ? caller_rows(t, OUT_U) : s->swept,
+        f->active, splat(1)};
     const i64 last = f->rows - 1;
     EACH_VECTOR (v) {
         store_row(s->weight, last, v, ZERO);

@@ -55,7 +55,7 @@ INLINE int view_sources(line_system *s, solve_pass *p) {
     vint massless = splat_int(0);
     EACH_VECTOR (v)
         massless |= s->lines[v].factored->massless;
-    if (IS_COMPLEX || HAS_GRID(maker) || maker == FLOWS || b->ragged || b->periodic ||
+    if (HAS_GRID(maker) || maker == FLOWS || IS_COMPLEX || b->ragged || b->periodic ||
         b->neighbours || any_lane(massless) || (has_data(t, SOURCE) && !lies_in_rows(t, SOURCE)))
         return 0;
     if (maker == STEPS)

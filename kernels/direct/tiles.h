@@ -15,9 +15,9 @@ INLINE GLOBAL vreal *stored_factors(const tile *t) {
 
 /* The first tile of several with the same matrices. */
 ROUTINE int fuse_and_keep_factors(const tile *t, failures *found) {
-    const int maker = maker_of(t);
     if (IN_OPENCL || IS_COMPLEX || !t->b->fuses_first)
         return 0;
+    const int maker = maker_of(t);
     return maker == CONDUCTANCES ? fused_solve(CONDUCTANCES, KEPT_FACTORS, t, found)
            : maker == STEPS      ? fused_solve(STEPS, KEPT_FACTORS, t, found)
                                  : fused_solve(DIAGONALS, KEPT_FACTORS, t, found);

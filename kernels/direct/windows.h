@@ -13,11 +13,11 @@
 enum { ZEROS_ROW = NODE_ARRAYS }; /* among the constant rows, after one for each node array */
 
 typedef struct fused_tile {
-    const tile *t;
-    i64 rows; /* that some line has */
     extent active[ABREAST];
     end ends[ABREAST][2];
     halves uniform[ABREAST];
+    const tile *t;
+    i64 rows; /* that some line has */
     CUT_SPACE cut *cuts;
     cut_index index;
     int layered; /* a cut changes the constant rows */

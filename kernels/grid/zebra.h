@@ -102,7 +102,7 @@ INLINE factor_views symmetric_factors(GLOBAL real *inverse, GLOBAL real *weight,
 
 INLINE substitution in_place(GLOBAL real *u, i64 step, const extent *active) {
     const row_view rows = {u, step};
-    const substitution all_alike = {rows, rows, rows, rows, rows, splat(1), active};
+    const substitution all_alike = {rows, rows, rows, rows, rows, active, splat(1)};
     return all_alike;
 }
 

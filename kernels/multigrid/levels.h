@@ -187,7 +187,7 @@ ROUTINE void solve_level(const iteration *it, const level *g, GLOBAL vreal *u) {
                             none,
                             none};
     const substitution rows = {
-        rhs, view_of(direct_column(it, g, DIRECT_JUMP)), none, rhs, view_of(u), splat(1), 0};
+        rhs, view_of(direct_column(it, g, DIRECT_JUMP)), none, rhs, view_of(u), 0, splat(1)};
     factor_carry pivots = factor_carry_of(pivot_before_line(splat(0)));
     load_carry loads = no_load();
     vreal beyond = splat(0);

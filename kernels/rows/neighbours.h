@@ -126,8 +126,8 @@ INLINE void sum_across_rows(const tile *t, const summands *of, int count, GLOBAL
         prefetch_summands(of, count, 0, j + LEAD_ROWS, 1);
         for (int v = 0; v * LANES < t->lines; v++) {
             prefetch_during(t->ahead, 4 + 4 * count);
-            prefetch_summands(of, count, v * LANES + CACHE_LINE / 2 / sizeof(real), j + LEAD_ROWS,
-                              2 * VECTOR_BYTES);
+            prefetch_summands(of, count, v * LANES + CACHE_LINE / 2 / (int)sizeof(real),
+                              j + LEAD_ROWS, 2 * VECTOR_BYTES);
             ROW(column + v, j) = every_other(
                 sum_at(of, count, v * LANES, j, 0, inside[2 * v], has[2 * v]),
                 sum_at(of, count, v * LANES, j, LANES - 1, inside[2 * v + 1], has[2 * v + 1]));

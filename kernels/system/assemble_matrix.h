@@ -48,7 +48,7 @@ INLINE cell shaped_cell(const line *l, nodal here, nodal next, cell_measures m, 
         conductance = conductance_of(p.resistance);
     }
     cell c = even_cell(mul(scale, conductance), no_terms(), no_terms());
-    if (!IS_COMPLEX && any_lane(velocity != 0)) {
+    if (any_lane(velocity != 0) && !IS_COMPLEX) {
         const drift d = bernoulli(peclet_of(velocity, c.up));
         c = with_drift(c, velocity, d);
         p = with_drift_volumes(p, velocity, d);

@@ -43,7 +43,7 @@ ROUTINE void find_all_drops(line_system *s, const solve_pass *p, const verdict *
         const vint pivoted = flagged[v].grew | flagged[v].singular;
         if (!l->idle)
             find_drops(s, &shifted, v, l->drop);
-        for (i64 j = 0; j + 1 < l->rows && IS_COMPLEX && any_lane(pivoted); j++)
+        for (i64 j = 0; j + 1 < l->rows && any_lane(pivoted) && IS_COMPLEX; j++)
             ASSIGN_NUMBER(pivoted, ROW(l->drop, j),
                           sub(sub(ROW(l->value, j + 1), jump_after(p, j, v)), ROW(l->value, j)));
     }

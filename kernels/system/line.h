@@ -34,16 +34,16 @@ ASSERT_SIZE(factored_line, FACTORED_SIZE);
 typedef struct line {
     vector v;
     cut_cells cutting;
-    cut_index index;
-    CUT_SPACE cut *cut_sources; /* the cuts again, or with stored factors a copy for the sources */
-    int sources_are_condensed;  /* the cuts have those that assemble_rhs() is to use */
     end ends[2];
     vint origin;   /* the node in row 0 */
     vint last;     /* row */
     vint floating; /* nothing anchors u */
     vnumber imbalance;
-    int maker, idle;    /* an idle vector has no line to solve */
-    i64 rows, shortest; /* the least of `last` */
+    cut_index index;
+    CUT_SPACE cut *cut_sources; /* the cuts again, or with stored factors a copy for the sources */
+    int sources_are_condensed;  /* the cuts have those that assemble_rhs() is to use */
+    int maker, idle;            /* an idle vector has no line to solve */
+    i64 rows, shortest;         /* the least of `last` */
     GLOBAL factored_line *factored;
     /* The caller's node arrays, with the widths of the cells in place of x. `shape` has a step's
      * flow, or each node's scale where there are ratios. */
@@ -57,8 +57,8 @@ typedef struct line {
 } line;
 
 typedef struct line_system {
-    const tile *t;
     line lines[ABREAST];
+    const tile *t;
     factor_views f;
     i64 rows;
 } line_system;

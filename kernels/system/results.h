@@ -75,7 +75,7 @@ ROUTINE void write_summary(const vector *v, summary s, failures *found) {
     s.imbalance = only(v->live, s.imbalance);
     vint value_bits = as_vint(f.value), done = v->done;
     for (int l = 0, at = v->at; l < LANES && at < t->lines; l++, at++) {
-        if (IS_COMPLEX && INT_LANE(done, l))
+        if (INT_LANE(done, l))
             continue;
         if (has_data(t, OUT_STATUS))
             ELEMENT(i32, t, OUT_STATUS, at, 0) = (i32)INT_LANE(f.status, l);

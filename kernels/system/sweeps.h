@@ -175,8 +175,8 @@ typedef struct substitution {
     row_view rhs, jump, reference;
     row_view swept; /* what the forward sweep leaves for the way back */
     row_view u;
-    vreal reach;          /* u = reference + reach * change */
     const extent *active; /* with MASKED: each vector's rows */
+    vreal reach;          /* u = reference + reach * change */
 } substitution;
 
 /* What the forward sweep hands from one row of a vector to the next, which takes `share` of it. */
