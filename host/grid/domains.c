@@ -111,10 +111,17 @@ static void sum_domains(const seam_multigrid *m, const level *l, i64 vector) {
             d.sum += cell_value(m, vector + i);
             d.size += fabs(cell_value(m, vector + i));
         }
-        d.first = d.cells ? d.first : first;
         d.cells += stop - first;
         all[label[first]] = d;
     }
+}
+
+/* Of a domain of the finest grid, in the order of the indices. */
+static i64 first_cell(const seam_multigrid *m, i64 label) {
+    EACH_CELL (c, m)
+        if (label_of(m, c.i) == label)
+            return c.i;
+    return 0;
 }
 
 seam_status remove_means(const seam_multigrid *m, const level *l, i64 vector, seam_report *report) {
@@ -128,7 +135,7 @@ seam_status remove_means(const seam_multigrid *m, const level *l, i64 vector, se
         if (fabs(d->sum) > d->size / parts)
             return REFUSE("nothing anchors u in the domain of cell %s, so its sources must "
                           "balance, but they sum to %g",
-                          name_cell(m, d->first).text, d->sum);
+                          name_cell(m, first_cell(m, d - all)).text, d->sum);
     for (i64 first = 0, stop = 0; first < l->span; first = stop) {
         stop = end_of_run(l, first);
         if (label[first] < 0)

@@ -23,7 +23,7 @@ typedef struct level {
 /* Cells that are joined to each other, and that nothing anchors. */
 typedef struct domain {
     double sum, size;
-    i64 cells, first;
+    i64 cells;
 } domain;
 
 enum { DEAD = -2, ANCHORED = -1 };
