@@ -1,7 +1,5 @@
 #include "layout.h"
 
-#include <stdlib.h>
-
 enum {
     CACHED_BYTES = 256 << 10,       /* of one array: a larger batch is worth prefetching */
     CACHED_FACTOR_BYTES = 16 << 20, /* stored factors of this size are read from a cache */

@@ -62,10 +62,8 @@ typedef int32_t sint;
 #if VECTOR_BYTES == 64 && defined(__AVX512F__)
 #define X86(name) X86_NAME(_mm512_, name)
 #if REAL_BITS == 64
-#define BITS_BELOW(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OS)
 #define MASK_BITS(mask) _mm512_movepi64_mask((__m512i)(mask))
 #else
-#define BITS_BELOW(a, b) _mm512_cmp_ps_mask(a, b, _CMP_LT_OS)
 #define MASK_BITS(mask) _mm512_movepi32_mask((__m512i)(mask))
 #endif
 #elif VECTOR_BYTES == 32 && defined(__AVX2__)

@@ -137,15 +137,6 @@ INLINE vreal only(vint mask, vreal value) {
 #endif
 }
 
-/* Where comparisons have registers of their own, this keeps the mask in one. */
-INLINE vreal pick_below(vreal a, vreal b, vreal yes, vreal no) {
-#ifdef BITS_BELOW
-    return X86(mask_blend)(BITS_BELOW(a, b), no, yes);
-#else
-    return pick(a < b, yes, no);
-#endif
-}
-
 /* Both return b if either is NaN. */
 INLINE vreal larger(vreal a, vreal b) {
 #ifdef X86
