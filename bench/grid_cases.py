@@ -40,3 +40,7 @@ def log_normal(shape: Shape, rng: np.random.Generator) -> Any:
 def blocks(shape: Shape, rng: np.random.Generator, size: int = 7) -> Any:
     coarse = 10 ** rng.uniform(0, 4, [-(-n // size) for n in shape])
     return coarse[np.ix_(*(np.arange(n) // size for n in shape))]
+
+
+def grains(shape: Shape, rng: np.random.Generator, share: float, contrast: float = 1e6) -> Field:
+    return np.where(rng.random(shape) < share, contrast, 1.0)

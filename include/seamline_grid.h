@@ -22,7 +22,13 @@ typedef struct seam_field {
  * SEAM_FORM_CONDUCTANCE: (A u)_i = center_i u_i + sum of k (u_i - u_neighbour), where upper[a]
  * holds k between i and the next node along axis a, and has one entry fewer along that axis.
  * SEAM_FORM_TRIDIAGONAL: (A u)_i = center_i u_i + the sum over the axes of lower[a]_i u_before +
- * upper[a]_i u_after. Entries that point off the grid are not read. */
+ * upper[a]_i u_after. Entries that point off the grid are not read.
+ *
+ * Along a periodic axis the first cell follows the last. upper[a] then has an entry for each cell
+ * in either form, and all of lower[a] is read.
+ *
+ * In a fixed cell the row is u = b, whatever the arrays hold, and its neighbours see that value.
+ * A cell with no faces and no own term is dead: its u and b are never used, and may be NaN. */
 typedef struct seam_stencil {
     size_t size;
     int32_t form;
@@ -32,9 +38,12 @@ typedef struct seam_stencil {
     int64_t shape[3];
     seam_field center;
     seam_field lower[3], upper[3]; /* not constants: use strides of 0 for that */
+    int32_t periodic[3];           /* not 0 for a periodic axis */
+    int32_t reserved_too;          /* must be 0 */
+    seam_field fixed;              /* of bytes: not 0 for a fixed cell. Without data, none is */
 } seam_stencil;
 
-/* out = A u, on the CPU. `out` must not overlap the others. */
+/* out = A u, on the CPU. A dead cell gets 0. `out` must not overlap the others. */
 SEAM_API seam_status seam_stencil_apply(const seam_stencil *stencil, const seam_field *u,
                                         const seam_field *out, seam_report *report);
 
@@ -56,7 +65,8 @@ typedef enum seam_sweep_order {
 
 /* Zebra line relaxation of A u = b, in place. A line is even if its indices along the other axes
  * have an even sum. With several bits in `axes` the directions alternate; 0 means all that were
- * factored. Allocates nothing. */
+ * factored. Where a periodic axis has an odd length, the lines at its last index follow the others
+ * of their parity. A dead cell keeps its u. Allocates nothing. */
 SEAM_API seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_field *b,
                                 int32_t axes, int32_t order, int32_t sweeps, seam_report *report);
 
@@ -66,13 +76,14 @@ SEAM_API void seam_relaxer_destroy(seam_relaxer *relaxer);
 /* The coarse grids of a symmetric stencil, with room for its solves. It keeps no pointer to the
  * stencil, and serves one call at a time.
  *
- * A cell with no faces and no own term is dead: its b is not read, and its u is NaN. Where no own
- * term anchors a domain, its sources must balance, and it gets the solution of zero mean. */
+ * A dead cell's u is NaN. Where no own term or fixed cell anchors a domain, its sources must
+ * balance, and it gets the solution of zero mean. */
 typedef struct seam_multigrid seam_multigrid;
 
 /* The stencil is in host memory, whatever the back end. In the tridiagonal form it must be
- * symmetric, with no positive entry off its diagonal and no negative row sum. `*multigrid` is NULL
- * on failure. */
+ * symmetric, with no positive entry off its diagonal and no negative row sum, or all that with
+ * the signs reversed. A row that has only its diagonal is a fixed cell. `*multigrid` is NULL on
+ * failure. */
 SEAM_API seam_status seam_multigrid_create(seam_multigrid **multigrid, const seam_stencil *stencil,
                                            const seam_options *options, seam_report *report);
 
@@ -88,8 +99,11 @@ typedef struct seam_convergence {
 } seam_convergence;
 
 /* Solves A u = b by flexible conjugate gradients, with one cycle a step. `convergence` may be NULL.
- * Where rounding u to its precision leaves more than the tolerance, as in a very stiff inclusion,
- * it stops at that floor, and the residual says so. u may be b. Allocates nothing. */
+ * It stops when the residual meets the tolerance, and the latest correction is small beside the
+ * range of u. Where rounding u to its precision leaves more than the tolerance, as in a very stiff
+ * inclusion, it stops at that floor, and the residual says so. Fixed cells are first moved into
+ * their neighbours' b. With SEAM_NOT_CONVERGED, u is the iterate with the least residual. u may be
+ * b. Allocates nothing. */
 SEAM_API seam_status seam_multigrid_solve(seam_multigrid *multigrid, const seam_field *u,
                                           const seam_field *b, seam_convergence *convergence,
                                           seam_report *report);
@@ -101,6 +115,41 @@ SEAM_API seam_status seam_multigrid_cycle(seam_multigrid *multigrid, const seam_
 
 /* NULL is allowed. */
 SEAM_API void seam_multigrid_destroy(seam_multigrid *multigrid);
+
+/* One wall of a box. The kinds are those of a line's ends, with dn pointing out of the box. */
+typedef struct seam_wall {
+    int32_t kind;     /* seam_end_kind */
+    int32_t reserved; /* must be 0 */
+    /* Indexed like the grid, with 0 along the wall's own axis. h is for a Robin wall. */
+    seam_field value, h;
+} seam_wall;
+
+/* -div(gamma grad u) + sigma u = f in a box of uniform cells, with values at their centres. The
+ * walls lie half a cell from the outermost centres. A cell whose gamma is 0 is dead. */
+typedef struct seam_cells {
+    size_t size;
+    int32_t precision;
+    int32_t dimensions; /* 2 or 3 */
+    int64_t shape[3];
+    double spacing[3];
+    int32_t periodic[3]; /* not 0 for a periodic axis, whose walls must stay zero */
+    int32_t reserved;    /* must be 0 */
+    seam_field gamma, sigma, f;
+    seam_wall walls[3][2]; /* before the first cell and after the last. The default is Neumann */
+} seam_cells;
+
+/* Builds the finite-volume operator, whose faces are harmonic means, for a unit of volume. The
+ * caller sets stencil->center and stencil->upper, and `b`, to arrays for the cells and their faces;
+ * the call fills them, and the stencil's other fields. */
+SEAM_API seam_status seam_from_cells(const seam_cells *cells, seam_stencil *stencil,
+                                     const seam_field *b, seam_report *report);
+
+/* Writes gamma du/dx on the faces along each axis a to fluxes[a], which has one entry more than the
+ * grid along that axis: the walls are among them. `cells` is what the stencil was built from. If it
+ * is NULL, the spacing is 1 and the walls are closed. The stencil has the conductance form. */
+SEAM_API seam_status seam_stencil_fluxes(const seam_stencil *stencil, const seam_cells *cells,
+                                         const seam_field *u, const seam_field *fluxes,
+                                         seam_report *report);
 
 /* Two materials on a uniform grid of nodes: inside is phi < 0. Jumps are outside minus inside, and
  * the flux is taken along the gradient of phi. */

@@ -92,6 +92,68 @@ TEST(closed_boxes_converge) {
     check_closed_box(UNIFORM, 300, 301, 0);
 }
 
+/* Stiff grains, dead cells and fixed ones, between two walls, and periodic along the other axes.
+ * What flows into each free cell is worked out here, from the fluxes. */
+static void check_grains(int n0, int n1, int n2, double spacing) {
+    test_grid g = random_grid(SEAM_FORM_CONDUCTANCE, n0, n1, n2);
+    seam_cells cells = {
+        sizeof cells,
+        PRECISION,
+        g.stencil.dimensions,
+        {n0, n1, n2},
+        {1, spacing, 1},
+        .periodic = {0, 1, n2 > 0},
+        .gamma = g.u,
+        .sigma.value = 1e-3,
+        .f.value = 1,
+        .walls = {{{SEAM_END_DIRICHLET, .value.value = 1}, {SEAM_END_ROBIN, .h.value = 2}}}};
+    seam_field fluxes[3] = {g.u, g.u, g.u};
+    cells.gamma.data = filled(g.padded, 0);
+    g.stencil.fixed = g.u;
+    char *fixed = g.stencil.fixed.data = scratch(g.padded, 1);
+    for (int at = 0; at < g.padded; at++) {
+        const double draw = uniform(0, 1);
+        ((real *)cells.gamma.data)[at] = draw < 0.1 ? 0 : draw < 0.4 ? BY_PRECISION(1e4, 50) : 1;
+        fixed[at] = (char)(draw > 0.99);
+    }
+    for (int axis = 0; axis < 3; axis++)
+        fluxes[axis].data = filled(g.padded, NAN);
+    assert_ok(seam_from_cells(&cells, &g.stencil, &g.b, &report));
+    seam_multigrid *m = multigrid_of(&g);
+    seam_convergence reached = {.size = sizeof reached, .tolerance = BY_PRECISION(1e-11, 1e-6)};
+    assert_ok(seam_multigrid_solve(m, &g.u, &g.b, &reached, &report));
+    seam_multigrid_destroy(m);
+    assert_in_range(reached.steps, 1, 30);
+    /* A sweep leaves a solution as it is. */
+    seam_relaxer *relaxer = NULL;
+    assert_ok(seam_relaxer_create(&relaxer, &g.stencil, 0, &target, &report));
+    assert_ok(seam_relax(relaxer, &g.u, &g.b, 0, SEAM_SWEEP_SYMMETRIC, 1, &report));
+    seam_relaxer_destroy(relaxer);
+    assert_ok(seam_stencil_fluxes(&g.stencil, &cells, &g.u, fluxes, &report));
+    EACH_NODE(index, g.stencil.shape) {
+        const real *u = entry_of(&g.u, index), gamma = *entry_of(&cells.gamma, index);
+        double inflow = 0;
+        for (int axis = 0; axis < g.stencil.dimensions; axis++) {
+            const real *before = entry_of(fluxes + axis, index);
+            inflow += (before[fluxes[axis].stride[axis]] - *before) / cells.spacing[axis];
+        }
+        if (fixed[u - (const real *)g.u.data])
+            assert_near(*u, *entry_of(&g.b, index), 0);
+        else if (gamma == 0)
+            assert_true(isnan(*u));
+        else
+            assert_near(inflow + 1, 1e-3 * *u,
+                        1e-7 + 64 * EPS * gamma * fabs(*u) / (spacing * spacing));
+    }
+}
+
+TEST(grains_with_dead_and_fixed_cells_conserve) {
+    check_grains(131, 160, 0, 1);
+    check_grains(40, 33, 0, 0.2);
+    check_grains(21, 27, 32, 1);
+    check_grains(9, 8, 7, 0.2);
+}
+
 static double inner_product(const test_grid *g, const seam_field *a, const seam_field *b) {
     double sum = 0;
     EACH_NODE(index, g->stencil.shape)
@@ -117,4 +179,4 @@ TEST(a_cycle_is_symmetric_and_positive) {
 }
 
 GROUP(grid_solves, CASE(the_residual_is_what_the_solve_reports), CASE(closed_boxes_converge),
-      CASE(a_cycle_is_symmetric_and_positive))
+      CASE(grains_with_dead_and_fixed_cells_conserve), CASE(a_cycle_is_symmetric_and_positive))

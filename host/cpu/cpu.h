@@ -10,7 +10,7 @@ typedef struct cpu_kernel {
     int lanes;
     tile_kernel *fused[2], *system[2]; /* for real and for complex input */
     tile_kernel *time, *gradient, *cycles;
-    grid_kernel *grid_lines, *grid_rows;
+    grid_kernel *grid_lines, *grid_pieces;
 } cpu_kernel;
 
 typedef struct cpu_engine {

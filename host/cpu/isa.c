@@ -8,7 +8,7 @@
     tile_kernel seam_run_fused_##target, seam_run_system_##target,                                 \
         seam_run_complex_fused_##target, seam_run_complex_system_##target, seam_run_time_##target, \
         seam_run_gradient_##target, seam_run_cycles_##target;                                      \
-    grid_kernel seam_run_grid_lines_##target, seam_run_grid_rows_##target;                         \
+    grid_kernel seam_run_grid_lines_##target, seam_run_grid_pieces_##target;                       \
     static const cpu_kernel target = {                                                             \
         lanes,                                                                                     \
         {seam_run_fused_##target, seam_run_complex_fused_##target},                                \
@@ -17,7 +17,7 @@
         seam_run_gradient_##target,                                                                \
         seam_run_cycles_##target,                                                                  \
         seam_run_grid_lines_##target,                                                              \
-        seam_run_grid_rows_##target}
+        seam_run_grid_pieces_##target}
 
 DECLARE_BUILD(scalar_64, 1);
 DECLARE_BUILD(scalar_32, 1);

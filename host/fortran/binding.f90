@@ -122,10 +122,27 @@ module seamline_binding
   end type
 
   type, bind(C) :: seam_stencil
-    integer(c_size_t) :: size = 384
+    integer(c_size_t) :: size = 448
     integer(c_int32_t) :: form = 0, precision = 0, dimensions = 0, reserved = 0
     integer(c_int64_t) :: shape(3) = 0
     type(seam_field) :: center = seam_field(), lower(3) = seam_field(), upper(3) = seam_field()
+    integer(c_int32_t) :: periodic(3) = 0, reserved_too = 0
+    type(seam_field) :: fixed = seam_field()
+  end type
+
+  type, bind(C) :: seam_wall
+    integer(c_int32_t) :: kind = 0, reserved = 0
+    type(seam_field) :: value = seam_field(), h = seam_field()
+  end type
+
+  type, bind(C) :: seam_cells
+    integer(c_size_t) :: size = 848
+    integer(c_int32_t) :: precision = 0, dimensions = 0
+    integer(c_int64_t) :: shape(3) = 0
+    real(c_double) :: spacing(3) = 0
+    integer(c_int32_t) :: periodic(3) = 0, reserved = 0
+    type(seam_field) :: gamma = seam_field(), sigma = seam_field(), f = seam_field()
+    type(seam_wall) :: walls(2, 3) = seam_wall()
   end type
 
   type, bind(C) :: seam_level_set
@@ -282,6 +299,23 @@ module seamline_binding
       type(seam_level_set), intent(in) :: grid
       type(seam_stencil), intent(inout) :: stencil
       type(seam_field), intent(in) :: b
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_from_cells(cells, stencil, b, report) bind(C, name="seam_from_cells")
+      import
+      type(seam_cells), intent(in) :: cells
+      type(seam_stencil), intent(inout) :: stencil
+      type(seam_field), intent(in) :: b
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_stencil_fluxes(stencil, cells, u, fluxes, report) &
+      bind(C, name="seam_stencil_fluxes")
+      import
+      type(seam_stencil), intent(in) :: stencil
+      type(seam_cells), intent(in), optional :: cells
+      type(seam_field), intent(in) :: u, fluxes(*)
       type(seam_report), intent(inout), optional :: report
     end function
 

@@ -1,4 +1,4 @@
-! What programs compiled against release 0.1.0 call. One more optional argument changes how a procedure
+! What programs compiled against earlier releases call. One more optional argument changes how a procedure
 ! is called, so a longer list needs a new name.
 
 recursive subroutine solve(u, gamma, f, sigma, x, origin, length, interfaces, jump, flux_jump, &
@@ -32,12 +32,26 @@ end subroutine
 
 recursive subroutine set_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
     stat, errmsg)
-  type(seam_stencil), intent(out) :: stencil
+  type(earlier_stencil), intent(out) :: stencil
   real(wp), intent(in), target :: center(..), upper1(..), upper2(..)
   real(wp), intent(in), optional, target :: upper3(..), lower1(..), lower2(..), lower3(..)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  type(seam_stencil) :: whole
 
-  call fill_stencil(stencil, precision_code, view(center), [view(upper1), view(upper2), view(upper3)], &
-                    [view(lower1), view(lower2), view(lower3)], stat, errmsg)
+  call describe_stencil(whole, center, upper1, upper2, upper3, lower1, lower2, lower3, stat, errmsg)
+  stencil = as_earlier(whole)
+end subroutine
+
+recursive subroutine point_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
+    stat, errmsg) bind(C, name="seam_fortran_point_stencil_"//kind_name)
+  type(earlier_stencil), intent(out) :: stencil
+  real(wp), intent(in), target :: center(..), upper1(..), upper2(..)
+  real(wp), intent(in), optional, target :: upper3(..), lower1(..), lower2(..), lower3(..)
+  integer(c_int), intent(out), optional :: stat
+  type(*), intent(inout), optional :: errmsg(..)
+  type(seam_stencil) :: whole
+
+  call describe_stencil(whole, center, upper1, upper2, upper3, lower1, lower2, lower3, stat, errmsg)
+  stencil = as_earlier(whole)
 end subroutine

@@ -5,22 +5,35 @@ module seamline_fields
   use seamline_views
   implicit none
   private
-  public :: seam_relaxer, grid_shape, on_grid, set_faces, fill_stencil
+  public :: seam_relaxer, grid_shape, on_grid, set_faces, fill_stencil, earlier_stencil, as_earlier
+  public :: set_periodic, set_spacing
   public :: seam_relaxer_create, relax_views, destroy_relaxer
   public :: seam_multigrid, seam_multigrid_create, multigrid_views, destroy_multigrid
+
+  !> A stencil as programs have it that were compiled against release 0.2.0 or before.
+  type, bind(C) :: earlier_stencil
+    integer(c_size_t) :: size
+    integer(c_int64_t) :: fields(47)
+  end type
+
+  !> What a relaxer or a multigrid remembers of its stencil.
+  type :: grid_extent
+    integer(c_int32_t) :: precision = 0, dimensions = 0
+    integer(c_int64_t) :: shape(3) = 0
+  end type
 
   !> The factored lines of a stencil.
   type :: seam_relaxer
     private
     type(c_ptr) :: handle = c_null_ptr
-    type(seam_stencil) :: stencil
+    type(grid_extent) :: grid
   end type
 
   !> The coarse grids of a stencil.
   type :: seam_multigrid
     private
     type(c_ptr) :: handle = c_null_ptr
-    type(seam_stencil) :: stencil
+    type(grid_extent) :: grid
   end type
 
 contains
@@ -48,44 +61,75 @@ contains
       call refuse_shape(report, name, v, extent)
   end function
 
+  !> `periodic` lists dimensions.
+  recursive subroutine set_periodic(report, periodic, dimensions, flags)
+    type(seam_report), intent(inout) :: report
+    integer(c_int), intent(in), optional :: periodic(:)
+    integer(c_int32_t), intent(in) :: dimensions
+    integer(c_int32_t), intent(out) :: flags(3)
+    integer :: d
+    flags = 0
+    if (.not. present(periodic)) return
+    if (any(periodic < 1 .or. periodic > dimensions)) call refuse(report, "periodic must list dimensions of the grid")
+    flags = [(merge(1, 0, any(periodic == d)), d=1, 3)]
+  end subroutine
+
+  recursive subroutine set_spacing(report, spacing, dimensions, lengths)
+    type(seam_report), intent(inout) :: report
+    real(c_double), intent(in) :: spacing(:)
+    integer(c_int32_t), intent(in) :: dimensions
+    real(c_double), intent(inout) :: lengths(3)
+    if (size(spacing) == dimensions) then
+      lengths(:dimensions) = spacing
+    else
+      call refuse(report, "spacing must have an entry for each dimension of the grid")
+    end if
+  end subroutine
+
   !> One array for each dimension, with `fewer` entries fewer than the grid along it.
   recursive subroutine set_faces(report, name, views, extent, fewer, fields)
     type(seam_report), intent(inout) :: report
     character(*), intent(in) :: name
     type(array_view), intent(in) :: views(3)
     integer(c_int64_t), intent(in) :: extent(:)
-    integer, intent(in) :: fewer
+    integer, intent(in) :: fewer(3)
     type(seam_field), intent(inout) :: fields(3)
     integer :: a, d
     if (any(views%rank >= 0 .neqv. [.true., .true., size(extent) == 3])) &
       call refuse(report, "there must be one "//name//" array for each dimension of the grid")
     do a = 1, size(extent)
       fields(a) = on_grid(report, name//achar(iachar("0") + a), views(a), &
-                          [(extent(d) - merge(fewer, 0, d == a), d=1, size(extent))])
+                          [(extent(d) - merge(fewer(a), 0, d == a), d=1, size(extent))])
     end do
   end subroutine
 
   !> Conductances, or if there is a `lower`, diagonals.
-  recursive subroutine fill_stencil(stencil, precision, center, upper, lower, stat, errmsg)
+  recursive subroutine fill_stencil(report, stencil, precision, center, upper, lower, fixed, periodic)
+    type(seam_report), intent(inout) :: report
     type(seam_stencil), intent(out) :: stencil
     integer(c_int32_t), intent(in) :: precision
-    type(array_view), intent(in) :: center, upper(3), lower(3)
-    integer, intent(out), optional :: stat
-    character(*), intent(inout), optional :: errmsg
-    type(seam_report) :: report
+    type(array_view), intent(in) :: center, upper(3), lower(3), fixed
+    integer(c_int), intent(in), optional :: periodic(:)
     logical :: diagonals
     diagonals = any(lower%rank >= 0)
     stencil%form = merge(SEAM_FORM_TRIDIAGONAL, SEAM_FORM_CONDUCTANCE, diagonals)
     stencil%precision = precision
     call grid_shape(report, "center", center, stencil%dimensions, stencil%shape)
+    call set_periodic(report, periodic, stencil%dimensions, stencil%periodic)
     associate (extent => stencil%shape(:stencil%dimensions))
+      stencil%fixed = on_grid(report, "fixed", fixed, extent)
       stencil%center = on_grid(report, "center", center, extent)
-      call set_faces(report, "upper", upper, extent, merge(0, 1, diagonals), stencil%upper)
-      if (diagonals) call set_faces(report, "lower", lower, extent, 0, stencil%lower)
+      call set_faces(report, "upper", upper, extent, merge(0, 1 - stencil%periodic, diagonals), stencil%upper)
+      if (diagonals) call set_faces(report, "lower", lower, extent, [0, 0, 0], stencil%lower)
     end associate
     if (report%status /= SEAM_OK) stencil = seam_stencil()
-    call deliver(report, stat, errmsg)
   end subroutine
+
+  recursive type(earlier_stencil) function as_earlier(stencil) result(earlier)
+    type(seam_stencil), intent(in) :: stencil
+    earlier = transfer(stencil, earlier)
+    earlier%size = c_sizeof(earlier)
+  end function
 
   recursive integer(c_int32_t) function axes_mask(report, dims) result(mask)
     type(seam_report), intent(inout) :: report
@@ -110,7 +154,7 @@ contains
     type(seam_report) :: report
     integer(c_int32_t) :: axes, status
     call destroy_relaxer(relaxer)
-    relaxer%stencil = stencil
+    relaxer%grid = grid_extent(stencil%precision, stencil%dimensions, stencil%shape)
     axes = axes_mask(report, dims)
     if (report%status == SEAM_OK) &
       status = seam_c_relaxer_create(relaxer%handle, stencil, axes, options, report)
@@ -126,9 +170,9 @@ contains
     type(seam_field) :: unknowns, sources
     integer(c_int32_t) :: axes, times, way, status
     if (.not. c_associated(relaxer%handle)) call refuse(report, "the relaxer has not been created")
-    if (precision /= relaxer%stencil%precision) call refuse(report, "u is not of the stencil's kind")
-    unknowns = on_grid(report, "u", u, relaxer%stencil%shape(:relaxer%stencil%dimensions))
-    sources = on_grid(report, "b", b, relaxer%stencil%shape(:relaxer%stencil%dimensions))
+    if (precision /= relaxer%grid%precision) call refuse(report, "u is not of the stencil's kind")
+    unknowns = on_grid(report, "u", u, relaxer%grid%shape(:relaxer%grid%dimensions))
+    sources = on_grid(report, "b", b, relaxer%grid%shape(:relaxer%grid%dimensions))
     axes = axes_mask(report, dims)
     times = 1
     way = SEAM_SWEEP_FORWARD
@@ -153,7 +197,7 @@ contains
     type(seam_report) :: report
     integer :: status
     call destroy_multigrid(multigrid)
-    multigrid%stencil = stencil
+    multigrid%grid = grid_extent(stencil%precision, stencil%dimensions, stencil%shape)
     status = seam_c_multigrid_create(multigrid%handle, stencil, options, report)
     call deliver(report, stat, errmsg)
   end subroutine
@@ -168,9 +212,9 @@ contains
     type(seam_field) :: unknowns, sources
     integer :: status
     if (.not. c_associated(multigrid%handle)) call refuse(report, "the multigrid has not been created")
-    if (precision /= multigrid%stencil%precision) call refuse(report, "u is not of the stencil's kind")
-    unknowns = on_grid(report, "u", u, multigrid%stencil%shape(:multigrid%stencil%dimensions))
-    sources = on_grid(report, "b", b, multigrid%stencil%shape(:multigrid%stencil%dimensions))
+    if (precision /= multigrid%grid%precision) call refuse(report, "u is not of the stencil's kind")
+    unknowns = on_grid(report, "u", u, multigrid%grid%shape(:multigrid%grid%dimensions))
+    sources = on_grid(report, "b", b, multigrid%grid%shape(:multigrid%grid%dimensions))
     if (report%status /= SEAM_OK) return
     if (present(convergence)) then
       status = seam_c_multigrid_solve(multigrid%handle, unknowns, sources, convergence, report)

@@ -3,19 +3,20 @@
 ! The stencil keeps pointers. Without bind(C), gfortran would pass a component of an array of derived
 ! type as a copy that ends with the call. With it, gfortran 12 fails on a caller that hands on an
 ! `errmsg` of its own, unless that may have any type.
-recursive subroutine point_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
-    stat, errmsg) bind(C, name="seam_fortran_point_stencil_"//kind_name)
+recursive subroutine describe_stencil(stencil, center, upper1, upper2, upper3, lower1, lower2, lower3, &
+    stat, errmsg, periodic, fixed) bind(C, name="seam_fortran_describe_stencil_"//kind_name)
   type(seam_stencil), intent(out) :: stencil
   real(wp), intent(in), target :: center(..), upper1(..), upper2(..)
   real(wp), intent(in), optional, target :: upper3(..), lower1(..), lower2(..), lower3(..)
   integer(c_int), intent(out), optional :: stat
   type(*), intent(inout), optional :: errmsg(..)
-  character(SEAM_MESSAGE_SIZE) :: text
+  integer(c_int), intent(in), optional :: periodic(:)
+  logical(c_bool), intent(in), optional, target :: fixed(..)
+  type(seam_report) :: report
 
-  text = ""
-  call fill_stencil(stencil, precision_code, view(center), [view(upper1), view(upper2), view(upper3)], &
-                    [view(lower1), view(lower2), view(lower3)], stat, text)
-  if (present(errmsg) .and. text /= "") call assign_text(errmsg, text, len(text, c_size_t))
+  call fill_stencil(report, stencil, precision_code, view(center), [view(upper1), view(upper2), view(upper3)], &
+                    [view(lower1), view(lower2), view(lower3)], view_mask(fixed), periodic)
+  call deliver_to_any(report, stat, errmsg)
 end subroutine
 
 recursive subroutine stencil_apply(stencil, u, out, stat, errmsg)
@@ -91,11 +92,7 @@ recursive type(seam_level_set) function level_set(report, phi, spacing) result(g
   grid%precision = precision_code
   call grid_shape(report, "phi", phi, grid%dimensions, grid%shape)
   grid%phi = on_grid(report, "phi", phi, grid%shape(:grid%dimensions))
-  if (size(spacing) == grid%dimensions) then
-    grid%spacing(:grid%dimensions) = spacing
-  else
-    call refuse(report, "spacing must have an entry for each dimension of phi")
-  end if
+  call set_spacing(report, real(spacing, c_double), grid%dimensions, grid%spacing)
 end function
 
 recursive subroutine find_interfaces(phi, dim, spacing, interfaces, most, origin, stat, errmsg)
@@ -152,7 +149,7 @@ recursive subroutine discretize(phi, gamma_inside, gamma_outside, spacing, b, s,
     grid%boundary = on_grid(report, "boundary", view(boundary), nodes)
     sources = on_grid(report, "b", view(b), nodes - 2)
     stencil%center = on_grid(report, "s", view(s), nodes - 2)
-    call set_faces(report, "k", [view(k1), view(k2), view(k3)], nodes - 2, 1, stencil%upper)
+    call set_faces(report, "k", [view(k1), view(k2), view(k3)], nodes - 2, [1, 1, 1], stencil%upper)
   end associate
   if (report%status == SEAM_OK) status = seam_c_discretize(grid, stencil, sources, report)
   call deliver(report, stat, errmsg)

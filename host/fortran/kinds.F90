@@ -13,6 +13,7 @@ contains
 #include "time.inc"
 #include "gradients.inc"
 #include "grids.inc"
+#include "cells.inc"
 #include "earlier.inc"
 end module
 
@@ -29,6 +30,7 @@ contains
 #include "time.inc"
 #include "gradients.inc"
 #include "grids.inc"
+#include "cells.inc"
 #include "earlier.inc"
 end module
 

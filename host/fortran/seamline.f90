@@ -8,16 +8,20 @@ module seamline
     solve_tridiagonal_32 => solve_tridiagonal, step_32 => step_lines, evolve_32 => evolve, &
     solve_gradient_32 => solve_gradient, solve_conductance_gradient_32 => solve_conductance_gradient, &
     solve_tridiagonal_gradient_32 => solve_tridiagonal_gradient, step_gradient_32 => step_gradient, &
-    set_stencil_32 => point_stencil, stencil_apply_32 => stencil_apply, relax_32 => relax, &
+    set_stencil_32 => describe_stencil, stencil_apply_32 => stencil_apply, relax_32 => relax, &
     multigrid_solve_32 => multigrid_solve, multigrid_cycle_32 => multigrid_cycle, &
-    find_interfaces_32 => find_interfaces, discretize_32 => discretize
+    find_interfaces_32 => find_interfaces, discretize_32 => discretize, &
+    set_cells_32 => set_cells, set_wall_32 => set_wall, from_cells_32 => from_cells, &
+    stencil_fluxes_32 => stencil_fluxes
   use seamline_real64, only: solve_64 => solve_lines, solve_conductance_64 => solve_conductance, &
     solve_tridiagonal_64 => solve_tridiagonal, step_64 => step_lines, evolve_64 => evolve, &
     solve_gradient_64 => solve_gradient, solve_conductance_gradient_64 => solve_conductance_gradient, &
     solve_tridiagonal_gradient_64 => solve_tridiagonal_gradient, step_gradient_64 => step_gradient, &
-    set_stencil_64 => point_stencil, stencil_apply_64 => stencil_apply, relax_64 => relax, &
+    set_stencil_64 => describe_stencil, stencil_apply_64 => stencil_apply, relax_64 => relax, &
     multigrid_solve_64 => multigrid_solve, multigrid_cycle_64 => multigrid_cycle, &
-    find_interfaces_64 => find_interfaces, discretize_64 => discretize
+    find_interfaces_64 => find_interfaces, discretize_64 => discretize, &
+    set_cells_64 => set_cells, set_wall_64 => set_wall, from_cells_64 => from_cells, &
+    stencil_fluxes_64 => stencil_fluxes
   use seamline_complex32, only: solve_c32 => solve_lines, solve_conductance_c32 => solve_conductance, &
     solve_tridiagonal_c32 => solve_tridiagonal, step_c32 => step_lines
   use seamline_complex64, only: solve_c64 => solve_lines, solve_conductance_c64 => solve_conductance, &
@@ -33,6 +37,8 @@ module seamline
     stencil_apply_64, relax_64, multigrid_solve_64, multigrid_cycle_64, find_interfaces_64, &
     discretize_64, solve_c32, solve_conductance_c32, solve_tridiagonal_c32, solve_c64, &
     solve_conductance_c64, solve_tridiagonal_c64, step_c32, step_c64
+  private :: set_cells_32, set_wall_32, from_cells_32, stencil_fluxes_32, &
+    set_cells_64, set_wall_64, from_cells_64, stencil_fluxes_64
 
   interface seam_solve
     module procedure solve_32, solve_64, solve_c32, solve_c64
@@ -98,6 +104,22 @@ module seamline
 
   interface seam_discretize
     module procedure discretize_32, discretize_64
+  end interface
+
+  interface seam_set_cells
+    module procedure set_cells_32, set_cells_64
+  end interface
+
+  interface seam_set_wall
+    module procedure set_wall_32, set_wall_64
+  end interface
+
+  interface seam_from_cells
+    module procedure from_cells_32, from_cells_64
+  end interface
+
+  interface seam_stencil_fluxes
+    module procedure stencil_fluxes_32, stencil_fluxes_64
   end interface
 
   interface seam_destroy

@@ -3,7 +3,8 @@ module seamline_views
   use seamline_binding
   implicit none
   private
-  public :: array_view, view_real32, view_real64, view_complex32, view_complex64, view_integer, MOST_RANK
+  public :: array_view, view_real32, view_real64, view_complex32, view_complex64, view_integer, view_mask
+  public :: MOST_RANK
   public :: refuse, refuse_shape, deliver, is_set, assign_text
 
   integer, parameter :: MOST_RANK = 4
@@ -50,6 +51,11 @@ contains
 
   recursive function view_integer(a) result(v)
     integer(c_int32_t), intent(in), optional, target :: a(..)
+    include "strides.inc"
+  end function
+
+  recursive function view_mask(a) result(v)
+    logical(c_bool), intent(in), optional, target :: a(..)
     include "strides.inc"
   end function
 

@@ -1,77 +1,153 @@
-/* The multigrid's cycles. */
+/* The multigrid's cycles, and the step of conjugate gradients that every grid takes. */
 #include "multigrid.h"
 
-/* One zebra sweep along every axis: from u = 0, or with `backward` in the reverse order. */
-static void smooth(seam_multigrid *m, const level *l, i64 u, int backward) {
-    const int is_cell = product(l->g.size, AXES) == 1;
-    for (int turn = 0, done = 0; turn < AXES; turn++) {
-        const int axis = backward ? AXES - 1 - turn : turn;
-        if (l->g.size[axis] > 1 || (is_cell && axis == 2))
-            run_step_on(m, l,
-                        (grid_step){.kind = GRID_RELAX,
-                                    .axis = axis,
-                                    .colour = backward,
-                                    .fresh = !backward && !done++,
-                                    .u = u,
-                                    .b = l->vector[SOURCES]});
-    }
+enum { MOST_STEPS = AXES * COLOURS + 4 };
+
+/* Sweeps before the coarse grid, and as many after it. Lines take one along each of their axes. The
+ * cells of a graph are less regular than blocks, and leave more to the structured grid before. */
+static int sweeps_on(const level *l) {
+    return l->line_axes ? 1 : !l->g.is_graph && l[1].g.is_graph ? 3 : 2;
 }
 
-/* The coarse grid's answer is scale[0] FIRST_TRY + scale[1] SECOND_TRY. Each try is a cycle, the
- * second on what the first has left. The fixed cycle adds them up. The other one takes the best
- * such sum, which is two steps of flexible conjugate gradients: Notay's K-cycle. */
-/* NOLINTNEXTLINE(misc-no-recursion) */
-static void solve_coarse(seam_multigrid *m, const level *l, int fixed, double *scale) {
+/* Whether the cells, or the lines along `axis`, need more than two colours. */
+static int has_odd_ring(const grid_level *g, int axis) {
+    int found = 0;
+    for (int other = 0; other < AXES; other++)
+        found |= other != axis && is_odd_ring(g, other);
+    return found;
+}
+
+/* Lists the steps that smooth u before the coarse grid, and returns their count. */
+static int list_smoothing(const level *l, grid_step *steps) {
+    const int lines = l->line_axes, sweeps = sweeps_on(l);
+    int count = 0;
+    for (int axis = 0; axis <= NO_AXIS; axis++) {
+        if (lines ? !(lines >> axis & 1) : axis != NO_AXIS)
+            continue;
+        const int apart = l->g.is_graph ? COLOURS : has_odd_ring(&l->g, axis) ? 1 : 2;
+        for (int turn = 0; turn < sweeps * COLOURS; turn += apart)
+            steps[count++] = (grid_step){.kind = lines ? GRID_RELAX_LINES : GRID_RELAX_CELLS,
+                                         .axis = axis,
+                                         .colour = turn % COLOURS,
+                                         .u = l->vector[CORRECTION],
+                                         .b = l->vector[RESIDUAL]};
+    }
+    return count;
+}
+
+/* A step of the transfers. With two colours, the last sweep has left no residual in the second, and
+ * the first sweep after the coarse grid overwrites it. */
+static grid_step transfer(const level *l, int kind, const grid_step *last_sweep, i64 u, i64 v) {
+    const int has_two_colours = !l[1].g.is_graph && !has_odd_ring(&l->g, last_sweep->axis);
+    return (grid_step){.kind = kind,
+                       .axis = last_sweep->axis,
+                       .even_only = has_two_colours,
+                       .u = u,
+                       .b = l->vector[RESIDUAL],
+                       .v = v};
+}
+
+/* These two keep their lists of steps off the stack while the coarse grids are solved. */
+static __attribute__((noinline)) void go_down(seam_multigrid *m, const level *l) {
+    const i64 u = l->vector[CORRECTION];
+    grid_step steps[MOST_STEPS];
+    int count = list_smoothing(l, steps);
+    const grid_step *last_sweep = steps + count - 1;
+    steps->fresh = !l->g.is_graph && !has_odd_ring(&l->g, steps->axis);
+    if (!steps->fresh)
+        scale_vector(m, l, 0, CORRECTION);
+    if (l + 1 < m->levels + m->count) {
+        steps[count++] = transfer(l, GRID_RESIDUAL, last_sweep, u, l->vector[PRODUCT]);
+        steps[count++] =
+            transfer(l, GRID_RESTRICT, last_sweep, l->vector[PRODUCT], l[1].vector[RESIDUAL]);
+    }
+    run_steps(m, l, steps, count);
+}
+
+static __attribute__((noinline)) sums go_up(seam_multigrid *m, const level *l, int applies) {
+    const i64 u = l->vector[CORRECTION];
+    grid_step forward[MOST_STEPS], steps[MOST_STEPS];
+    int left = list_smoothing(l, forward), count = 0;
+    if (l + 1 < m->levels + m->count)
+        steps[count++] = transfer(l, GRID_PROLONG, forward + left - 1, u, l[1].vector[ANSWER]);
+    while (left > 0) {
+        steps[count] = forward[--left];
+        steps[count++].backward = 1;
+    }
+    if (applies)
+        steps[count++] = (grid_step){.kind = GRID_APPLY,
+                                     .u = u,
+                                     .b = l->vector[RESIDUAL],
+                                     .v = l->vector[PRODUCT],
+                                     .w = l->vector[DIRECTION]};
+    return run_steps(m, l, steps, count);
+}
+
+cg_step plan_step(const seam_multigrid *m, sums found, double last_energy) {
+    cg_step step = {.overlap = last_energy > 0 ? found.of[2] / last_energy : 0};
+    /* Of a correction along the last direction, rounding would be all that is left. */
+    if (!(step.overlap * found.of[2] < (1 - 64 * epsilon_of(m)) * found.of[0]))
+        step.overlap = 0;
+    step.energy = found.of[0] - step.overlap * found.of[2];
+    step.length = step.energy > 0 ? found.of[1] / step.energy : 0;
+    return step;
+}
+
+double take_step(seam_multigrid *m, const level *l, cg_step step, double stretch) {
     const i64 *v = l->vector;
-    grid_step apply = {.kind = GRID_APPLY, .u = v[FIRST_TRY], .v = v[PRODUCT], .b = v[SOURCES]};
-    scale[0] = scale[1] = fixed ? STRETCH : 1;
-    if (!fixed)
-        balance_residual(m, l);
-    run_cycle(m, l, v[FIRST_TRY], fixed);
-    if (l + 1 == m->levels + m->count) {
-        scale[1] = 0;
-        return;
+    const grid_step advance = {.kind = GRID_ADVANCE,
+                               .u = v[ANSWER],
+                               .b = v[RESIDUAL],
+                               .w = v[CORRECTION],
+                               .v = v[PRODUCT],
+                               .direction = v[DIRECTION],
+                               .product = v[DIRECTION_PRODUCT],
+                               .scale = {real_bits(l->precision, -step.overlap),
+                                         real_bits(l->precision, step.length),
+                                         real_bits(l->precision, stretch * step.length)},
+                               .fresh = step.is_first,
+                               .is_last = step.is_last};
+    return run_steps(m, l, &advance, 1).of[0];
+}
+
+static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies);
+
+/* Takes one or two steps of flexible conjugate gradients, each with a cycle: that is Notay's
+ * K-cycle. The fixed cycle gives them a length of 1, and is then a W-cycle. It stays positive
+ * definite if only a pair of steps is stretched. */
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void solve_coarse(seam_multigrid *m, const level *l, int fixed) {
+    const int tries = l->tries;
+    const double stretch = l + 1 == m->levels + m->count || (fixed && tries == 1) ? 1
+                           : l->g.is_graph                                        ? GRAPH_STRETCH
+                           : fixed                                                ? W_CYCLE_STRETCH
+                                                                                  : K_CYCLE_STRETCH;
+    cg_step step = {0};
+    for (int turn = 0; turn < tries; turn++) {
+        if (!fixed)
+            remove_means(m, l, RESIDUAL);
+        const sums found = cycle(m, l, fixed, !fixed || turn + 1 < tries);
+        step = fixed ? (cg_step){.length = 1} : plan_step(m, found, step.energy);
+        step.is_first = turn == 0;
+        step.is_last = turn + 1 == tries;
+        take_step(m, l, step, stretch);
     }
-    const sums first = run_step_on(m, l, apply);
-    const double energy = first.of[0], length = fixed ? 1 : energy > 0 ? first.of[1] / energy : 0;
-    combine(m, l, 1, v[SOURCES], -length, v[PRODUCT]);
-    if (!fixed)
-        balance_residual(m, l);
-    run_cycle(m, l, v[SECOND_TRY], fixed);
-    if (fixed)
-        return;
-    apply.u = v[SECOND_TRY];
-    const sums second = run_step_on(m, l, apply);
-    const double overlap = energy > 0 ? second.of[2] / energy : 0,
-                 fresh_energy = second.of[0] - overlap * second.of[2];
-    scale[1] =
-        fresh_energy > 1e-5 * second.of[0] && second.of[0] > 0 ? second.of[1] / fresh_energy : 0;
-    scale[0] = BEST_SUM_STRETCH * (length - overlap * scale[1]);
-    scale[1] *= BEST_SUM_STRETCH;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */
-void run_cycle(seam_multigrid *m, const level *l, i64 u, int fixed) {
+static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies) {
     const level *coarse = l + 1;
-    const i64 *v = coarse->vector;
-    double scale[2];
-    smooth(m, l, u, 0);
-    if (coarse == m->levels + m->count)
-        return;
-    run_step_on(
-        m, l, (grid_step){.kind = GRID_RESTRICT, .u = u, .b = l->vector[SOURCES], .v = v[SOURCES]});
-    if (!coarse->on_device)
-        move_vector(m, coarse, v[SOURCES], 0);
-    solve_coarse(m, coarse, fixed, scale);
-    for (int vector = FIRST_TRY; vector <= SECOND_TRY && !coarse->on_device; vector++)
-        move_vector(m, coarse, v[vector], 1);
-    const int precision = m->grid.precision;
-    run_step_on(
-        m, l,
-        (grid_step){.kind = GRID_PROLONG,
-                    .u = u,
-                    .v = v[FIRST_TRY],
-                    .w = v[SECOND_TRY],
-                    .scale = {real_bits(precision, scale[0]), real_bits(precision, scale[1])}});
-    smooth(m, l, u, 1);
+    go_down(m, l);
+    if (coarse < m->levels + m->count) {
+        if (!coarse->on_device)
+            move_vector(m, coarse, RESIDUAL, 0);
+        solve_coarse(m, coarse, fixed);
+        if (!coarse->on_device)
+            move_vector(m, coarse, ANSWER, 1);
+    }
+    return go_up(m, l, applies);
+}
+
+sums run_cycle(seam_multigrid *m, const level *l, int fixed) {
+    return cycle(m, l, fixed, !fixed);
 }

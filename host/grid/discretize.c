@@ -5,10 +5,10 @@
  * the interface, so the excess is given to the node instead: it scales the node's f and its faces
  * along the other axes. That keeps the operator symmetric, and second order at a flat interface. */
 #include <math.h>
-#include <string.h>
 
 #include "../api/request.h"
 #include "level_set.h"
+#include "stencil.h"
 
 static double gamma_at(const level_set *set, node n) {
     return value_at(set, is_inside(set, n) ? &set->given.gamma_inside : &set->given.gamma_outside,
@@ -109,14 +109,14 @@ static seam_status check_node(const level_set *set, node n, seam_report *report)
         outer += !is_inner(&set->grid, n, a);
         cut |= is_crossed(set, n, a) || is_crossed(set, moved(n, a, -1), a);
     }
-#define CHECK(f, positive) check_value(set, &given->f, #f, n, positive, report)
+#define CHECK(f, signs) check_entry(&set->grid, &given->f, #f, n, signs, report)
     if (outer > 1)
         return SEAM_OK;
-    TRY(is_inside(set, n) ? CHECK(gamma_inside, 1) : CHECK(gamma_outside, 1));
-    TRY(outer ? CHECK(boundary, 0) : CHECK(f, 0));
+    TRY(is_inside(set, n) ? CHECK(gamma_inside, POSITIVE) : CHECK(gamma_outside, POSITIVE));
+    TRY(outer ? CHECK(boundary, ANY_SIGN) : CHECK(f, ANY_SIGN));
     if (cut)
-        TRY(CHECK(jump, 0));
-    return cut ? CHECK(flux_jump, 0) : SEAM_OK;
+        TRY(CHECK(jump, ANY_SIGN));
+    return cut ? CHECK(flux_jump, ANY_SIGN) : SEAM_OK;
 #undef CHECK
 }
 
@@ -157,27 +157,13 @@ static seam_status discretize(const seam_level_set *given, seam_stencil *stencil
                               const seam_field *b, seam_report *report) {
     level_set set;
     TRY(adopt_level_set(&set, given, 3, report));
-    if (!stencil || stencil->size < FIRST_SIZE(seam_stencil, upper))
-        return REFUSE("stencil is NULL, or its size is not set");
     extent inner = set.grid;
     for (int a = 0; a < inner.dimensions; a++)
         inner.size[a] -= 2;
-    TRY(check_field(&inner, b, "b", IS_OUTPUT, report));
-    TRY(check_field(&inner, &stencil->center, "stencil.center", IS_OUTPUT, report));
-    for (int a = 0; a < inner.dimensions; a++) {
-        extent faces = inner;
-        if (--faces.size[a] > 0)
-            TRY(check_field(&faces, stencil->upper + a, "stencil.upper", IS_OUTPUT, report));
-    }
     TRY(check_inputs(&set, report));
-
-    stencil->form = SEAM_FORM_CONDUCTANCE;
-    stencil->precision = inner.precision;
-    stencil->dimensions = inner.dimensions;
-    memcpy(stencil->shape, inner.size, sizeof inner.size);
-    memset(stencil->lower, 0, sizeof stencil->lower);
+    TRY(open_built_stencil(stencil, &inner, b, report));
     const assembly all = {&set, stencil, b, &inner, closest_axis(&inner, b)};
-    visit_lines(&inner, all.axis, build_line, &all);
+    visit_lines(&inner, all.axis, 0, build_line, &all);
     return SEAM_OK;
 }
 

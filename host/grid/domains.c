@@ -1,7 +1,14 @@
-/* Finds the dead cells and the closed domains of each of a multigrid's grids. */
+/* Finds the floating domains of a multigrid's grids: cells that are joined to each other, and that
+ * no row sum anchors. */
 #include <math.h>
 
-#include "multigrid.h"
+#include "graph.h"
+
+enum { NOT_FLOATING = -1, LONGEST_SPAN = 1024 };
+
+typedef struct span {
+    i64 first, count, domain;
+} span;
 
 static i64 root_of(i64 *parent, i64 i) {
     while (parent[i] != i)
@@ -9,152 +16,124 @@ static i64 root_of(i64 *parent, i64 i) {
     return i;
 }
 
-/* Gives each cell a parent that comes before it in the arrays. Whether a domain has an anchor is
- * left in the PRODUCT of its first cell, which is free until the lines are factored. */
-static void join_cells(const seam_multigrid *m, const level *l, i64 *parent) {
-    const grid_level *g = &l->g;
-    const i64 anchor = l->vector[PRODUCT];
-    EACH_CELL_OF (c, g) {
-        parent[c.i] = c.i;
-        set_cell(m, anchor + c.i, cell_value(m, g->row_sum + c.i) > 0);
-        for (int axis = 0; axis < AXES; axis++) {
-            const i64 before = c.i + step_back(g, axis, c.n.at[2]);
-            if (c.n.at[axis] == 0 || cell_value(m, g->face[axis] + before) == 0)
-                continue;
-            const i64 a = root_of(parent, c.i), b = root_of(parent, before);
-            parent[most(a, b)] = least(a, b);
-            if (cell_value(m, anchor + most(a, b)) > 0)
-                set_cell(m, anchor + least(a, b), 1);
-        }
+static void join(i64 *parent, i64 i, i64 j) {
+    const i64 a = root_of(parent, i), b = root_of(parent, j);
+    parent[most(a, b)] = least(a, b);
+}
+
+/* Gives each entry of the level the number of its domain, and returns their count. In `parent`, 0
+ * is the ground and i + 1 is node i. A node with no faces counts as anchored. */
+static i64 label_entries(const level *l, const graph *of, i64 *parent, i64 *labels) {
+    i64 domains = 0;
+    parent[0] = 0;
+    for (i64 i = 0; i < of->count; i++) {
+        node_row row;
+        read_row(of, i, &row);
+        parent[i + 1] = row.row_sum > 0 || row.degree == 0 ? 0 : i + 1;
+        for (const edge *e = row.edges; e < row.edges + row.degree; e++)
+            if (e->to < i && parent[e->to + 1] != parent[i + 1])
+                join(parent, i + 1, e->to + 1);
     }
-}
-
-/* The usual grid: every face conducts, and some cell has an own term. */
-static int is_one_anchored_domain(const seam_multigrid *m, const level *l) {
-    const grid_level *g = &l->g;
-    int anchored = 0, joined = 1;
-    EACH_CELL_OF (c, g) {
-        anchored |= cell_value(m, g->row_sum + c.i) > 0;
-        for (int axis = 0; axis < AXES; axis++)
-            joined &= c.n.at[axis] + 1 == g->size[axis] || cell_value(m, g->face[axis] + c.i) > 0;
+    for (i64 at = 0; at < l->g.length; at++)
+        labels[at] = NOT_FLOATING;
+    for (i64 i = 0; i < of->count; i++) {
+        const i64 root = root_of(parent, i + 1) - 1;
+        if (root >= 0)
+            labels[entry_of_node(of, i)] = root == i ? domains++ : labels[entry_of_node(of, root)];
     }
-    return anchored && joined;
+    return domains;
 }
 
-/* For the first cell of a domain in the arrays. An even cell lies before the odd one on its
- * left. */
-static int has_face(const seam_multigrid *m, const level *l, i64 i) {
-    const grid_level *g = &l->g;
-    int found =
-        i % g->stride[1] < g->stride[2] && cell_value(m, g->face[2] + i + step_back(g, 2, 0)) > 0;
-    for (int axis = g->size[0] > 1 ? 0 : 1; axis < AXES; axis++)
-        found |= cell_value(m, g->face[axis] + i) > 0;
-    return found;
-}
-
-seam_status find_domains(const seam_multigrid *m, level *l, seam_report *report) {
-    if (l > m->levels ? m->levels->domain_count == 0 : is_one_anchored_domain(m, l))
-        return SEAM_OK;
-    TRY(block_reserve(&l->labels, l->span, sizeof(i64), "the grid's domains", report));
-    i64 *label = l->labels.data, loose = 0;
-    for (i64 i = 0; i < l->span; i++)
-        label[i] = ANCHORED; /* which the padding stays */
-    join_cells(m, l, label);
-    const grid_level *g = &l->g;
-    /* In the order of the arrays, a cell's parent has its label already. */
-    for (i64 row = 0; row < g->size[0] * g->size[1]; row++) {
-        const i64 start = cell_at(g, row / g->size[1], row % g->size[1], 0);
-        for (i64 i = start; i <= start + g->size[2]; i++) {
-            if (i == start + g->stride[2] - 1)
-                continue;
-            if (label[i] != i)
-                label[i] = label[label[i]];
-            else if (cell_value(m, l->vector[PRODUCT] + i) > 0)
-                label[i] = ANCHORED;
-            else
-                label[i] = has_face(m, l, i) ? l->domain_count++ : DEAD;
-            loose += label[i] != ANCHORED;
-        }
+/* The first span from entry `at` on. Without labels, all cells of a structured grid are domain 0.
+ */
+static span next_span(const grid_level *g, const i64 *labels, i64 at) {
+    if (!labels) {
+        const i64 row = at / g->stride[1], place = at % g->stride[1];
+        const i64 end = place < g->stride[2] ? g->stride[2] - 1 : g->stride[2] + g->size[2] / 2;
+        if (row >= g->size[0] * g->size[1])
+            return (span){g->length, 0, NOT_FLOATING};
+        return place < end ? (span){at, least(end - place, LONGEST_SPAN), 0}
+                           : (span){at, 1, NOT_FLOATING};
     }
-    if (loose == 0)
-        block_free(&l->labels);
-    return block_reserve(&l->domains, l->domain_count, sizeof(domain), "the grid's domains",
-                         report);
-}
-
-i64 domain_bytes(const seam_multigrid *m) {
-    i64 bytes = 0;
-    for (const level *l = m->levels; l < m->levels + m->count; l++)
-        bytes += l->labels.bytes + l->domains.bytes;
-    return bytes;
-}
-
-/* The cells with one label mostly lie in long runs. This finds where the run from `i` ends. */
-static i64 end_of_run(const level *l, i64 i) {
-    const i64 *label = l->labels.data;
-    i64 stop = i + 1;
-    while (stop < l->span && label[stop] == label[i])
+    i64 stop = at + 1;
+    while (stop < least(g->length, at + LONGEST_SPAN) && labels[stop] == labels[at])
         stop++;
-    return stop;
+    return (span){at, stop - at, labels[at]};
 }
 
-static void sum_domains(const seam_multigrid *m, const level *l, i64 vector) {
-    const i64 *label = l->labels.data;
-    domain *all = l->domains.data;
-    memset(all, 0, (size_t)l->domain_count * sizeof *all);
-    for (i64 first = 0, stop = 0; first < l->span; first = stop) {
-        stop = end_of_run(l, first);
-        if (label[first] < 0)
-            continue;
-        domain d = all[label[first]];
-        for (i64 i = first; i < stop; i++) {
-            d.sum += cell_value(m, vector + i);
-            d.size += fabs(cell_value(m, vector + i));
-        }
-        d.cells += stop - first;
-        all[label[first]] = d;
-    }
-}
+#define EACH_SPAN(s, g, labels)                                               \
+    for (span s = {0, 0, NOT_FLOATING}; (s).first + (s).count < (g)->length;) \
+        if ((s) = next_span(g, labels, (s).first + (s).count), (s).domain != NOT_FLOATING)
 
-/* Of a domain of the finest grid, in the order of the indices. */
-static i64 first_cell(const seam_multigrid *m, i64 label) {
-    EACH_CELL (c, m)
-        if (label_of(m, c.i) == label)
-            return c.i;
-    return 0;
-}
-
-seam_status remove_means(const seam_multigrid *m, const level *l, i64 vector, seam_report *report) {
-    const i64 *label = l->labels.data;
-    const domain *all = l->domains.data;
-    if (l->domain_count == 0)
-        return SEAM_OK;
-    sum_domains(m, l, vector);
-    const double parts = m->grid.precision == SEAM_F32 ? BALANCED_TO_32 : BALANCED_TO_64;
-    for (const domain *d = all; d < all + l->domain_count && report; d++)
-        if (fabs(d->sum) > d->size / parts)
-            return REFUSE("nothing anchors u in the domain of cell %s, so its sources must "
-                          "balance, but they sum to %g",
-                          name_cell(m, first_cell(m, d - all)).text, d->sum);
-    for (i64 first = 0, stop = 0; first < l->span; first = stop) {
-        stop = end_of_run(l, first);
-        if (label[first] < 0)
-            continue;
-        const double mean = all[label[first]].sum / (double)all[label[first]].cells;
-        for (i64 i = first; i < stop; i++)
-            set_cell(m, vector + i, cell_value(m, vector + i) - mean);
-    }
+static seam_status list_spans(const seam_multigrid *m, level *l, const i64 *labels,
+                              seam_report *report) {
+    grid_level *g = &l->g;
+    EACH_SPAN (s, g, labels)
+        g->span_count++;
+    g->spans = take_array(l, DOMAIN_BLOCK, 3 * g->span_count, sizeof(i64));
+    g->domain_starts = take_array(l, DOMAIN_BLOCK, g->domain_count + 2, sizeof(i64));
+    g->span_sums = take_array(l, DOMAIN_BLOCK, g->span_count, real_bytes(l->precision));
+    g->means = take_array(l, DOMAIN_BLOCK, g->domain_count, real_bytes(l->precision));
+    TRY(block_reserve(l->blocks + DOMAIN_BLOCK, l->used[DOMAIN_BLOCK], 1, "the grid's domains",
+                      report));
+    clear_block(m, l, DOMAIN_BLOCK, 0, l->used[DOMAIN_BLOCK]);
+    i64 *tables = l->blocks[DOMAIN_BLOCK].data, *starts = tables + g->domain_starts;
+    EACH_SPAN (s, g, labels)
+        starts[s.domain + 2]++;
+    for (i64 domain = 0; domain < g->domain_count; domain++)
+        starts[domain + 2] += starts[domain + 1];
+    EACH_SPAN (s, g, labels)
+        ((span *)(tables + g->spans))[starts[s.domain + 1]++] = s;
     return SEAM_OK;
 }
 
-/* Rounding gives a residual a mean, which no correction can remove. Once the rest is as small, that
- * mean would set the length of a step of conjugate gradients, and the solve would diverge. */
-void balance_residual(seam_multigrid *m, const level *l) {
-    if (l->domain_count == 0)
-        return;
-    if (l->on_device)
-        move_vector(m, l, l->vector[SOURCES], 0);
-    (void)remove_means(m, l, l->vector[SOURCES], NULL);
-    if (l->on_device)
-        move_vector(m, l, l->vector[SOURCES], 1);
+seam_status find_domains(const seam_multigrid *m, level *l, const graph *of, seam_report *report) {
+    if (l > m->levels ? l[-1].g.domain_count == 0 : m->all_faces_conduct && m->has_row_sums)
+        return SEAM_OK;
+    if (m->all_faces_conduct && of->structured) {
+        l->g.domain_count = 1;
+        return list_spans(m, l, NULL, report);
+    }
+    block workspace = {0};
+    TRY(block_reserve(&workspace, l->g.length + of->count + 1, sizeof(i64), "the grid's domains",
+                      report));
+    i64 *labels = workspace.data;
+    l->g.domain_count = label_entries(l, of, labels + l->g.length, labels);
+    const seam_status status = l->g.domain_count ? list_spans(m, l, labels, report) : SEAM_OK;
+    block_free(&workspace);
+    return status;
+}
+
+/* In the order of the caller's indices. */
+static node first_cell(const seam_multigrid *m, const span *spans, const span *stop) {
+    node first = callers_node(m, spans->first);
+    for (; spans < stop; spans++) {
+        const node n = callers_node(m, spans->first);
+        const int axis = n.at[0] != first.at[0] ? 0 : n.at[1] != first.at[1] ? 1 : 2;
+        first = n.at[axis] < first.at[axis] ? n : first;
+    }
+    return first;
+}
+
+seam_status check_balance(const seam_multigrid *m, i64 vector, seam_report *report) {
+    const level *l = m->levels;
+    const i64 *tables = l->blocks[DOMAIN_BLOCK].data;
+    const double parts = m->grid.precision == SEAM_F32 ? BALANCED_TO_32 : BALANCED_TO_64;
+    for (i64 domain = 0; domain < l->g.domain_count; domain++) {
+        const i64 *starts = tables + l->g.domain_starts + domain;
+        const span *spans = (const span *)(tables + l->g.spans);
+        double sum = 0, size = 0;
+        for (const span *s = spans + starts[0]; s < spans + starts[1]; s++) {
+            for (i64 i = s->first; i < s->first + s->count; i++) {
+                sum += entry_of(l, vector + i);
+                size += fabs(entry_of(l, vector + i));
+            }
+        }
+        if (fabs(sum) > size / parts)
+            return REFUSE(
+                "nothing anchors u in the domain of cell %s, so its sources must "
+                "balance, but they sum to %g",
+                name_node(&m->grid, first_cell(m, spans + starts[0], spans + starts[1])).text, sum);
+    }
+    return SEAM_OK;
 }

@@ -1,6 +1,7 @@
 #include "fields.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include <stdatomic.h>
@@ -10,7 +11,7 @@
 
 seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int precision,
                         int fewest, seam_report *report) {
-    *grid = (extent){{1, 1, 1}, dimensions, precision};
+    *grid = (extent){{1, 1, 1}, dimensions, precision, 0};
     if (dimensions != 2 && dimensions != 3)
         return REFUSE("dimensions is %d: it must be 2 or 3", dimensions);
     TRY(check_precision(precision, report));
@@ -71,11 +72,49 @@ static void visit_share(void *argument, int member, int members) {
     }
 }
 
-int64_t visit_lines(const extent *grid, int axis,
+int64_t visit_lines(const extent *grid, int axis, int threads,
                     int64_t (*visit)(const void *shared, int64_t line), const void *shared) {
     enum { WORTH_THREADS = 1 << 15 };
     visits all = {visit, shared, lines_along(grid, axis), 0};
-    run_team(all.lines * grid->size[axis] < WORTH_THREADS ? 1 : usable_threads(0), visit_share,
-             &all);
+    run_team(all.lines * grid->size[axis] < WORTH_THREADS ? 1 : usable_threads(threads),
+             visit_share, &all);
     return all.largest;
+}
+
+typedef struct node_visits {
+    const extent *grid;
+    node_task *task;
+    const void *shared;
+    int axis;
+} node_visits;
+
+static seam_status visit_nodes_of(const node_visits *v, int64_t line, seam_report *report) {
+    for (node n = line_start(v->grid, v->axis, line); n.at[v->axis] < v->grid->size[v->axis];
+         n.at[v->axis]++)
+        TRY(v->task(v->shared, n, report));
+    return SEAM_OK;
+}
+
+/* The earlier a line that fails, the larger the result. */
+static int64_t try_line(const void *shared, int64_t line) {
+    const node_visits *v = shared;
+    seam_report unread;
+    return visit_nodes_of(v, line, &unread) == SEAM_OK ? 0 : lines_along(v->grid, v->axis) - line;
+}
+
+seam_status visit_nodes(const extent *grid, int axis, int threads, node_task *task,
+                        const void *shared, seam_report *report) {
+    const node_visits v = {grid, task, shared, axis};
+    const int64_t failed = visit_lines(grid, axis, threads, try_line, &v);
+    return failed ? visit_nodes_of(&v, lines_along(grid, axis) - failed, report) : SEAM_OK;
+}
+
+node_name name_node(const extent *grid, node n) {
+    node_name name;
+    const int used =
+        snprintf(name.text, sizeof name.text, "[%" PRId64 ", %" PRId64 "]", n.at[0], n.at[1]);
+    if (grid->dimensions == 3)
+        (void)snprintf(name.text + used - 1, sizeof name.text - (size_t)used, ", %" PRId64 "]",
+                       n.at[2]);
+    return name;
 }

@@ -2,6 +2,8 @@
 #ifndef SEAM_FIELDS_H
 #define SEAM_FIELDS_H
 
+#include <math.h>
+
 #include "../base/report.h"
 
 enum { AXES = 3 };
@@ -13,6 +15,7 @@ typedef struct node {
 typedef struct extent {
     int64_t size[AXES];
     int dimensions, precision;
+    int periodic; /* a bit for each axis */
 } extent;
 
 static inline node moved(node n, int axis, int64_t by) {
@@ -43,6 +46,18 @@ static inline void set_field(const seam_field *f, int precision, node n, double 
     write_real(f->data, precision, field_offset(f, n), value);
 }
 
+/* A node has two sides along each axis: side 2 a is before it, and 2 a + 1 after. Moves `n` to its
+ * neighbour on a side, or returns 0 at a wall. */
+static inline int move_to_side(const extent *grid, int side, node *n) {
+    const int axis = side / 2;
+    const int64_t index = n->at[axis] + (side % 2 ? 1 : -1), size = grid->size[axis];
+    const int is_within = index >= 0 && index < size;
+    if (!is_within && !(grid->periodic >> axis & 1))
+        return 0;
+    n->at[axis] = is_within ? index : index < 0 ? size - 1 : 0;
+    return 1;
+}
+
 /* The axes other than `axis`, in order. */
 static inline int other_axis(int axis, int which) {
     return which + (which >= axis);
@@ -71,13 +86,39 @@ seam_status check_field(const extent *grid, const seam_field *f, const char *nam
 /* The axis along which a field is closest in memory. */
 int closest_axis(const extent *grid, const seam_field *f);
 
-/* Calls `visit` for each line along `axis`, on as many threads as the grid is worth, and returns
- * the largest value that it gives. */
-int64_t visit_lines(const extent *grid, int axis,
+/* Calls `visit` for each line along `axis`, on as many of `threads` as the grid is worth, and
+ * returns the largest value that it gives. 0 threads are the default number. */
+int64_t visit_lines(const extent *grid, int axis, int threads,
                     int64_t (*visit)(const void *shared, int64_t line), const void *shared);
 
-/* stencil.c. Copies the caller's struct, and checks it. */
-seam_status adopt_stencil(const seam_stencil *given, seam_stencil *stencil, extent *grid,
-                          int on_device, seam_report *report);
+/* Calls `task` likewise for each node. If some fail, it reports the first in that order. */
+typedef seam_status node_task(const void *shared, node n, seam_report *report);
+seam_status visit_nodes(const extent *grid, int axis, int threads, node_task *task,
+                        const void *shared, seam_report *report);
+
+/* "[i, j]", for a message. */
+typedef struct node_name {
+    char text[72];
+} node_name;
+node_name name_node(const extent *grid, node n);
+
+enum { ANY_SIGN, NOT_NEGATIVE, POSITIVE };
+
+static inline int is_allowed(double value, int signs) {
+    return isfinite(value) &&
+           (signs == ANY_SIGN || value > 0 || (signs == NOT_NEGATIVE && value == 0));
+}
+
+/* Fails, naming the node, unless the field is finite there and has such a sign. */
+static inline seam_status check_entry(const extent *grid, const seam_field *f, const char *name,
+                                      node n, int signs, seam_report *report) {
+    const double value = field_at(f, grid->precision, n);
+    if (is_allowed(value, signs))
+        return SEAM_OK;
+    return REFUSE("%s%s is %g, and must be %s", name, name_node(grid, n).text, value,
+                  signs == POSITIVE       ? "positive and finite"
+                  : signs == NOT_NEGATIVE ? "finite and not negative"
+                                          : "finite");
+}
 
 #endif

@@ -2,21 +2,8 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 
 #include "../api/request.h"
-
-seam_status check_value(const level_set *set, const seam_field *f, const char *name, node n,
-                        int positive, seam_report *report) {
-    const double value = value_at(set, f, n);
-    if (isfinite(value) && (value > 0 || !positive))
-        return SEAM_OK;
-    char last[32] = "";
-    if (set->grid.dimensions == 3)
-        (void)snprintf(last, sizeof last, ", %" PRId64, n.at[2]);
-    return REFUSE("%s[%" PRId64 ", %" PRId64 "%s] is %g, and must be %s", name, n.at[0], n.at[1],
-                  last, value, positive ? "positive and finite" : "finite");
-}
 
 seam_status adopt_level_set(level_set *set, const seam_level_set *given, int fewest,
                             seam_report *report) {
@@ -36,7 +23,7 @@ seam_status adopt_level_set(level_set *set, const seam_level_set *given, int few
     const int axis = closest_axis(grid, &given->phi);
     for (int64_t line = 0; line < lines_along(grid, axis); line++)
         for (node n = line_start(grid, axis, line); n.at[axis] < grid->size[axis]; n.at[axis]++)
-            TRY(check_value(set, &given->phi, "phi", n, 0, report));
+            TRY(check_entry(grid, &given->phi, "phi", n, ANY_SIGN, report));
     return SEAM_OK;
 }
 
@@ -74,7 +61,7 @@ static int64_t search_line(const void *shared, int64_t line) {
 }
 
 static int64_t walk_lines(const level_set *set, int axis, const seam_array *out, int64_t capacity) {
-    return visit_lines(&set->grid, axis, search_line, &(search){set, axis, out, capacity});
+    return visit_lines(&set->grid, axis, 0, search_line, &(search){set, axis, out, capacity});
 }
 
 static seam_status find_interfaces(const seam_level_set *given, int axis, const seam_array *out,
@@ -95,7 +82,8 @@ static seam_status find_interfaces(const seam_level_set *given, int axis, const 
     const extent shape = {
         {capacity, set.grid.size[other_axis(axis, 0)], set.grid.size[other_axis(axis, 1)]},
         AXES,
-        set.grid.precision};
+        set.grid.precision,
+        0};
     const seam_field as_field = {
         out->data, 0, out->offset, {out->stride, out->line_stride[0], out->line_stride[1]}};
     if (capacity > 0)

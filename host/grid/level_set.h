@@ -13,10 +13,6 @@ typedef struct level_set {
 seam_status adopt_level_set(level_set *set, const seam_level_set *given, int fewest,
                             seam_report *report);
 
-/* Fails, naming the node, unless the field is finite there, and positive if asked. */
-seam_status check_value(const level_set *set, const seam_field *f, const char *name, node n,
-                        int positive, seam_report *report);
-
 static inline double value_at(const level_set *set, const seam_field *f, node n) {
     return field_at(f, set->grid.precision, n);
 }

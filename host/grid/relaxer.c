@@ -1,6 +1,8 @@
-/* The lines along an axis fall into four lattices, by the parity of their two other indices. No two
- * lines of a lattice are neighbours, so each lattice is one batch, with a factored plan of its own.
- */
+/* Zebra line relaxation of a caller's stencil.
+ *
+ * The lines along an axis fall into lattices, by the class of each of their two other indices. No
+ * two lines of a lattice are neighbours, and all have their neighbours alike. So each lattice is
+ * one batch, with a factored plan of its own. */
 #include "relaxer.h"
 
 #include <inttypes.h>
@@ -9,23 +11,32 @@
 #include <string.h>
 
 #include "../api/plan.h"
-#include "fields.h"
+#include "free_cells.h"
+
+/* The classes of an index. Only a periodic axis has the last two, and the first two then lack them.
+ */
+enum { EVEN_INDICES, ODD_INDICES, FIRST_INDEX, LAST_INDEX, CLASSES };
 
 enum {
-    LATTICES = 4,
+    LATTICES = CLASSES * CLASSES,
     SLAB_UNKNOWNS = 60000 /* of a lattice, for each thread: a slab of all four is 10 MB or so */
 };
 
 struct seam_relaxer {
     seam_stencil stencil;
     extent grid;
+    free_cells free;
     int axes, on_device;
-    seam_plan *plans[AXES][LATTICES]; /* NULL for a lattice with no lines */
+    /* The plans of each colour of kernels/grid/steps.h, and the numbers of their lattices. */
+    struct colour {
+        seam_plan *plans[LATTICES];
+        int lattices[LATTICES], count;
+    } colours[AXES][COLOURS];
 };
 
 /* A lattice as a batch. */
 typedef struct lattice {
-    int axis;
+    int axis, colour;
     node first;
     seam_problem problem;
     seam_result result;
@@ -33,32 +44,40 @@ typedef struct lattice {
     int term_count;
 } lattice;
 
-/* The field on the lattice's lines, or on the lines `shift` nodes from them along `across`. */
-static seam_array lines_of(const lattice *l, const seam_field *f, int across, int shift) {
+/* The field on the lattice's lines, or on the lines like them that start at `first`. */
+static seam_array lines_from(const lattice *l, const seam_field *f, node first) {
     if (!f->data)
         return seam_constant(f->value);
-    seam_array array = {.data = f->data,
-                        .offset = field_offset(f, moved(l->first, across, shift)),
-                        .stride = f->stride[l->axis]};
+    seam_array array = {
+        .data = f->data, .offset = field_offset(f, first), .stride = f->stride[l->axis]};
     for (int o = 0; o < 2; o++)
         if (l->problem.lines[o] > 1)
             array.line_stride[o] = 2 * f->stride[other_axis(l->axis, o)];
     return array;
 }
 
-/* Lattices 0 and 1 hold the even lines. */
+static seam_array lines_of(const lattice *l, const seam_field *f) {
+    return lines_from(l, f, l->first);
+}
+
 static void open_lattice(lattice *l, const seam_relaxer *r, int axis, int number) {
-    const int parity[2] = {number % 2, number % 2 != number / 2};
     *l = (lattice){.axis = axis,
                    .problem = {.size = sizeof(seam_problem),
                                .form = r->stencil.form,
                                .precision = r->stencil.precision,
                                .nodes = r->grid.size[axis],
-                               .line_axes = 2},
+                               .line_axes = 2,
+                               .periodic = r->grid.periodic >> axis & 1},
                    .result = {.size = sizeof(seam_result)}};
     for (int o = 0; o < 2; o++) {
-        l->first.at[other_axis(axis, o)] = parity[o];
-        l->problem.lines[o] = (r->grid.size[other_axis(axis, o)] + 1 - parity[o]) / 2;
+        const int across = other_axis(axis, o), category = o ? number % CLASSES : number / CLASSES;
+        const int64_t last = r->grid.size[across] - 1, ring = r->grid.periodic >> across & 1;
+        const int64_t first = category == LAST_INDEX     ? last
+                              : category == EVEN_INDICES ? 2 * ring
+                                                         : category == ODD_INDICES;
+        l->first.at[across] = first;
+        l->problem.lines[o] = category >= FIRST_INDEX ? ring : (last - ring - first + 2) / 2;
+        l->colour ^= 2 * (int)(first % 2) + (category == LAST_INDEX && last % 2 == 0);
     }
 }
 
@@ -67,17 +86,19 @@ static void add_terms(lattice *l, const seam_relaxer *r, const seam_field *u) {
     const seam_stencil *s = &r->stencil;
     const int faces = s->form == SEAM_FORM_CONDUCTANCE;
     for (int t = 0; t < MAX_NEIGHBOURS; t++) {
-        const int o = t / 2, across = other_axis(l->axis, o), way = t % 2 ? 1 : -1;
-        const int64_t index = l->first.at[across] + way, size = r->grid.size[across];
+        const int o = t / 2, across = other_axis(l->axis, o), side = 2 * across + t % 2;
+        node next = l->first;
+        if (!move_to_side(&r->grid, side, &next))
+            next = moved(next, across, t % 2 ? 1 : -1);
+        const int64_t index = next.at[across], size = r->grid.size[across];
         if (l->problem.lines[o] == 1 && (index < 0 || index >= size))
             continue;
         line_term *term = l->terms + l->term_count++;
         /* Line i of the lattice has its neighbour at index + 2 i. */
         *term = (line_term){.beside = {index < 0, (size - index + 1) / 2, o, faces ? 1 : -1}};
-        term->weight = way > 0 || faces ? lines_of(l, s->upper + across, across, way > 0 ? 0 : -1)
-                                        : lines_of(l, s->lower + across, across, 0);
+        term->weight = lines_from(l, field_of_side(s, side), faces && t % 2 == 0 ? next : l->first);
         if (u)
-            term->value = lines_of(l, u, across, way);
+            term->value = lines_from(l, u, next);
     }
 }
 
@@ -117,10 +138,10 @@ static seam_status factor_lattice(seam_relaxer *r, int axis, int number,
     if (count_lines(&l.problem) == 0)
         return SEAM_OK;
     const int faces = s->form == SEAM_FORM_CONDUCTANCE;
-    *(faces ? &l.problem.s : &l.problem.d) = lines_of(&l, &s->center, axis, 0);
-    *(faces ? &l.problem.k : &l.problem.du) = lines_of(&l, s->upper + axis, axis, 0);
+    *(faces ? &l.problem.s : &l.problem.d) = lines_of(&l, &s->center);
+    *(faces ? &l.problem.k : &l.problem.du) = lines_of(&l, s->upper + axis);
     if (!faces)
-        l.problem.dl = lines_of(&l, s->lower + axis, axis, 0);
+        l.problem.dl = lines_of(&l, s->lower + axis);
     add_terms(&l, r, NULL);
 
     /* A plan reads no array, but takes its order from u, which is likely laid out as the stencil.
@@ -130,8 +151,10 @@ static seam_status factor_lattice(seam_relaxer *r, int axis, int number,
     like.data = r;
     for (int a = 0; a < AXES; a++)
         like.stride[a] += like.stride[a] == 0 ? AXES - a : 0;
-    l.result.u = lines_of(&l, &like, axis, 0);
-    seam_plan **plan = &r->plans[axis][number];
+    l.result.u = lines_of(&l, &like);
+    struct colour *colour = &r->colours[axis][l.colour];
+    seam_plan **plan = colour->plans + colour->count;
+    colour->lattices[colour->count++] = number;
     TRY(plan_create(plan, lattice_request(&l, SOLVE), options, site, report));
     l.term_count = faces ? l.term_count : 0;
     TRY(locate(plan_run(*plan, lattice_request(&l, FACTOR), report), &l, r, report));
@@ -153,6 +176,16 @@ static seam_status fill_relaxer(seam_relaxer *r, const seam_stencil *stencil,
                                 seam_report *report) {
     TRY(adopt_stencil(stencil, &r->stencil, &r->grid, r->on_device, report));
     TRY(choose_axes(&r->axes, (1 << r->grid.dimensions) - 1, report));
+    if (r->on_device && (r->stencil.fixed.data || has_self_couplings(&r->grid)))
+        return fail(report, SEAM_UNSUPPORTED,
+                    "a stencil in buffers cannot have stencil.fixed, or diagonals along a periodic "
+                    "axis of one cell: write such rows into its diagonals");
+    seam_options resolved;
+    TRY(resolve_options(options,
+                        &(seam_problem){.form = r->stencil.form, .precision = r->stencil.precision},
+                        &resolved, report));
+    if (!r->on_device)
+        TRY(keep_free_cells(&r->free, &r->stencil, &r->grid, r->axes, resolved.threads, report));
     for (int axis = 0; axis < r->grid.dimensions; axis++)
         for (int number = 0; number < LATTICES && r->axes >> axis & 1; number++)
             TRY(factor_lattice(r, axis, number, options, site, report));
@@ -188,22 +221,20 @@ typedef struct sweep {
     const seam_field *u, *b;
 } sweep;
 
-/* Colour 2 a + c is the lines of parity c along axis a. With `outer` not -1, only those from
- * `first` to before `stop` along that line axis are relaxed. */
-static seam_status relax_colour(const sweep *s, int colour, int outer, int64_t first, int64_t stop,
-                                seam_report *report) {
-    const int axis = colour / 2;
-    seam_plan *const *pair = s->r->plans[axis] + colour % 2 * 2;
-    const int paired = s->r->on_device && pair[0] && pair[1];
-    if (paired)
-        opencl_pair(pair[0]->runner, pair[1]->runner);
-    for (int number = colour % 2 * 2; number < colour % 2 * 2 + 2; number++) {
-        if (!s->r->plans[axis][number])
-            continue;
+/* With `outer` not -1, only the lines from `first` to before `stop` along that line axis are
+ * relaxed. */
+static seam_status relax_colour(const sweep *s, int axis, int which, int outer, int64_t first,
+                                int64_t stop, seam_report *report) {
+    const struct colour *colour = &s->r->colours[axis][which];
+    for (int at = 0; at < colour->count; at++) {
+        seam_plan *const *plan = colour->plans + at;
+        /* On a device, two lattices share a launch. */
+        if (s->r->on_device && at % 2 == 0 && at + 1 < colour->count)
+            opencl_pair(plan[0]->runner, plan[1]->runner);
         lattice l;
-        open_lattice(&l, s->r, axis, number);
-        l.problem.b = lines_of(&l, s->b, axis, 0);
-        l.result.u = lines_of(&l, s->u, axis, 0);
+        open_lattice(&l, s->r, axis, colour->lattices[at]);
+        l.problem.b = lines_of(&l, s->b);
+        l.result.u = lines_of(&l, s->u);
         add_terms(&l, s->r, s->u);
         request call = lattice_request(&l, SOLVE_FACTORED);
         if (outer >= 0) {
@@ -211,42 +242,69 @@ static seam_status relax_colour(const sweep *s, int colour, int outer, int64_t f
             call.slab_stop = least(stop, l.problem.lines[outer]);
         }
         if (outer < 0 || call.slab_first < call.slab_stop)
-            TRY(locate(plan_run(s->r->plans[axis][number], call, report), &l, s->r, report));
-    }
-    return paired ? opencl_release_held(pair[0]->runner, report) : SEAM_OK;
-}
-
-/* The line axis that all the lattices of an axis walk last, or -1. */
-static int common_outer_axis(const seam_relaxer *r, int axis) {
-    int outer = r->plans[axis][0] ? plan_outer_axis(r->plans[axis][0]) : -1;
-    for (int number = 1; number < LATTICES; number++)
-        if (!r->plans[axis][number] || plan_outer_axis(r->plans[axis][number]) != outer)
-            outer = -1;
-    return outer;
-}
-
-/* Relaxes a colour and then the other one of its axis. The four lattices share their cache lines,
- * so they go through the grid together, a slab at a time, with the second colour one step behind.
- */
-static seam_status relax_pair(const sweep *s, int colour, seam_report *report) {
-    const int axis = colour / 2, outer = common_outer_axis(s->r, axis);
-    if (outer < 0) {
-        TRY(relax_colour(s, colour, -1, 0, 0, report));
-        return relax_colour(s, colour ^ 1, -1, 0, 0, report);
-    }
-    const seam_plan *plan = s->r->plans[axis][0];
-    const int64_t threads = plan->cpu.threads, unknowns = plan->nodes * plan->lines[1 - outer];
-    const int64_t slab = ceiling(SLAB_UNKNOWNS * threads, unknowns);
-    for (int64_t first = 0; first <= plan->lines[outer]; first += slab) {
-        TRY(relax_colour(s, colour, outer, first, first + slab, report));
-        TRY(relax_colour(s, colour ^ 1, outer, first - 1, first + slab - 1, report));
+            TRY(locate(plan_run(*plan, call, report), &l, s->r, report));
+        if (s->r->on_device && at % 2)
+            TRY(opencl_release_held(plan[-1]->runner, report));
     }
     return SEAM_OK;
 }
 
+/* The line axis that all the lattices of an axis walk last, if they are the usual four; or -1. */
+static int common_outer_axis(const seam_relaxer *r, int axis) {
+    const struct colour *even = r->colours[axis], *odd = even + 2;
+    if (r->grid.periodic & ~(1 << axis) || even->count + odd->count != 4)
+        return -1;
+    int outer = plan_outer_axis(even->plans[0]);
+    for (int at = 0; at < 2; at++)
+        if (plan_outer_axis(even->plans[at]) != outer || plan_outer_axis(odd->plans[at]) != outer)
+            outer = -1;
+    return outer;
+}
+
+/* Relaxes the lines of one parity and then those of the other. The four lattices share their cache
+ * lines, so they go through the grid together, a slab at a time, with the second parity one step
+ * behind. */
+static seam_status relax_pair(const sweep *s, int axis, int colour, int outer,
+                              seam_report *report) {
+    const seam_plan *plan = s->r->colours[axis][0].plans[0];
+    const int64_t threads = plan->cpu.threads, unknowns = plan->nodes * plan->lines[1 - outer];
+    const int64_t slab = ceiling(SLAB_UNKNOWNS * threads, unknowns);
+    for (int64_t first = 0; first <= plan->lines[outer]; first += slab) {
+        TRY(relax_colour(s, axis, colour, outer, first, first + slab, report));
+        TRY(relax_colour(s, axis, colour ^ 2, outer, first - 1, first + slab - 1, report));
+    }
+    return SEAM_OK;
+}
+
+/* A turn is colour `turn % COLOURS` along the axis `turn / COLOURS`. */
+static seam_status run_sweeps(const sweep *s, int axes, int order, int sweeps,
+                              seam_report *report) {
+    enum { TURNS = AXES * COLOURS };
+    const int first = order == SEAM_SWEEP_BACKWARD ? TURNS : 0;
+    const int stop = order == SEAM_SWEEP_FORWARD ? TURNS : 2 * TURNS;
+    int waiting = -1; /* a turn that may yet be followed by the other parity along its axis */
+    for (int done = 0, latest = -1; done < sweeps; done++) {
+        for (int at = first; at < stop; at++) {
+            const int turn = at < TURNS ? at : 2 * TURNS - 1 - at, axis = turn / COLOURS;
+            /* Relaxing a colour twice in a row changes nothing. */
+            if (!(axes >> axis & 1) || turn == latest || !s->r->colours[axis][turn % COLOURS].count)
+                continue;
+            const int outer = waiting == (turn ^ 2) ? common_outer_axis(s->r, axis) : -1;
+            if (outer >= 0)
+                TRY(relax_pair(s, axis, waiting % COLOURS, outer, report));
+            else if (waiting >= 0)
+                TRY(relax_colour(s, waiting / COLOURS, waiting % COLOURS, -1, 0, 0, report));
+            waiting = outer >= 0 ? -1 : turn;
+            latest = turn;
+        }
+    }
+    return waiting < 0 ? SEAM_OK
+                       : relax_colour(s, waiting / COLOURS, waiting % COLOURS, -1, 0, 0, report);
+}
+
 static seam_status relax(seam_relaxer *r, const seam_field *u, const seam_field *b, int axes,
                          int order, int sweeps, seam_report *report) {
-    enum { COLOURS = 2 * AXES };
+
     if (!r)
         return REFUSE("relaxer is NULL");
     const int where = r->on_device ? ON_DEVICE : 0;
@@ -259,25 +317,12 @@ static seam_status relax(seam_relaxer *r, const seam_field *u, const seam_field 
         return REFUSE("order is %d, which is no seam_sweep_order", order);
     if (sweeps < 0)
         return REFUSE("sweeps is %d: it must not be negative", sweeps);
-    const int first = order == SEAM_SWEEP_BACKWARD ? COLOURS : 0;
-    const int stop = order == SEAM_SWEEP_FORWARD ? COLOURS : 2 * COLOURS;
-    const sweep arrays = {r, u, b};
-    int waiting = -1; /* a colour that may yet be followed by its fellow */
-    for (int done = 0, latest = -1; done < sweeps; done++) {
-        for (int turn = first; turn < stop; turn++) {
-            const int colour = turn < COLOURS ? turn : 2 * COLOURS - 1 - turn;
-            /* Relaxing a colour twice in a row changes nothing. */
-            if (!(axes >> colour / 2 & 1) || colour == latest)
-                continue;
-            const int paired = waiting == (colour ^ 1);
-            if (waiting >= 0)
-                TRY(paired ? relax_pair(&arrays, waiting, report)
-                           : relax_colour(&arrays, waiting, -1, 0, 0, report));
-            waiting = paired ? -1 : colour;
-            latest = colour;
-        }
-    }
-    return waiting < 0 ? SEAM_OK : relax_colour(&arrays, waiting, -1, 0, 0, report);
+    if (!r->free.cut.kinds.data || sweeps == 0)
+        return run_sweeps(&(sweep){r, u, b}, axes, order, sweeps, report);
+    const seam_field sources = enter_free_cells(&r->free, u, b);
+    const seam_status status = run_sweeps(&(sweep){r, u, &sources}, axes, order, sweeps, report);
+    leave_free_cells(&r->free, u);
+    return status;
 }
 
 seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_field *b,
@@ -286,7 +331,11 @@ seam_status seam_relax(seam_relaxer *relaxer, const seam_field *u, const seam_fi
 }
 
 void seam_relaxer_destroy(seam_relaxer *relaxer) {
-    for (int p = 0; relaxer && p < AXES * LATTICES; p++)
-        seam_plan_destroy(relaxer->plans[p / LATTICES][p % LATTICES]);
+    if (!relaxer)
+        return;
+    for (int turn = 0; turn < AXES * COLOURS; turn++)
+        for (int at = 0; at < LATTICES; at++)
+            seam_plan_destroy(relaxer->colours[turn / COLOURS][turn % COLOURS].plans[at]);
+    release_free_cells(&relaxer->free);
     free(relaxer);
 }

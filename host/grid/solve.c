@@ -1,11 +1,18 @@
 /* Solves a stencil by flexible conjugate gradients around the multigrid's cycle. */
-#include <float.h>
 #include <math.h>
 
-#include "multigrid.h"
+#include "stopping.h"
 
-/* The roles of the finest grid's vectors. */
-enum { RESIDUAL = SOURCES, SMOOTHED = FIRST_TRY, DIRECTION = SECOND_TRY, ANSWER = ITERATE_VECTOR };
+typedef struct iteration {
+    seam_multigrid *m;
+    const seam_field *b, *guess;
+    double scale; /* of the sources and the solution */
+    double tolerance;
+    int steps, max_steps;
+    double of_b, norm; /* the 2-norms of the sources, and of the true residual */
+    double best_norm;
+    int best_steps;
+} iteration;
 
 static seam_status open_call(seam_multigrid *m, const seam_field *u, const seam_field *b,
                              seam_report *report) {
@@ -17,128 +24,196 @@ static seam_status open_call(seam_multigrid *m, const seam_field *u, const seam_
     m->report = report;
     report->method = SEAM_METHOD_MULTIGRID;
     report->backend = m->device ? SEAM_BACKEND_OPENCL : SEAM_BACKEND_CPU;
-    report->workspace_bytes = m->all.bytes * (m->device ? 2 : 1) + domain_bytes(m);
+    report->workspace_bytes = workspace_of(m);
     TRY(check_field(&m->grid, u, "u", IS_OUTPUT, report));
     return check_field(&m->grid, b, "b", MAY_BE_CONSTANT, report);
 }
 
-/* A value that has overflowed would outlast the call, since a face of 0 does not stop it. */
-static seam_status overflowed(seam_multigrid *m, seam_report *report) {
-    const int bytes = real_bytes(m->grid.precision);
+/* A value that is not finite would outlast the call, since a face of 0 does not stop it. */
+static seam_status forget_vectors(seam_multigrid *m, seam_status status) {
     for (const level *l = m->levels; l < m->levels + m->count; l++) {
-        for (int at = 0; at < (l == m->levels ? VECTORS : ITERATE_VECTOR); at++) {
-            memset((char *)m->all.data + l->vector[at] * bytes, 0,
-                   (size_t)((l->span - l->g.stride[1]) * bytes));
-            move_vector(m, l, l->vector[at], 1);
-        }
+        clear_vectors(m, l);
+        for (int at = 0; at < VECTORS; at++)
+            move_vector(m, l, at, 1);
     }
+    return status;
+}
+
+static seam_status overflowed(seam_report *report) {
     return REFUSE("the solution exceeds the range of the precision");
 }
 
+/* Reads `scale` times the sources into the host's copy of a vector. */
+static seam_status read_sources(seam_multigrid *m, const seam_field *b, double scale, int vector,
+                                double *largest) {
+    const i64 into = m->levels->vector[vector];
+    TRY(read_vector(m, b, "b", scale, into, largest, m->report));
+    return add_fixed_sources(m, b, scale, into, largest, m->report);
+}
+
 /* The power of two that brings the sources to a size whose squares are in range. */
-static double choose_scale(const seam_multigrid *m) {
-    double largest = 0, stiffest = 0;
-    EACH_CELL (c, m) {
-        const i64 i = c.i;
-        const double source = fabs(cell_value(m, m->levels->vector[RESIDUAL] + i));
-        largest = source > largest ? source : largest;
-        stiffest = cell_value(m, m->levels->g.face[2] + i) > stiffest
-                       ? cell_value(m, m->levels->g.face[2] + i)
-                       : stiffest;
-    }
-    return largest > 0
-               ? ldexp(1, (int)fmax(fmin(-ilogb(largest) + (stiffest > 0 ? ilogb(stiffest) / 4 : 0),
-                                         1000),
-                                    -1000))
-               : 0;
+static double choose_scale(const seam_multigrid *m, double largest) {
+    const int power =
+        -ilogb(largest > 0 ? largest : 1) + (m->stiffest > 0 ? ilogb(m->stiffest) / 4 : 0);
+    return largest > 0 ? ldexp(1, (int)most(least(power, 1000), -1000)) : 0;
 }
 
-/* The norm of the residual that rounding u to its precision would leave by itself. */
-static double rounding_floor(const seam_multigrid *m) {
-    const grid_level *g = &m->levels->g;
-    double sum = 0;
-    EACH_CELL (c, m) {
-        const i64 i = c.i;
-        double faces = 0;
-        for (int axis = g->size[0] > 1 ? 0 : 1; axis < AXES; axis++)
-            faces += 2 * cell_value(m, g->face[axis] + i);
-        const double term =
-            (cell_value(m, g->row_sum + i) + faces) * cell_value(m, m->levels->vector[ANSWER] + i);
-        sum += term * term;
-    }
-    return sqrt(sum) * (m->grid.precision == SEAM_F32 ? FLT_EPSILON : DBL_EPSILON);
-}
-
-/* Works out b - A u afresh, from the host's copy of u, and returns its norm. */
-static double find_residual(seam_multigrid *m, const seam_field *b, double scale, double *of_b) {
+/* Works out b - A u afresh. */
+static void find_residual(iteration *it, int is_zero) {
+    seam_multigrid *m = it->m;
     const level *l = m->levels;
     const i64 *v = l->vector;
-    (void)remove_means(m, m->levels, v[ANSWER], NULL);
-    (void)read_vector(m, b, "b", scale, v[RESIDUAL], m->report);
-    (void)remove_means(m, m->levels, v[RESIDUAL], NULL);
-    move_vector(m, l, v[ANSWER], 1);
-    move_vector(m, l, v[RESIDUAL], 1);
-    *of_b = sqrt(
-        run_step_on(m, l, (grid_step){.kind = GRID_DOT, .u = v[RESIDUAL], .v = v[RESIDUAL]}).of[0]);
-    run_step_on(m, l,
-                (grid_step){.kind = GRID_APPLY, .u = v[ANSWER], .v = v[PRODUCT], .b = v[RESIDUAL]});
-    return sqrt(combine(m, l, 1, v[RESIDUAL], -1, v[PRODUCT]));
+    double largest = 0;
+    (void)read_sources(m, it->b, m->sign * it->scale, RESIDUAL, &largest);
+    move_vector(m, l, RESIDUAL, 1);
+    remove_means(m, l, RESIDUAL);
+    if (it->steps == 0)
+        it->norm = it->of_b = sqrt(scale_vector(m, l, 1, RESIDUAL));
+    if (is_zero)
+        return;
+    remove_means(m, l, ANSWER);
+    const grid_step step = {
+        .kind = GRID_RESIDUAL, .u = v[ANSWER], .b = v[RESIDUAL], .v = v[RESIDUAL]};
+    it->norm = sqrt(run_steps(m, l, &step, 1).of[0]);
 }
 
-/* Goes on until the residual that the steps carry along is at most `goal`, and returns its norm. */
-static double iterate(seam_multigrid *m, seam_convergence *c, double goal, double norm) {
+static double measure(const iteration *it, int vector, double length, double least_change) {
+    seam_multigrid *m = it->m;
+    move_vector(m, m->levels, ANSWER, 0);
+    move_vector(m, m->levels, vector, 0);
+    return size_of_correction(m, vector, length, least_change, it->tolerance);
+}
+
+/* The size of the correction that a cycle on the true residual asks for. */
+static double next_correction(const iteration *it) {
+    seam_multigrid *m = it->m;
+    double largest = 0;
+    (void)read_sources(m, it->b, m->sign * it->scale, PRODUCT, &largest);
+    const double of_level = error_of_level(m, PRODUCT);
+    remove_means(m, m->levels, RESIDUAL);
+    run_cycle(m, m->levels, 0);
+    return measure(it, CORRECTION, 1, of_level);
+}
+
+/* A pass of conjugate gradients from a true residual. Its steps carry their own residual along. */
+typedef struct pass {
+    double norm;       /* of that, at the end */
+    double correction; /* the size of the last one that was measured: small is up to 1 */
+    double least_norm;
+    int steps_to_least;
+} pass;
+
+static pass run_pass(iteration *it) {
+    seam_multigrid *m = it->m;
+    const double epsilon = epsilon_of(m);
+    const double goal =
+        fmax(it->tolerance * it->of_b, epsilon * (epsilon * it->norm + it->of_b / 4));
+    pass p = {it->norm, INFINITY, INFINITY, 0};
+    for (cg_step step = {0}; m->status == SEAM_OK && it->steps < it->max_steps;) {
+        remove_means(m, m->levels, RESIDUAL);
+        step = plan_step(m, run_cycle(m, m->levels, 0), step.energy);
+        if (!(step.energy > 0 && isfinite(step.energy))) {
+            p.norm = isfinite(step.energy) ? p.norm : NAN;
+            break;
+        }
+        p.norm = sqrt(take_step(m, m->levels, step, 1));
+        it->steps++;
+        if (p.norm < p.least_norm) {
+            p.least_norm = p.norm;
+            p.steps_to_least = it->steps;
+        }
+        if (p.norm > goal)
+            continue;
+        p.correction = measure(it, DIRECTION, step.length, 0);
+        /* After a first step that solves outright, the next correction tells more than this one. */
+        if (p.correction <= 1 || (it->steps == 1 && p.norm <= 16 * epsilon * it->norm))
+            break;
+    }
+    return p;
+}
+
+static void note_iterate(iteration *it, double norm, int steps) {
+    if (norm < it->best_norm) {
+        it->best_norm = norm;
+        it->best_steps = steps;
+    }
+}
+
+/* Runs passes while they gain, and returns whether the solve has converged.
+ *
+ * A few huge rows can hide all others from the residual, so the latest correction must be small
+ * too. In a stiff part of the grid, no u that the precision can hold may meet the tolerance. A
+ * solve whose steps have met it has then converged if its true residual is all from that rounding,
+ * and asks only for a small correction. */
+static int converge(iteration *it) {
+    seam_multigrid *m = it->m;
     const level *l = m->levels;
-    const i64 *v = l->vector;
-    for (double energy = 0; norm > goal && c->steps < c->max_steps && m->status == SEAM_OK;) {
-        run_cycle(m, l, v[SMOOTHED], 0);
-        c->steps++;
-        const double overlap =
-            energy > 0 ? run_step_on(
-                             m, l, (grid_step){.kind = GRID_DOT, .u = v[SMOOTHED], .v = v[PRODUCT]})
-                                 .of[0] /
-                             energy
-                       : 0;
-        combine(m, l, -overlap, v[DIRECTION], 1, v[SMOOTHED]);
-        const sums along = run_step_on(
-            m, l,
-            (grid_step){.kind = GRID_APPLY, .u = v[DIRECTION], .v = v[PRODUCT], .b = v[RESIDUAL]});
-        energy = along.of[0];
-        if (!(energy > 0 && isfinite(energy)))
-            return isfinite(energy) ? norm : NAN;
-        combine(m, l, 1, v[ANSWER], along.of[1] / energy, v[DIRECTION]);
-        norm = sqrt(combine(m, l, 1, v[RESIDUAL], -along.of[1] / energy, v[PRODUCT]));
-        balance_residual(m, l);
+    double largest = 0, carried = INFINITY, correction = INFINITY;
+    it->steps = 0;
+    it->best_norm = INFINITY;
+    (void)read_vector(m, it->guess, "the guess", it->scale, l->vector[ANSWER], &largest, m->report);
+    move_vector(m, l, ANSWER, 1);
+    find_residual(it, largest == 0);
+    note_iterate(it, it->norm, 0);
+    const double goal = it->tolerance * it->of_b;
+    for (int gains = 1; isfinite(it->norm) && m->status == SEAM_OK;) {
+        if (it->norm == 0 || (it->norm <= goal && correction <= 1))
+            return 1;
+        const int may_be_solved =
+            it->norm <= goal || (carried <= goal && it->tolerance >= epsilon_of(m) &&
+                                 it->norm <= goal + 2 * rounding_floor(m));
+        if (may_be_solved && next_correction(it) <= 1)
+            return 1;
+        if (!gains || it->steps == it->max_steps)
+            return 0;
+        const double norm_before = it->norm;
+        const pass p = run_pass(it);
+        if (isnan(p.norm)) {
+            it->norm = NAN;
+            return 0;
+        }
+        find_residual(it, 0);
+        move_vector(m, l, ANSWER, 0);
+        /* What the carried residual has lost of the true one, it may have lost at any step. */
+        note_iterate(it, it->norm, it->steps);
+        note_iterate(it, p.least_norm + 2 * fabs(it->norm - p.norm), p.steps_to_least);
+        gains = it->norm < norm_before / 2;
+        carried = p.norm;
+        correction = p.correction;
     }
-    return norm;
+    return 0;
 }
 
-/* In a stiff part of the grid, no u that the precision can hold may meet the tolerance. A solve
- * whose steps have met it, and whose true residual is all from that rounding, has converged too. */
-static seam_status converge(seam_multigrid *m, const seam_field *b, double scale,
-                            seam_convergence *c) {
-    const double epsilon = m->grid.precision == SEAM_F32 ? FLT_EPSILON : DBL_EPSILON;
-    double of_b = 0, norm = find_residual(m, b, scale, &of_b);
-    const double goal = c->tolerance * of_b;
-    int converged = norm <= goal;
-    for (double before = INFINITY;
-         !converged && norm < before / 2 && c->steps < c->max_steps && m->status == SEAM_OK;) {
-        const double carried =
-            iterate(m, c, fmax(goal, epsilon * epsilon * norm + epsilon * of_b / 4), norm);
-        move_vector(m, m->levels, m->levels->vector[ANSWER], 0);
-        before = norm;
-        norm = isnan(carried) ? NAN : find_residual(m, b, scale, &of_b);
-        converged = norm <= goal || (carried <= goal && c->tolerance >= epsilon &&
-                                     norm <= goal + 2 * rounding_floor(m));
+static seam_status iterate(iteration *it, seam_report *report) {
+    seam_multigrid *m = it->m;
+    const i64 *v = m->levels->vector;
+    double largest = 0;
+    TRY(read_sources(m, it->b, 1, RESIDUAL, &largest));
+    TRY(check_balance(m, v[RESIDUAL], report));
+    it->scale = choose_scale(m, largest);
+    if (it->guess->data)
+        TRY(read_vector(m, it->guess, "the guess", 1, v[ANSWER], &largest, report));
+    const int converged = converge(it), steps = it->steps;
+    /* The steps can be repeated bit for bit, so the best iterate needs no array of its own. */
+    const int repeats = !converged && isfinite(it->norm) && it->best_steps < steps;
+    if (repeats) {
+        it->max_steps = it->best_steps;
+        (void)converge(it);
+        it->steps = steps;
     }
-    c->residual = of_b > 0 ? norm / of_b : 0;
+    move_vector(m, m->levels, ANSWER, 0);
     TRY(m->status);
-    if (!isfinite(norm))
-        return overflowed(m, m->report);
-    return converged ? SEAM_OK
-                     : fail(m->report, SEAM_NOT_CONVERGED,
-                            "the solve did not converge: after %d steps the true residual is %.3g "
-                            "of b, and the tolerance is %.3g",
-                            c->steps, c->residual, c->tolerance);
+    if (!isfinite(it->norm))
+        return overflowed(report);
+    const double residual = it->of_b > 0 ? it->norm / it->of_b : 0;
+    if (converged)
+        return SEAM_OK;
+    return fail(
+        report, SEAM_NOT_CONVERGED,
+        "the solve did not converge: after %d steps the true residual is %.3g of b, and the "
+        "tolerance is %.3g%s",
+        steps, residual, it->tolerance,
+        residual <= it->tolerance ? ", but the corrections to u are still large" : "");
 }
 
 static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_field *b,
@@ -155,38 +230,47 @@ static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_fiel
     if (!(c.tolerance >= 0 && isfinite(c.tolerance)) || c.max_steps < 0 || c.reserved)
         return REFUSE("tolerance is %g and max_steps is %d: both must be positive, and reserved 0",
                       c.tolerance, c.max_steps);
-    c.tolerance = c.tolerance > 0 ? c.tolerance : m->grid.precision == SEAM_F32 ? 1e-4 : 1e-8;
-    c.max_steps = c.max_steps ? c.max_steps : 200;
-    c.steps = 0;
-    const i64 *v = m->levels->vector;
-    TRY(read_vector(m, b, "b", 1, v[RESIDUAL], report));
-    TRY(remove_means(m, m->levels, v[RESIDUAL], report));
-    const double scale = choose_scale(m);
-    TRY(read_vector(m, c.from_guess ? u : &(seam_field){0}, "the guess", scale, v[ANSWER], report));
-    const seam_status status = converge(m, b, scale, &c);
-    if (status == SEAM_OK || status == SEAM_NOT_CONVERGED)
-        write_vector(m, u, scale > 0 ? 1 / scale : 0, v[ANSWER], NAN);
+    const seam_field zero = {0};
+    iteration it = {.m = m,
+                    .b = b,
+                    .guess = c.from_guess ? u : &zero,
+                    .tolerance = c.tolerance > 0                 ? c.tolerance
+                                 : m->grid.precision == SEAM_F32 ? 1e-4
+                                                                 : 1e-8,
+                    .max_steps = c.max_steps ? c.max_steps : 200};
+    const seam_status status = iterate(&it, report);
+    if (status != SEAM_OK && status != SEAM_NOT_CONVERGED)
+        return forget_vectors(m, status);
+    write_vector(m, u, b, it.scale > 0 ? 1 / it.scale : 0, m->levels->vector[ANSWER], NAN);
     if (callers) {
-        callers->steps = c.steps;
-        callers->residual = c.residual;
+        callers->steps = it.steps;
+        callers->residual = it.of_b > 0 ? it.norm / it.of_b : 0;
     }
     return status;
+}
+
+static seam_status run_fixed_cycle(seam_multigrid *m, const seam_field *b, seam_report *report) {
+    const level *l = m->levels;
+    const i64 *v = l->vector;
+    double largest = 0;
+    TRY(read_sources(m, b, m->sign, RESIDUAL, &largest));
+    move_vector(m, l, RESIDUAL, 1);
+    run_cycle(m, l, 1);
+    move_vector(m, l, CORRECTION, 0);
+    TRY(m->status);
+    int is_finite = 1;
+    for (i64 i = 0; i < l->g.length; i++)
+        is_finite &= fabs(entry_of(l, v[CORRECTION] + i)) <= DBL_MAX;
+    return is_finite ? SEAM_OK : overflowed(report);
 }
 
 static seam_status precondition(seam_multigrid *m, const seam_field *u, const seam_field *b,
                                 seam_report *report) {
     TRY(open_call(m, u, b, report));
-    const level *l = m->levels;
-    const i64 *v = l->vector;
-    TRY(read_vector(m, b, "b", 1, v[RESIDUAL], report));
-    move_vector(m, l, v[RESIDUAL], 1);
-    run_cycle(m, l, v[SMOOTHED], 1);
-    move_vector(m, l, v[SMOOTHED], 0);
-    TRY(m->status);
-    EACH_CELL (c, m)
-        if (!isfinite(cell_value(m, v[SMOOTHED] + c.i)))
-            return overflowed(m, report);
-    write_vector(m, u, 1, v[SMOOTHED], 0);
+    const seam_status status = run_fixed_cycle(m, b, report);
+    if (status != SEAM_OK)
+        return forget_vectors(m, status);
+    write_vector(m, u, b, 1, m->levels->vector[CORRECTION], 0);
     return SEAM_OK;
 }
 

@@ -26,20 +26,26 @@ seam_status opencl_release_held(engine *first, seam_report *report) {
 }
 
 seam_status opencl_open_grids(device_grids **made, const seam_options *options, int precision,
-                              i64 reals, seam_report *report) {
-    (void)made, (void)options, (void)precision, (void)reals;
+                              seam_report *report) {
+    (void)made, (void)options, (void)precision;
     return absent(report);
 }
 
-seam_status opencl_copy_grid(device_grids *d, void *cells, i64 at, i64 count, int sending,
-                             seam_report *report) {
-    (void)d, (void)cells, (void)at, (void)count, (void)sending;
+seam_status opencl_add_grid_block(device_grids *d, int number, void *data, i64 bytes,
+                                  seam_report *report) {
+    (void)d, (void)number, (void)data, (void)bytes;
     return absent(report);
 }
 
-seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
-                                 seam_report *report) {
-    (void)d, (void)step, (void)sums;
+seam_status opencl_copy_grid(device_grids *d, int number, void *data, i64 from, i64 bytes,
+                             int sending, seam_report *report) {
+    (void)d, (void)number, (void)data, (void)from, (void)bytes, (void)sending;
+    return absent(report);
+}
+
+seam_status opencl_run_grid_step(device_grids *d, grid_step step, const grid_level *grids[2],
+                                 const int blocks[2], double *sums, seam_report *report) {
+    (void)d, (void)step, (void)grids, (void)blocks, (void)sums;
     return absent(report);
 }
 

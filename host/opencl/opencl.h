@@ -23,18 +23,22 @@ void opencl_set_waiting(engine *e, int waits);
 void opencl_pair(engine *first, engine *second);
 seam_status opencl_release_held(engine *first, seam_report *report);
 
-/* A device's copy of the block of reals that holds a multigrid's grids. */
+/* A device's copies of the blocks that hold a multigrid's grids. The caller numbers them. */
 typedef struct device_grids device_grids;
+enum { MOST_GRID_BLOCKS = 288 };
 
 /* `*made` is set as soon as there is something to close, even on failure. */
 seam_status opencl_open_grids(device_grids **made, const seam_options *options, int precision,
-                              i64 reals, seam_report *report);
-/* Copies `count` reals from place `at` of the host's block to the device's, or back. It waits. */
-seam_status opencl_copy_grid(device_grids *d, void *cells, i64 at, i64 count, int sending,
-                             seam_report *report);
-/* It waits only for a step whose sums are wanted. */
-seam_status opencl_run_grid_step(device_grids *d, grid_step step, double *sums,
-                                 seam_report *report);
+                              seam_report *report);
+seam_status opencl_add_grid_block(device_grids *d, int number, void *data, i64 bytes,
+                                  seam_report *report);
+/* Copies some bytes of a block from the host to the device, or back. It waits. */
+seam_status opencl_copy_grid(device_grids *d, int number, void *data, i64 from, i64 bytes,
+                             int sending, seam_report *report);
+/* `grids` are the step's and the next, and `blocks` the numbers of its two blocks. It waits only
+ * if the step has sums, which it adds to `sums`. */
+seam_status opencl_run_grid_step(device_grids *d, grid_step step, const grid_level *grids[2],
+                                 const int blocks[2], double *sums, seam_report *report);
 void opencl_close_grids(device_grids *d);
 
 #endif

@@ -24,9 +24,17 @@ typedef struct assignment {
 
 typedef void tile_kernel(const assignment *work, failures *found);
 
-/* Runs pieces first <= part < stop of a step, and adds to its GRID_SUMS sums. */
-typedef void grid_kernel(const grid_step *step, void *all, void *scratch, i64 first, i64 stop,
-                         double *sums);
+/* A step of the grid multigrid, for one thread. grid/work.h says what the blocks are. */
+typedef struct grid_call {
+    const grid_step *step;
+    const grid_level *fine, *coarse;
+    void *all, *second;
+    void *scratch; /* for lines */
+    double *sums;  /* GRID_SUMS for each piece of the step */
+} grid_call;
+
+/* Runs its pieces first <= piece < stop. */
+typedef void grid_kernel(const grid_call *call, i64 first, i64 stop);
 
 #define WITH_TARGET(name, target) name##_##target
 #define FOR_TARGET(name, target) WITH_TARGET(name, target)

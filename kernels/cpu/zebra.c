@@ -6,11 +6,10 @@
 
 grid_kernel FOR_TARGET(seam_run_grid_lines, TARGET);
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): it is a grid_kernel */
-void FOR_TARGET(seam_run_grid_lines, TARGET)(const grid_step *step, void *all, void *scratch,
-                                             i64 first, i64 stop, double *sums) {
-    const grid_step s = *step;
-    (void)sums;
-    for (i64 part = first; part < stop; part++)
-        run_line_piece(&s, all, part, scratch);
+void FOR_TARGET(seam_run_grid_lines, TARGET)(const grid_call *call, i64 first, i64 stop) {
+    const grid_step s = *call->step;
+    const grid_level g = *call->fine;
+    const grid_work w = {&s, &g, NULL, call->all, call->second, 0};
+    for (i64 number = first; number < stop; number++)
+        run_line_piece(&w, number, call->scratch);
 }

@@ -70,9 +70,12 @@ INLINE int gather_neighbours(const line_system *s) {
     if (!takes_neighbours(s->t->b, SOURCE) ||
         !load_neighbour_sums(s->t, s->lines->rhs, s->lines->spare))
         return 0;
-    for (const line *l = s->lines; l < s->lines + ABREAST; l++)
+    for (const line *l = s->lines; l < s->lines + ABREAST; l++) {
         if (l->idle)
             clear_idle_rhs(l);
+        else if (s->t->b->periodic) /* its last row is its first node again */
+            fill_rows(l->rhs, s->t->b->nodes, l->rows, ZERO);
+    }
     return 1;
 }
 

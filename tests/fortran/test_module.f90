@@ -14,6 +14,7 @@ program test_module
   call plans_in_single_precision()
   call bad_arguments()
   call grids()
+  call boxes_of_cells()
   call geometry_in_double_precision()
   call stencil_of_components()
   call shells_flow_and_waves()
@@ -255,5 +256,37 @@ contains
     call seam_relax(relaxer, k1, b, stat=stat, errmsg=message)
     call check_refused("u has shape (8, 4)")
     call seam_destroy(relaxer)
+  end subroutine
+
+  !> Two layers between a film and a wall at 0, periodic along them.
+  subroutine boxes_of_cells()
+    real(dp), target :: gamma(4, 5), s(4, 5), k1(3, 5), k2(4, 5), ambient(5)
+    real(dp) :: u(4, 5), b(4, 5), flux1(5, 5), flux2(4, 6)
+    logical(c_bool), target :: fixed(4, 5)
+    type(seam_cells) :: cells
+    type(seam_stencil) :: stencil
+    type(seam_multigrid) :: multigrid
+    gamma = spread([1, 1, 4, 4], 2, 5)
+    ambient = 7
+    call seam_set_cells(cells, gamma, [0.5_dp, 0.1_dp], periodic=[2])
+    call seam_set_wall(cells, 1, 1, SEAM_END_ROBIN, ambient, h=2.0_dp)
+    call seam_set_wall(cells, 1, 2, SEAM_END_DIRICHLET, 0.0_dp)
+    call seam_from_cells(cells, stencil, b, s, k1, k2)
+    call seam_multigrid_create(multigrid, stencil)
+    call seam_multigrid_solve(multigrid, u, b, tolerance=1e-13_dp)
+    call seam_stencil_fluxes(stencil, u, flux1, flux2, cells=cells)
+    call check(all(abs(flux1 + 7 / 1.75_dp) < 1e-10_dp) .and. all(abs(flux2) < 1e-10_dp), "fluxes")
+
+    s = 0
+    b = 0
+    b(2, 3) = 5
+    fixed = b > 0
+    call seam_set_stencil(stencil, s, k1, k2, periodic=[2], fixed=fixed)
+    call seam_multigrid_create(multigrid, stencil)
+    call seam_multigrid_solve(multigrid, u, b)
+    call check(all(abs(u - 5) < 1e-6_dp), "a fixed cell")
+    call seam_destroy(multigrid)
+    call seam_set_wall(cells, 1, 1, SEAM_END_NEUMANN, ambient(:4), stat=stat, errmsg=message)
+    call check_refused("value has shape (4)")
   end subroutine
 end program

@@ -17,7 +17,7 @@ def names_in(include):
     text = "".join((include / name).read_text() for name in ("seamline.h", "seamline_grid.h"))
     text = re.sub(r"/\*.*?\*/", "", text, flags=re.S)
     structs = {
-        name: re.findall(r"(\w+)(?:\[\w+\])?[,;]", re.sub(r"\(\*(\w+)\)\(.*?\)", r"\1", body))
+        name: re.findall(r"(\w+)(?:\[\w+\])*[,;]", re.sub(r"\(\*(\w+)\)\(.*?\)", r"\1", body))
         for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", text, flags=re.S)
     }
     constants = re.findall(r"(SEAM_\w+) =", text) + re.findall(

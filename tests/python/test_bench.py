@@ -76,4 +76,4 @@ def test_the_sweeps_with_workloads_of_their_own(cli):
 def test_grid_peers(build, root):
     command = [sys.executable, root / "bench/grid_peers.py", "--unknowns=3000", "--repeats=1"]
     env = os.environ | {"PATH": f"{build}/bin:{os.environ['PATH']}"}
-    assert subprocess.check_output(command, env=env, text=True).count(" steps\n") == 4
+    assert subprocess.check_output(command, env=env, text=True).count(" steps\n") == 8

@@ -3,25 +3,41 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.sparse import coo_matrix, diags
 from scipy.sparse.linalg import cg
 
 import seamline
 
 
-def random_stencil(rng, shape, **options):
-    faces = [[n - (a == axis) for a, n in enumerate(shape)] for axis in range(len(shape))]
+def random_stencil(rng, shape, periodic=False, **options):
+    wraps = np.broadcast_to(periodic, len(shape))
+    faces = shape - np.diag(~wraps)
     return seamline.Stencil(
-        [rng.uniform(1, 9, f) for f in faces], rng.uniform(0, 1, shape), **options
+        [rng.uniform(1, 9, f) for f in faces],
+        rng.uniform(0, 1, shape),
+        periodic=periodic,
+        **options,
     )
 
 
-def dense(op):
-    matrix, index = np.diag(op.s.ravel()), np.arange(op.s.size).reshape(op.shape)
+def sparse(op):
+    """The matrix of a stencil of conductances, in f64."""
+    index = np.arange(op.s.size).reshape(op.shape)
+    matrix = diags(op.s.ravel().astype(float))
     for axis, k in enumerate(op.k):
-        i, j = (np.delete(index, end, axis).ravel() for end in (-1, 0))
-        for rows, columns, sign in ((i, i, 1), (j, j, 1), (i, j, -1), (j, i, -1)):
-            matrix[rows, columns] += sign * k.ravel()
-    return matrix
+        i, j = (
+            a.take(range(k.shape[axis]), axis).ravel() for a in (index, np.roll(index, -1, axis))
+        )
+        k = k.ravel().astype(float) * (i != j)
+        entries = np.r_[k, k, -k, -k], (np.r_[i, j, i, j], np.r_[i, j, j, i])
+        matrix = matrix + coo_matrix(entries, matrix.shape)
+    if op.fixed is None:
+        return matrix.tocsr()
+    return (diags(1.0 * ~op.fixed.ravel()) @ matrix + diags(1.0 * op.fixed.ravel())).tocsr()
+
+
+def dense(op):
+    return sparse(op).toarray()
 
 
 @pytest.mark.parametrize("shape", [(6, 5), (4, 5, 3)])

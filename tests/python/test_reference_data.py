@@ -95,3 +95,18 @@ def test_npy_samples(data, cli):
     assert (
         "finite" in cli("solve", "--gamma", 1, "--f", data / "npy" / "nans_inf.npy", code=1).stderr
     )
+
+
+@pytest.mark.parametrize("side", [64, 128])
+def test_the_electrode(data, side):
+    """Pore, active material and binder, with the current collector and the separator as walls."""
+    with np.load(data / "electrode" / "electrode_128.npz") as archive:
+        phases = archive[archive.files[0]][:side, :side, :side]
+    gamma = np.select([phases == 85, phases == 170], [1e-4, 1.0])
+    held = (seamline.Dirichlet(1), seamline.Dirichlet(0))
+    op, b = seamline.from_cells(gamma, walls=[held, seamline.Neumann(0), seamline.Neumann(0)])
+    s = op.solve(b)
+    current = op.fluxes(s.u)[0].sum(axis=(1, 2))
+    assert s.steps <= 25
+    assert np.linalg.norm(b - op.apply(s.u)) <= 1e-8 * np.linalg.norm(b)
+    assert current == pytest.approx(current[0], rel=1e-4)

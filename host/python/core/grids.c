@@ -34,15 +34,50 @@ static void read_extent(PyObject *array, int32_t *precision, int32_t *dimensions
         shape[axis] = PyArray_DIM(AS_ARRAY(array), axis);
 }
 
-/* From (center, lower, upper). The conductance form has no lower. */
+static int read_flags(PyObject *given, void *flags) {
+    int32_t *along = flags;
+    return PyArg_ParseTuple(given, "|ppp", along, along + 1, along + 2);
+}
+
+static int read_optional(PyObject *given, void *field) {
+    return given == Py_None || read_field(given, field);
+}
+
+/* From (center, lower, upper, periodic, fixed). The conductance form has no lower. */
 static int read_stencil(PyObject *given, void *stencil) {
     seam_stencil *s = stencil;
     *s = (seam_stencil){.size = sizeof *s};
-    if (!PyArg_ParseTuple(given, "O&O&O&", read_field, &s->center, read_faces, s->lower, read_faces,
-                          s->upper))
+    if (!PyArg_ParseTuple(given, "O&O&O&|O&O&", read_field, &s->center, read_faces, s->lower,
+                          read_faces, s->upper, read_flags, s->periodic, read_optional, &s->fixed))
         return 0;
     s->form = s->lower->data ? SEAM_FORM_TRIDIAGONAL : SEAM_FORM_CONDUCTANCE;
     read_extent(PyTuple_GetItem(given, 0), &s->precision, &s->dimensions, s->shape);
+    return 1;
+}
+
+/* From a (kind, value, h) for each side of each axis. */
+static int read_walls(PyObject *given, void *walls) {
+    seam_wall(*along)[2] = walls;
+    for (Py_ssize_t side = 0; side < PyTuple_Size(given) && side < 6; side++) {
+        seam_wall *wall = &along[side / 2][side % 2];
+        if (!PyArg_ParseTuple(PyTuple_GetItem(given, side), "iO&O&", &wall->kind, read_optional,
+                              &wall->value, read_optional, &wall->h))
+            return 0;
+    }
+    return !PyErr_Occurred();
+}
+
+/* From (gamma, spacing, periodic, walls, sigma, f). None leaves its size 0. */
+static int read_cells(PyObject *given, void *cells) {
+    seam_cells *c = cells;
+    *c = (seam_cells){.size = given == Py_None ? 0 : sizeof *c};
+    if (given == Py_None)
+        return 1;
+    if (!PyArg_ParseTuple(given, "O&O&O&O&|O&O&", read_field, &c->gamma, read_lengths, c->spacing,
+                          read_flags, c->periodic, read_walls, c->walls, read_field, &c->sigma,
+                          read_field, &c->f))
+        return 0;
+    read_extent(PyTuple_GetItem(given, 0), &c->precision, &c->dimensions, c->shape);
     return 1;
 }
 
@@ -180,6 +215,28 @@ static PyObject *discretize(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return nothing(&report);
 }
 
+static PyObject *from_cells(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    seam_cells cells;
+    seam_stencil stencil;
+    seam_field b;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&", read_cells, &cells, read_stencil, &stencil,
+                          read_field, &b))
+        return NULL;
+    WITHOUT_GIL(seam_from_cells(&cells, &stencil, &b, &report));
+    return nothing(&report);
+}
+
+static PyObject *face_fluxes(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    seam_stencil stencil;
+    seam_cells cells;
+    seam_field u, fluxes[3] = {{0}};
+    if (!PyArg_ParseTuple(arguments, "O&O&O&O&", read_stencil, &stencil, read_cells, &cells,
+                          read_field, &u, read_faces, fluxes))
+        return NULL;
+    WITHOUT_GIL(seam_stencil_fluxes(&stencil, cells.size ? &cells : NULL, &u, fluxes, &report));
+    return nothing(&report);
+}
+
 PyMethodDef grid_functions[] = {{"apply", apply, METH_VARARGS, NULL},
                                 {"relaxer", make_relaxer, METH_VARARGS, NULL},
                                 {"relax", relax, METH_VARARGS, NULL},
@@ -188,4 +245,6 @@ PyMethodDef grid_functions[] = {{"apply", apply, METH_VARARGS, NULL},
                                 {"cycle", cycle, METH_VARARGS, NULL},
                                 {"find_interfaces", find_interfaces, METH_VARARGS, NULL},
                                 {"discretize", discretize, METH_VARARGS, NULL},
+                                {"from_cells", from_cells, METH_VARARGS, NULL},
+                                {"face_fluxes", face_fluxes, METH_VARARGS, NULL},
                                 {NULL, NULL, 0, NULL}};

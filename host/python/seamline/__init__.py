@@ -3,6 +3,7 @@
 import importlib
 from types import ModuleType
 
+from ._cells import from_cells
 from ._core import VERSION as __version__
 from ._devices import Device, devices
 from ._evolve import evolve
@@ -33,6 +34,7 @@ __all__ = [
     "discretize",
     "evolve",
     "find_interfaces",
+    "from_cells",
     "gradient",
     "solve",
     "solve_conductance",

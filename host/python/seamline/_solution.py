@@ -114,7 +114,7 @@ class GridSolution:
 class SolveError(RuntimeError):
     """Lines failed, a stencil's solve did not converge, or the back end could not run.
 
-    `solution` has the other lines, or the last iterate, if there is any.
+    `solution` has the other lines, or the best iterate, if there is any.
     """
 
     def __init__(self, message: str, solution: Solution | GridSolution | None = None) -> None:

@@ -31,9 +31,23 @@ if TYPE_CHECKING:
 Axes = Union[int, Sequence[int], None]
 
 
-def face_shape(shape: tuple[int, ...], axis: int) -> tuple[int, ...]:
+Periodic = Union[bool, Sequence[bool]]
+
+
+def face_shape(shape: tuple[int, ...], axis: int, periodic: bool = False) -> tuple[int, ...]:
     """The shape of the faces between the nodes along an axis."""
-    return tuple(size - (a == axis) for a, size in enumerate(shape))
+    return tuple(size - (a == axis and not periodic) for a, size in enumerate(shape))
+
+
+def periodic_axes(periodic: Periodic, dimensions: int) -> tuple[bool, ...]:
+    """Whether each axis is periodic."""
+    flags = np.asarray(periodic)
+    if flags.dtype != bool or flags.shape not in ((), (dimensions,)):
+        raise ValueError(
+            f"periodic is {periodic!r}: it must be True or False, or that for each of the "
+            f"{dimensions} axes"
+        )
+    return tuple(np.broadcast_to(flags, dimensions).tolist())
 
 
 def check_axis(axis: int, dimensions: int) -> int:
@@ -46,13 +60,17 @@ def check_axis(axis: int, dimensions: int) -> int:
 class Stencil:
     """The operator (A u)[i] = s[i] u[i] + the sum over i's faces of k (u[i] - u[neighbour]).
 
-    k[a] has one entry fewer than the grid along axis a. The arrays are not copied, and must not
+    k[a] has one entry fewer than the grid along axis a. Along a `periodic` axis it has as many, and
+    the last leads to the first cell. Where the mask `fixed` is true, the row is u = b. A cell with
+    no faces and no s is dead: its u and b are never used. The arrays are not copied, and must not
     change while the stencil is in use. The lines of an axis are factored when first relaxed.
 
     Attributes:
         shape: of the grid.
         dtype: float32 if all the arrays are, or else float64.
         k, s: the arrays, broadcast.
+        periodic: for each axis.
+        fixed: the mask, or None.
 
     >>> op = seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0)
     >>> op.apply([[1.0, 0.0], [0.0, 0.0]])
@@ -65,21 +83,24 @@ class Stencil:
         k: Sequence[ArrayLike],
         s: ArrayLike = 0.0,
         *,
+        periodic: Periodic = False,
+        fixed: ArrayLike | None = None,
         backend: str = "auto",
         **tuning: Unpack[Tuning],
     ) -> None:
         faces = [numeric(f"k[{a}]", values) for a, values in enumerate(k)]
-        own = numeric("s", s)
+        own, wraps = numeric("s", s), periodic_axes(periodic, len(faces))
         whole = [
-            tuple(n + (b == a) for b, n in enumerate(f.shape))
+            tuple(n + (b == a and not wraps[a]) for b, n in enumerate(f.shape))
             for a, f in enumerate(faces)
             if f.ndim == len(faces)
         ]
         shape = tuple(map(max, zip(*whole, *([own.shape] if own.ndim == len(faces) else []))))
         self._open(shape, len(faces), precision_of(*k, s), {"backend": backend, **tuning})
+        self._constrain(wraps, fixed)
         self.s = self._on_grid("s", own, shape)
         self.k = tuple(
-            self._on_grid(f"k[{a}]", f, face_shape(shape, a)) for a, f in enumerate(faces)
+            self._on_grid(f"k[{a}]", f, face_shape(shape, a, wraps[a])) for a, f in enumerate(faces)
         )
         self._arrays: tuple[Array, tuple[Array, ...], tuple[Array, ...]] = (self.s, (), self.k)
 
@@ -90,13 +111,16 @@ class Stencil:
         lower: Sequence[ArrayLike],
         upper: Sequence[ArrayLike],
         *,
+        periodic: Periodic = False,
+        fixed: ArrayLike | None = None,
         backend: str = "auto",
         **tuning: Unpack[Tuning],
     ) -> Stencil:
         """Any 5- or 7-point operator, symmetric or not.
 
         lower[a] and upper[a] multiply the node before and after along axis a. They broadcast to the
-        shape of `center`, and entries that point off the grid are not read.
+        shape of `center`, and entries that point off the grid are not read, unless the axis is
+        `periodic`. To `solve`, a row that has only its center is a fixed cell.
 
         >>> seamline.Stencil.from_diagonals(np.full((1, 2), 4.0), [0, -1], [0, -2]).apply([[1, 1]])
         array([[2., 3.]])
@@ -106,6 +130,7 @@ class Stencil:
             raise ValueError("lower and upper must each have an array for every axis")
         dtype = precision_of(center, *lower, *upper)
         made._open(diagonal.shape, len(upper), dtype, {"backend": backend, **tuning})
+        made._constrain(periodic_axes(periodic, len(upper)), fixed)
         before, after = (
             tuple(made._on_grid(f"{name}[{a}]", each, made.shape) for a, each in enumerate(arrays))
             for name, arrays in (("lower", lower), ("upper", upper))
@@ -128,14 +153,28 @@ class Stencil:
         self.shape, self.dtype, self._options = shape, dtype, options
         self._relaxers: dict[tuple[int, str], object] = {}
         self._multigrid: object = None
+        self._cells: tuple[Any, ...] | None = None
         self._lock = new_lock(self)
+
+    def _constrain(self, periodic: tuple[bool, ...], fixed: ArrayLike | None) -> None:
+        mask = None if fixed is None else np.asarray(fixed)
+        if mask is not None and mask.dtype != bool:
+            raise TypeError(f"fixed must hold booleans, but it holds {mask.dtype}")
+        self.periodic = periodic
+        self.fixed = None if mask is None else spread("fixed", mask, self.shape)
+
+    @property
+    def _described(self) -> tuple[Any, ...]:
+        """The fields of a seam_stencil."""
+        return *self._arrays, self.periodic, self.fixed
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy shares the arrays, and factors its own lines."""
         center, lower, upper = self._arrays
+        named = self._options | {"periodic": self.periodic, "fixed": self.fixed}
         if not lower:
-            return functools.partial(type(self), **self._options), (upper, center)
-        return functools.partial(type(self).from_diagonals, **self._options), self._arrays
+            return functools.partial(type(self), **named), (upper, center), {"_cells": self._cells}
+        return functools.partial(type(self).from_diagonals, **named), self._arrays
 
     def _on_grid(self, name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
         return spread(name, readable(numeric(name, values), self.dtype), shape)
@@ -146,13 +185,29 @@ class Stencil:
         >>> seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=2.0).apply(np.ones(4))
         array([2., 2., 2., 2.])
         """
+        values = self._unknowns(u)
+        out = np.empty_like(values)
+        _core.apply(self._described, values, out)
+        return out.reshape(np.shape(u))
+
+    def _unknowns(self, u: ArrayLike) -> Array:
         given = numeric("u", u)
         if given.shape not in (self.shape, (math.prod(self.shape),)):
             raise ValueError(f"u has shape {given.shape}, but the grid has {self.shape}")
-        values = readable(given, self.dtype).reshape(self.shape)
-        out = np.empty_like(values)
-        _core.apply(self._arrays, values, out)
-        return out.reshape(given.shape)
+        return readable(given, self.dtype).reshape(self.shape)
+
+    def fluxes(self, u: ArrayLike) -> tuple[Array, ...]:
+        """For each axis, gamma du/dx on its n + 1 faces, the walls among them.
+
+        A stencil that `from_cells` did not build has a spacing of 1 and closed walls.
+
+        >>> seamline.Stencil([np.ones((0, 2)), [[3.0]]]).fluxes([[1.0, 2.0]])[1]
+        array([[0., 3., 0.]])
+        """
+        values, grown = self._unknowns(u), np.eye(len(self.shape), dtype=int) + self.shape
+        fluxes = tuple(np.empty(shape, self.dtype) for shape in grown)
+        _core.face_fluxes(self._described, self._cells, values, fluxes)
+        return fluxes
 
     def _mask(self, axes: Axes) -> int:
         listed = range(len(self.shape)) if axes is None else np.atleast_1d(axes).tolist()
@@ -165,7 +220,7 @@ class Stencil:
             if where == backend and mask & ~factored == 0:
                 return handle
         options = make_options(self._options | {"backend": backend})
-        handle = self._relaxers[mask, backend] = _core.relaxer(self._arrays, mask, options)
+        handle = self._relaxers[mask, backend] = _core.relaxer(self._described, mask, options)
         return handle
 
     def relax(
@@ -202,7 +257,7 @@ class Stencil:
 
     def _grids(self) -> object:
         if self._multigrid is None:
-            self._multigrid = _core.multigrid(self._arrays, make_options(self._options))
+            self._multigrid = _core.multigrid(self._described, make_options(self._options))
         return self._multigrid
 
     def solve(
@@ -214,13 +269,14 @@ class Stencil:
     ) -> GridSolution:
         """Solves A u = b by multigrid under conjugate gradients, until |b - A u| <= tol |b|.
 
-        `b` and `guess` broadcast to the grid's shape. A must be symmetric. The first solve sets up
-        the coarse grids, and they are kept. A cell with no faces and no own term is left out, and
-        is NaN in u. A domain that nothing anchors gets the solution of zero mean. `tol` is 1e-8 by
-        default, or 1e-4 in float32. Where rounding u leaves more than that, it stops at that floor.
+        The latest correction must also be small beside the range of u. `b` and `guess` broadcast to
+        the grid's shape. A must be symmetric, but for its fixed cells. The first solve sets up the
+        coarse grids, and they are kept. A dead cell is NaN in u. A domain that nothing anchors gets
+        the solution of zero mean. `tol` is 1e-8 by default, or 1e-4 in float32. Where rounding u
+        leaves more than that, it stops at that floor.
 
         Raises:
-            SolveError: it has not converged. The error's `solution` has the last iterate.
+            SolveError: it has not converged. The error's `solution` has the best iterate.
             ValueError: the sources of a domain with no anchor do not balance.
 
         >>> sol = seamline.Stencil([np.ones((1, 2)), np.ones((2, 1))], s=1.0).solve(2.0)
@@ -259,7 +315,7 @@ class Stencil:
             return function(np.asarray(vector).reshape(self.shape)).ravel()
 
         size = math.prod(self.shape)
-        symmetric = not self._arrays[1]
+        symmetric = not self._arrays[1] and self.fixed is None
         return LinearOperator(
             (size, size), matvec=product, rmatvec=product if symmetric else None, dtype=self.dtype
         )
@@ -276,7 +332,8 @@ class Stencil:
         """One symmetric sweep from zero, as a SciPy LinearOperator on the flattened grid.
 
         It is symmetric and positive definite if A is. `axes` defaults to all of them. With
-        `multigrid` it is one fixed cycle, which relaxes along every axis of every grid.
+        `multigrid` it is one fixed cycle, which chooses its own lines. The rows of fixed cells are
+        not symmetric, so CG must start from a u that has their values.
 
         >>> from scipy.sparse.linalg import cg
         >>> op = seamline.Stencil([np.ones((49, 50)), np.ones((50, 49))], s=0.01)
@@ -286,7 +343,7 @@ class Stencil:
         """
         if multigrid:
             if axes is not None:
-                raise ValueError("multigrid relaxes along every axis: give no axes")
+                raise ValueError("multigrid chooses its own lines: give no axes")
             with self._lock:
                 self._grids()
             return self._linear_operator(self._cycle)
