@@ -87,7 +87,7 @@ static seam_status add_graphs(seam_multigrid *m, seam_report *report) {
 /* A grid gets two cycles for each of the finer one's, unless the work on it would then be too large
  * a share of the whole. A visit costs as much as some cells more. */
 static void choose_tries(seam_multigrid *m) {
-    enum { CELLS_OF_A_VISIT = 500, FEWEST_CELLS = 50000 };
+    enum { CELLS_OF_A_VISIT = 4000, FEWEST_CELLS = 100000 };
     const double share_of_finer = 0.8;
     double budget = (double)most(m->levels->cells, FEWEST_CELLS), visits = 1;
     for (level *l = m->levels + 1; l < m->levels + m->count; l++) {

@@ -3,7 +3,7 @@
 #include "multigrid.h"
 
 enum {
-    THREAD_CELLS = 8192,
+    THREAD_CELLS = 4096,
     FEWEST_STRIP_ROWS = 8,
     SLAB_CELLS = 2048,  /* the fewest that are worth a call of a kernel */
     BUNDLE_CELLS = 1024 /* side by side, in lines along a slow axis */
