@@ -78,7 +78,8 @@ seamline_kernels(baseline 128)
 seamline_kernels(scalar 1 ${scalar_fma})
 
 file(GLOB sources CONFIGURE_DEPENDS
-     host/api/*.c host/base/*.c host/cpu/*.c host/grid/*.c host/schedule/*.c host/opencl/*.c)
+     host/api/*.c host/base/*.c host/cpu/*.c host/grid/*.c host/level_set/*.c
+     host/schedule/*.c host/opencl/*.c)
 set(headers include/seamline.h include/seamline_grid.h)
 
 # Nothing is needed to build it: the loader is found at run time.

@@ -1,4 +1,5 @@
-/* Line relaxation on 2D and 3D grids, and operators from level sets. seamline.h includes this. */
+/* Problems on 2D and 3D grids: stencils, their multigrid, and level sets. seamline.h includes this.
+ */
 #ifndef SEAMLINE_GRID_H
 #define SEAMLINE_GRID_H
 
@@ -180,6 +181,51 @@ SEAM_API seam_status seam_find_interfaces(const seam_level_set *grid, int32_t ax
  * fields. Second order for an interface normal to an axis; first order at a curved one. */
 SEAM_API seam_status seam_discretize(const seam_level_set *grid, seam_stencil *stencil,
                                      const seam_field *b, seam_report *report);
+
+/* -div(gamma grad u) + sigma u = f in two materials, on a uniform grid of nodes whose outermost lie
+ * on the walls. Inside is phi < 0. Jumps are outside minus inside, and the flux is taken along the
+ * gradient of phi. */
+typedef struct seam_level_set_problem {
+    size_t size;
+    int32_t precision;  /* of the arrays. The solve itself is in f64 */
+    int32_t dimensions; /* 2 or 3 */
+    int64_t shape[3];   /* at least 3 */
+    double spacing[3];
+    /* Not 0 for an axis whose last node is the first again. Its walls must stay zero. */
+    int32_t periodic[3];
+    int32_t reserved; /* must be 0 */
+    seam_field phi;
+    /* Inside and outside. Each is read only at the nodes of its own side. */
+    seam_field gamma[2], sigma[2], f[2];
+    /* Read within two nodes of the interface, across which they must be smooth. */
+    seam_field jump, flux_jump;
+    seam_wall walls[3][2]; /* at the first node and at the last. The default is Dirichlet */
+} seam_level_set_problem;
+
+typedef struct seam_level_set_solution {
+    size_t size;
+    seam_field u;           /* on every node, the walls' too */
+    seam_field gradient[3]; /* optional; from each node's own side */
+    /* Optional, dense, and with room for `capacity` cut edges. For each edge: where the interface
+     * crosses it, from the first node; u inside and outside; gamma dn u inside and outside. */
+    void *points, *interface_u, *interface_flux;
+    int64_t capacity;
+    int64_t cut_edges; /* written */
+    /* Written: those with too few nodes on a side for second order. */
+    int64_t first_order_edges;
+} seam_level_set_solution;
+
+/* The number of edges of the grid that the interface crosses. Of the fields it reads only phi. */
+SEAM_API seam_status seam_count_cut_edges(const seam_level_set_problem *problem, int64_t *count,
+                                          seam_report *report);
+
+/* Solves to second order in u and its gradient, by GMRES with one cycle of the multigrid a step.
+ * It stops as seam_multigrid_solve() does. The default tolerance is 1e-8, or 1e-6 for f32 arrays.
+ * If nothing anchors u, it has a mean of zero. `options` and `convergence` may be NULL. */
+SEAM_API seam_status seam_solve_level_set(const seam_level_set_problem *problem,
+                                          const seam_options *options,
+                                          seam_convergence *convergence,
+                                          seam_level_set_solution *solution, seam_report *report);
 
 #ifdef __cplusplus
 }

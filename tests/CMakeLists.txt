@@ -98,7 +98,7 @@ set(python_tests tables layers evolve_command arrays outputs)
 if(SEAMLINE_FUZZ)
   seamline_test(fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} 20)
 else()
-  list(APPEND python_tests solve field_cases line_cases properties equivalences time media gradients labels grids multigrid grid_cases cells bindings examples bench reference_data packages release)
+  list(APPEND python_tests solve field_cases line_cases properties equivalences time media gradients labels grids multigrid grid_cases cells level_sets bindings examples bench reference_data packages release)
 endif()
 foreach(name IN LISTS python_tests)
   seamline_test(python.${name}

@@ -154,6 +154,51 @@ TEST(grains_with_dead_and_fixed_cells_conserve) {
     check_grains(9, 8, 7, 0.2);
 }
 
+/* u = |x|^2 inside a ball that reaches a wall, and 1 outside. Quadratics are exact. */
+static void check_ball(int n0, int n1, int n2) {
+    const test_grid g = random_grid(SEAM_FORM_CONDUCTANCE, n0, n1, n2);
+    const int dimensions = g.stencil.dimensions;
+    const double radius = 0.6, h = 0.125;
+    seam_level_set_problem p = {sizeof p,
+                                PRECISION,
+                                dimensions,
+                                {n0, n1, n2},
+                                {h, h, h},
+                                .phi = g.b,
+                                .gamma = {{.value = 3}, {.value = 0.5}},
+                                .f = {{.value = -6 * dimensions}},
+                                .jump.value = 1 - radius * radius,
+                                .flux_jump.value = -6 * radius};
+    for (int side = 1; side < 2 * dimensions; side++)
+        p.walls[side / 2][side % 2] = (seam_wall){SEAM_END_DIRICHLET, .value.value = 1};
+    p.walls[0][0].kind = SEAM_END_NEUMANN;
+    EACH_NODE(at, g.stencil.shape) {
+        const double y = h * at[1] - 0.77, z = n2 ? h * at[2] - 0.71 : 0;
+        *entry_of(&p.phi, at) = (real)(h * at[0] * h * at[0] + y * y + z * z - radius * radius);
+    }
+    seam_level_set_solution found = {sizeof found, g.u, .gradient = {g.stencil.center}};
+    assert_ok(seam_count_cut_edges(&p, &found.capacity, &report));
+    const real *fluxes = found.interface_flux = filled(2 * found.capacity, NAN);
+    assert_ok(seam_solve_level_set(&p, &target, NULL, &found, &report));
+    const double error = BY_PRECISION(1e-6, 1e-4);
+    EACH_NODE(at, g.stencil.shape) {
+        const double phi = *entry_of(&p.phi, at);
+        assert_near(*entry_of(&g.u, at), phi < 0 ? phi + radius * radius : 1, error);
+        assert_near(*entry_of(found.gradient, at), phi < 0 ? 2 * h * at[0] : 0, 10 * error);
+    }
+    assert_true(found.cut_edges == found.capacity && found.cut_edges > 0 &&
+                !found.first_order_edges);
+    for (int64_t edge = 0; edge < found.cut_edges; edge++)
+        assert_near(fluxes[2 * edge], 6 * radius, 10 * error);
+    found.capacity--;
+    assert_int_equal(seam_solve_level_set(&p, &target, NULL, &found, &report), SEAM_BAD_ARGUMENT);
+}
+
+TEST(quadratics_are_exact_at_a_curved_interface) {
+    check_ball(11, 16, 0);
+    check_ball(10, 16, 15);
+}
+
 static double inner_product(const test_grid *g, const seam_field *a, const seam_field *b) {
     double sum = 0;
     EACH_NODE(index, g->stencil.shape)
@@ -179,4 +224,5 @@ TEST(a_cycle_is_symmetric_and_positive) {
 }
 
 GROUP(grid_solves, CASE(the_residual_is_what_the_solve_reports), CASE(closed_boxes_converge),
-      CASE(grains_with_dead_and_fixed_cells_conserve), CASE(a_cycle_is_symmetric_and_positive))
+      CASE(grains_with_dead_and_fixed_cells_conserve),
+      CASE(quadratics_are_exact_at_a_curved_interface), CASE(a_cycle_is_symmetric_and_positive))

@@ -36,6 +36,7 @@ BELOW = {
     "host/opencl": ["host/cpu", "kernels/opencl"],  # the CPU solves its coarsest grids
     "host/api": ["host/cpu", "host/opencl"],
     "host/grid": ["host/api"],
+    "host/level_set": ["host/grid"],
     "host/fortran": [],
     "host/python/core": ["host/api"],
     "host/mpi": ["host/api"],

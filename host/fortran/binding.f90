@@ -145,6 +145,24 @@ module seamline_binding
     type(seam_wall) :: walls(2, 3) = seam_wall()
   end type
 
+  type, bind(C) :: seam_level_set_problem
+    integer(c_size_t) :: size = 1136
+    integer(c_int32_t) :: precision = 0, dimensions = 0
+    integer(c_int64_t) :: shape(3) = 0
+    real(c_double) :: spacing(3) = 0
+    integer(c_int32_t) :: periodic(3) = 0, reserved = 0
+    type(seam_field) :: phi = seam_field(), gamma(2) = seam_field(), sigma(2) = seam_field(), f(2) = seam_field(), &
+      jump = seam_field(), flux_jump = seam_field()
+    type(seam_wall) :: walls(2, 3) = seam_wall()
+  end type
+
+  type, bind(C) :: seam_level_set_solution
+    integer(c_size_t) :: size = 248
+    type(seam_field) :: u = seam_field(), gradient(3) = seam_field()
+    type(c_ptr) :: points = c_null_ptr, interface_u = c_null_ptr, interface_flux = c_null_ptr
+    integer(c_int64_t) :: capacity = 0, cut_edges = 0, first_order_edges = 0
+  end type
+
   type, bind(C) :: seam_level_set
     integer(c_size_t) :: size = 424
     integer(c_int32_t) :: precision = 0, dimensions = 0
@@ -316,6 +334,23 @@ module seamline_binding
       type(seam_stencil), intent(in) :: stencil
       type(seam_cells), intent(in), optional :: cells
       type(seam_field), intent(in) :: u, fluxes(*)
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_count_cut_edges(problem, count, report) bind(C, name="seam_count_cut_edges")
+      import
+      type(seam_level_set_problem), intent(in) :: problem
+      integer(c_int64_t), intent(out) :: count
+      type(seam_report), intent(inout), optional :: report
+    end function
+
+    integer(c_int) function seam_c_solve_level_set(problem, options, convergence, solution, report) &
+      bind(C, name="seam_solve_level_set")
+      import
+      type(seam_level_set_problem), intent(in) :: problem
+      type(seam_options), intent(in), optional :: options
+      type(seam_convergence), intent(inout), optional :: convergence
+      type(seam_level_set_solution), intent(inout) :: solution
       type(seam_report), intent(inout), optional :: report
     end function
 

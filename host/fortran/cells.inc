@@ -72,9 +72,9 @@ recursive subroutine fill_wall(report, walls, precision, extent, dim, side, kind
   if (report%status == SEAM_OK) walls(side, dim) = wall
 end subroutine
 
-recursive subroutine set_wall(cells, dim, side, kind, value, h, stat, errmsg) &
+recursive subroutine set_wall(grid, dim, side, kind, value, h, stat, errmsg) &
     bind(C, name="seam_fortran_set_wall_"//kind_name)
-  type(seam_cells), intent(inout) :: cells
+  type(seam_cells), intent(inout) :: grid
   integer(c_int), intent(in) :: dim, side, kind
   real(wp), intent(in), target :: value(..)
   real(wp), intent(in), optional, target :: h(..)
@@ -82,7 +82,7 @@ recursive subroutine set_wall(cells, dim, side, kind, value, h, stat, errmsg) &
   type(*), intent(inout), optional :: errmsg(..)
   type(seam_report) :: report
 
-  call fill_wall(report, cells%walls, cells%precision, cells%shape(:cells%dimensions), dim, side, kind, &
+  call fill_wall(report, grid%walls, grid%precision, grid%shape(:grid%dimensions), dim, side, kind, &
                  view(value), view(h))
   call deliver_to_any(report, stat, errmsg)
 end subroutine

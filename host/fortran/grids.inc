@@ -49,6 +49,16 @@ recursive subroutine relax(relaxer, u, b, dims, sweeps, order, stat, errmsg)
   call deliver(report, stat, errmsg)
 end subroutine
 
+recursive type(seam_convergence) function limits_of(tolerance, max_steps, from_guess) result(convergence)
+  real(wp), intent(in), optional :: tolerance
+  integer, intent(in), optional :: max_steps
+  logical, intent(in), optional :: from_guess
+
+  convergence = seam_convergence(from_guess=merge(1, 0, is_set(from_guess)))
+  if (present(tolerance)) convergence%tolerance = tolerance
+  if (present(max_steps)) convergence%max_steps = max_steps
+end function
+
 recursive subroutine multigrid_solve(multigrid, u, b, tolerance, max_steps, from_guess, steps, residual, &
     stat, errmsg)
   type(seam_multigrid), intent(inout) :: multigrid
@@ -63,9 +73,7 @@ recursive subroutine multigrid_solve(multigrid, u, b, tolerance, max_steps, from
   type(seam_report) :: report
   type(seam_convergence) :: convergence
 
-  if (present(tolerance)) convergence%tolerance = tolerance
-  if (present(max_steps)) convergence%max_steps = max_steps
-  convergence%from_guess = merge(1, 0, is_set(from_guess))
+  convergence = limits_of(tolerance, max_steps, from_guess)
   call multigrid_views(report, multigrid, precision_code, view(u), view(b), convergence)
   if (present(steps)) steps = convergence%steps
   if (present(residual)) residual = real(convergence%residual, wp)

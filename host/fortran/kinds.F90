@@ -14,6 +14,7 @@ contains
 #include "gradients.inc"
 #include "grids.inc"
 #include "cells.inc"
+#include "level_sets.inc"
 #include "earlier.inc"
 end module
 
@@ -31,6 +32,7 @@ contains
 #include "gradients.inc"
 #include "grids.inc"
 #include "cells.inc"
+#include "level_sets.inc"
 #include "earlier.inc"
 end module
 

@@ -12,7 +12,8 @@ module seamline
     multigrid_solve_32 => multigrid_solve, multigrid_cycle_32 => multigrid_cycle, &
     find_interfaces_32 => find_interfaces, discretize_32 => discretize, &
     set_cells_32 => set_cells, set_wall_32 => set_wall, from_cells_32 => from_cells, &
-    stencil_fluxes_32 => stencil_fluxes
+    stencil_fluxes_32 => stencil_fluxes, set_level_set_32 => set_level_set, &
+    set_level_set_wall_32 => set_level_set_wall, solve_level_set_32 => solve_level_set
   use seamline_real64, only: solve_64 => solve_lines, solve_conductance_64 => solve_conductance, &
     solve_tridiagonal_64 => solve_tridiagonal, step_64 => step_lines, evolve_64 => evolve, &
     solve_gradient_64 => solve_gradient, solve_conductance_gradient_64 => solve_conductance_gradient, &
@@ -21,7 +22,8 @@ module seamline
     multigrid_solve_64 => multigrid_solve, multigrid_cycle_64 => multigrid_cycle, &
     find_interfaces_64 => find_interfaces, discretize_64 => discretize, &
     set_cells_64 => set_cells, set_wall_64 => set_wall, from_cells_64 => from_cells, &
-    stencil_fluxes_64 => stencil_fluxes
+    stencil_fluxes_64 => stencil_fluxes, set_level_set_64 => set_level_set, &
+    set_level_set_wall_64 => set_level_set_wall, solve_level_set_64 => solve_level_set
   use seamline_complex32, only: solve_c32 => solve_lines, solve_conductance_c32 => solve_conductance, &
     solve_tridiagonal_c32 => solve_tridiagonal, step_c32 => step_lines
   use seamline_complex64, only: solve_c64 => solve_lines, solve_conductance_c64 => solve_conductance, &
@@ -39,6 +41,8 @@ module seamline
     solve_conductance_c64, solve_tridiagonal_c64, step_c32, step_c64
   private :: set_cells_32, set_wall_32, from_cells_32, stencil_fluxes_32, &
     set_cells_64, set_wall_64, from_cells_64, stencil_fluxes_64
+  private :: set_level_set_32, set_level_set_wall_32, solve_level_set_32, &
+    set_level_set_64, set_level_set_wall_64, solve_level_set_64
 
   interface seam_solve
     module procedure solve_32, solve_64, solve_c32, solve_c64
@@ -111,7 +115,7 @@ module seamline
   end interface
 
   interface seam_set_wall
-    module procedure set_wall_32, set_wall_64
+    module procedure set_wall_32, set_wall_64, set_level_set_wall_32, set_level_set_wall_64
   end interface
 
   interface seam_from_cells
@@ -120,6 +124,14 @@ module seamline
 
   interface seam_stencil_fluxes
     module procedure stencil_fluxes_32, stencil_fluxes_64
+  end interface
+
+  interface seam_set_level_set
+    module procedure set_level_set_32, set_level_set_64
+  end interface
+
+  interface seam_solve_level_set
+    module procedure solve_level_set_32, solve_level_set_64
   end interface
 
   interface seam_destroy

@@ -23,10 +23,7 @@ static seam_status adopt_cells(box *all, const seam_cells *given, seam_report *r
     if (c->reserved)
         return REFUSE("cells.reserved must be 0");
     TRY(make_extent(&all->grid, c->dimensions, c->shape, c->precision, 1, report));
-    for (int axis = 0; axis < c->dimensions; axis++)
-        if (!(c->spacing[axis] > 0 && isfinite(c->spacing[axis])))
-            return REFUSE("spacing[%d] is %g, and must be positive and finite", axis,
-                          c->spacing[axis]);
+    TRY(check_spacing(&all->grid, c->spacing, report));
     TRY(check_field(&all->grid, &c->gamma, "gamma", MAY_BE_CONSTANT, report));
     TRY(check_field(&all->grid, &c->sigma, "sigma", MAY_BE_CONSTANT, report));
     TRY(check_field(&all->grid, &c->f, "f", MAY_BE_CONSTANT, report));

@@ -16,10 +16,6 @@ node callers_node(const seam_multigrid *m, i64 i) {
     return n;
 }
 
-static i64 entry_of_cell(const seam_multigrid *m, node n) {
-    return cell_at(&m->levels->g, n.at[m->axis_of[0]], n.at[m->axis_of[1]], n.at[m->axis_of[2]]);
-}
-
 /* The smallest and the largest of some values, and whether all are finite. */
 typedef struct range {
     double lowest, highest;

@@ -27,6 +27,14 @@ seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int 
     return SEAM_OK;
 }
 
+seam_status check_spacing(const extent *grid, const double *spacing, seam_report *report) {
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        if (!is_allowed(spacing[axis], POSITIVE))
+            return REFUSE("spacing[%d] is %g, and must be positive and finite", axis,
+                          spacing[axis]);
+    return SEAM_OK;
+}
+
 seam_status check_field(const extent *grid, const seam_field *f, const char *name, int role,
                         seam_report *report) {
     if (!f)

@@ -79,6 +79,8 @@ static inline int64_t lines_along(const extent *grid, int axis) {
 seam_status make_extent(extent *grid, int dimensions, const int64_t *shape, int precision,
                         int fewest, seam_report *report);
 
+seam_status check_spacing(const extent *grid, const double *spacing, seam_report *report);
+
 enum { MAY_BE_CONSTANT, NEEDS_DATA, IS_OUTPUT, ON_DEVICE = 4 };
 seam_status check_field(const extent *grid, const seam_field *f, const char *name, int role,
                         seam_report *report);

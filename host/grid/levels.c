@@ -13,9 +13,11 @@ enum { HOST_CELLS = 4096 };
 /* Rows whose factors lie side by side for a device. It is a multiple of any vector of the host. */
 enum { DEVICE_BLOCK_ROWS = 32 };
 
-static seam_status make_finest(seam_multigrid *m, seam_stencil *stencil, seam_report *report) {
+static seam_status make_finest(seam_multigrid *m, seam_stencil *stencil, int dominant_rows,
+                               seam_report *report) {
     level *l = m->levels;
-    TRY(find_constraints(&m->cut, stencil, &m->grid, epsilon_of(m) / 2, m->threads, report));
+    const double negligible = dominant_rows == FIXES_DOMINANT_ROWS ? epsilon_of(m) / 2 : -1;
+    TRY(find_constraints(&m->cut, stencil, &m->grid, negligible, m->threads, report));
     if (m->cut.has_fixed || has_self_couplings(&m->grid))
         TRY(cut_out_constraints(&m->cut, stencil, &m->grid, 0, report));
     for (int axis = 0; axis < AXES; axis++) {
@@ -143,7 +145,7 @@ static seam_status send_levels(seam_multigrid *m, const seam_options *options,
 }
 
 static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const seam_options *asked,
-                          seam_report *report) {
+                          int dominant_rows, seam_report *report) {
     seam_stencil stencil;
     seam_options options;
     TRY(adopt_stencil(given, &stencil, &m->grid, 0, report));
@@ -158,7 +160,7 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
     for (level *l = m->levels; l < m->levels + MOST_LEVELS; l++)
         l->precision = m->grid.precision;
 
-    TRY(make_finest(m, &stencil, report));
+    TRY(make_finest(m, &stencil, dominant_rows, report));
     pairing p = {0};
     const seam_status paired = add_structured(m, &p, &splits, report);
     block_free(&p.memory);
@@ -181,13 +183,13 @@ static seam_status set_up(seam_multigrid *m, const seam_stencil *given, const se
     return SEAM_OK;
 }
 
-static seam_status create(seam_multigrid **multigrid, const seam_stencil *stencil,
-                          const seam_options *options, seam_report *report) {
+seam_status create_multigrid(seam_multigrid **multigrid, const seam_stencil *stencil,
+                             const seam_options *options, int dominant_rows, seam_report *report) {
     if (!multigrid)
         return REFUSE("multigrid is NULL");
     *multigrid = new_object(sizeof **multigrid, "a multigrid", report);
     const seam_status status =
-        *multigrid ? set_up(*multigrid, stencil, options, report) : SEAM_NO_MEMORY;
+        *multigrid ? set_up(*multigrid, stencil, options, dominant_rows, report) : SEAM_NO_MEMORY;
     if (status != SEAM_OK) {
         seam_multigrid_destroy(*multigrid);
         *multigrid = NULL;
@@ -197,7 +199,7 @@ static seam_status create(seam_multigrid **multigrid, const seam_stencil *stenci
 
 seam_status seam_multigrid_create(seam_multigrid **multigrid, const seam_stencil *stencil,
                                   const seam_options *options, seam_report *report) {
-    DELIVER(report, create(multigrid, stencil, options, &whole));
+    DELIVER(report, create_multigrid(multigrid, stencil, options, FIXES_DOMINANT_ROWS, &whole));
 }
 
 void seam_multigrid_destroy(seam_multigrid *multigrid) {

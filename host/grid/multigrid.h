@@ -85,10 +85,26 @@ static inline i64 step_along(const grid_level *g, int axis, i64 index, int after
     return axis < 2 ? (to - index) * g->stride[axis] : place_in_row(g, to) - place_in_row(g, index);
 }
 
+/* Of the finest grid, by the caller's indices. */
+static inline i64 entry_of_cell(const seam_multigrid *m, node n) {
+    return cell_at(&m->levels->g, n.at[m->axis_of[0]], n.at[m->axis_of[1]], n.at[m->axis_of[2]]);
+}
+
 /* In a function that run_team() calls: this member's share of `count` things. */
 #define EACH_OF_SHARE(i, count)                                                         \
     for (i64 i = (count)*member / members, i##_stop = (count) * (member + 1) / members; \
          i < i##_stop; i++)
+
+/* levels.c. A row whose faces are lost in the rounding of its diagonal may count as a fixed cell.
+ */
+enum { FIXES_DOMINANT_ROWS, KEEPS_DOMINANT_ROWS };
+seam_status create_multigrid(seam_multigrid **multigrid, const seam_stencil *stencil,
+                             const seam_options *options, int dominant_rows, seam_report *report);
+
+/* solve.c. Copies and checks the caller's struct, which may be NULL, and fills in the most steps.
+ */
+seam_status adopt_convergence(const seam_convergence *callers, seam_convergence *c,
+                              seam_report *report);
 
 /* storage.c */
 /* Takes `count` entries of `each` bytes in a block that is still to be reserved, with zeros after

@@ -216,20 +216,29 @@ static seam_status iterate(iteration *it, seam_report *report) {
         residual <= it->tolerance ? ", but the corrections to u are still large" : "");
 }
 
-static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_field *b,
-                         seam_convergence *callers, seam_report *report) {
-    seam_convergence c = {.size = sizeof c};
+seam_status adopt_convergence(const seam_convergence *callers, seam_convergence *c,
+                              seam_report *report) {
+    *c = (seam_convergence){.size = sizeof *c};
     const seam_convergence *given =
-        callers ? adopt_struct(callers, &c, sizeof c, FIRST_SIZE(seam_convergence, residual),
+        callers ? adopt_struct(callers, c, sizeof *c, FIRST_SIZE(seam_convergence, residual),
                                "convergence", report)
-                : &c;
+                : c;
     if (!given)
         return SEAM_BAD_ARGUMENT;
-    c = *given;
-    TRY(open_call(m, u, b, report));
-    if (!(c.tolerance >= 0 && isfinite(c.tolerance)) || c.max_steps < 0 || c.reserved)
+    *c = *given;
+    if (!(c->tolerance >= 0 && isfinite(c->tolerance)) || c->max_steps < 0 || c->reserved)
         return REFUSE("tolerance is %g and max_steps is %d: both must be positive, and reserved 0",
-                      c.tolerance, c.max_steps);
+                      c->tolerance, c->max_steps);
+    c->max_steps = c->max_steps ? c->max_steps : 200;
+    c->steps = 0;
+    return SEAM_OK;
+}
+
+static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_field *b,
+                         seam_convergence *callers, seam_report *report) {
+    seam_convergence c;
+    TRY(adopt_convergence(callers, &c, report));
+    TRY(open_call(m, u, b, report));
     const seam_field zero = {0};
     iteration it = {.m = m,
                     .b = b,
@@ -237,7 +246,7 @@ static seam_status solve(seam_multigrid *m, const seam_field *u, const seam_fiel
                     .tolerance = c.tolerance > 0                 ? c.tolerance
                                  : m->grid.precision == SEAM_F32 ? 1e-4
                                                                  : 1e-8,
-                    .max_steps = c.max_steps ? c.max_steps : 200};
+                    .max_steps = c.max_steps};
     const seam_status status = iterate(&it, report);
     if (status != SEAM_OK && status != SEAM_NOT_CONVERGED)
         return forget_vectors(m, status);

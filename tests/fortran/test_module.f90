@@ -15,6 +15,7 @@ program test_module
   call bad_arguments()
   call grids()
   call boxes_of_cells()
+  call curved_interfaces()
   call geometry_in_double_precision()
   call stencil_of_components()
   call shells_flow_and_waves()
@@ -256,6 +257,29 @@ contains
     call seam_relax(relaxer, k1, b, stat=stat, errmsg=message)
     call check_refused("u has shape (8, 4)")
     call seam_destroy(relaxer)
+  end subroutine
+
+  !> u is x inside a circle and 2 y outside, which the scheme has exactly.
+  subroutine curved_interfaces()
+    real(dp), target :: x(13, 11), y(13, 11), phi(13, 11), exact(13, 11), jump(13, 11), flux_jump(13, 11)
+    real(dp) :: u(13, 11), gradient(13, 11, 2)
+    real(dp), allocatable :: points(:, :), interface_u(:, :)
+    type(seam_level_set_problem) :: problem
+    integer :: i, first_order
+    x = spread([(0.1_dp * i, i=0, 12)], 2, 11)
+    y = spread([(0.1_dp * i, i=0, 10)], 1, 13)
+    phi = (x - 0.61_dp)**2 + (y - 0.52_dp)**2 - 0.1_dp
+    exact = merge(x, 2 * y, phi < 0)
+    jump = 2 * y - x
+    flux_jump = (2 * (y - 0.52_dp) - 5 * (x - 0.61_dp)) / sqrt(0.1_dp)
+    call seam_set_level_set(problem, phi, 5.0_dp, 1.0_dp, [0.1_dp, 0.1_dp], jump=jump, flux_jump=flux_jump, &
+                            boundary=exact)
+    call seam_set_wall(problem, 2, 2, SEAM_END_NEUMANN, 2.0_dp)
+    call seam_solve_level_set(problem, u, gradient, points, interface_u, tolerance=1e-12_dp, &
+                              first_order_edges=first_order)
+    call check(all(abs(u - exact) < 1e-9_dp) .and. first_order == 0, "a curved interface")
+    call check(all(abs(gradient(:, :, 2) - merge(0, 2, phi < 0)) < 1e-8_dp), "its gradient")
+    call check(size(points, 2) > 20 .and. all(abs(interface_u(1, :) - points(1, :)) < 1e-9_dp), "its cuts")
   end subroutine
 
   !> Two layers between a film and a wall at 0, periodic along them.

@@ -13,7 +13,7 @@ from seamline import _options
 @pytest.fixture(scope="module")
 def names(root):
     structs, constants = names_in(root / "include")
-    assert len(structs) == 14
+    assert len(structs) == 16
     return structs, constants
 
 

@@ -22,6 +22,11 @@ static int read_faces(PyObject *given, void *fields) {
     return PyArg_ParseTuple(given, "|O&O&O&", read_field, f, read_field, f + 1, read_field, f + 2);
 }
 
+static int read_pair(PyObject *given, void *fields) {
+    seam_field *f = fields;
+    return PyArg_ParseTuple(given, "O&O&", read_field, f, read_field, f + 1);
+}
+
 static int read_lengths(PyObject *given, void *lengths) {
     double *along = lengths;
     return PyArg_ParseTuple(given, "|ddd", along, along + 1, along + 2);
@@ -90,6 +95,19 @@ static int read_level_set(PyObject *given, void *level_set) {
                           &g->flux_jump, read_field, &g->boundary))
         return 0;
     read_extent(PyTuple_GetItem(given, 2), &g->precision, &g->dimensions, g->shape);
+    return 1;
+}
+
+/* From (phi, spacing, periodic, walls, gamma, sigma, f, jump, flux_jump). */
+static int read_problem(PyObject *given, void *problem) {
+    seam_level_set_problem *p = problem;
+    *p = (seam_level_set_problem){.size = sizeof *p};
+    if (!PyArg_ParseTuple(given, "O&O&O&O&O&O&O&O&O&", read_field, &p->phi, read_lengths,
+                          p->spacing, read_flags, p->periodic, read_walls, p->walls, read_pair,
+                          p->gamma, read_pair, p->sigma, read_pair, p->f, read_field, &p->jump,
+                          read_field, &p->flux_jump))
+        return 0;
+    read_extent(PyTuple_GetItem(given, 0), &p->precision, &p->dimensions, p->shape);
     return 1;
 }
 
@@ -237,6 +255,38 @@ static PyObject *face_fluxes(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return nothing(&report);
 }
 
+static PyObject *count_cut_edges(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    seam_level_set_problem problem;
+    int64_t count = 0;
+    if (!PyArg_ParseTuple(arguments, "O&", read_problem, &problem))
+        return NULL;
+    WITHOUT_GIL(seam_count_cut_edges(&problem, &count, &report));
+    return succeeded(&report) ? PyLong_FromLongLong(count) : NULL;
+}
+
+/* As in solve_grid(), the message tells of a solve that has not converged. */
+static PyObject *solve_level_set(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    seam_level_set_problem problem;
+    seam_options options;
+    seam_convergence c = {.size = sizeof c};
+    seam_level_set_solution s = {.size = sizeof s};
+    seam_field at_cuts[3] = {{0}};
+    long long capacity = 0;
+    if (!PyArg_ParseTuple(arguments, "O&O&(dip)O&O&O&L", read_problem, &problem, read_options,
+                          &options, &c.tolerance, &c.max_steps, &c.from_guess, read_field, &s.u,
+                          read_faces, s.gradient, read_faces, at_cuts, &capacity))
+        return NULL;
+    s.points = at_cuts[0].data;
+    s.interface_u = at_cuts[1].data;
+    s.interface_flux = at_cuts[2].data;
+    s.capacity = capacity;
+    WITHOUT_GIL(seam_solve_level_set(&problem, &options, &c, &s, &report));
+    if (report.status != SEAM_NOT_CONVERGED && !succeeded(&report))
+        return NULL;
+    return Py_BuildValue("idLN", c.steps, c.residual, (long long)s.first_order_edges,
+                         text_of(report.message));
+}
+
 PyMethodDef grid_functions[] = {{"apply", apply, METH_VARARGS, NULL},
                                 {"relaxer", make_relaxer, METH_VARARGS, NULL},
                                 {"relax", relax, METH_VARARGS, NULL},
@@ -247,4 +297,6 @@ PyMethodDef grid_functions[] = {{"apply", apply, METH_VARARGS, NULL},
                                 {"discretize", discretize, METH_VARARGS, NULL},
                                 {"from_cells", from_cells, METH_VARARGS, NULL},
                                 {"face_fluxes", face_fluxes, METH_VARARGS, NULL},
+                                {"count_cut_edges", count_cut_edges, METH_VARARGS, NULL},
+                                {"solve_level_set", solve_level_set, METH_VARARGS, NULL},
                                 {NULL, NULL, 0, NULL}};

@@ -5,13 +5,14 @@ from types import ModuleType
 
 from ._cells import from_cells
 from ._core import VERSION as __version__
+from ._curved import solve_level_set
 from ._devices import Device, devices
 from ._evolve import evolve
 from ._gradient import gradient
 from ._inputs import Dirichlet, Freezing, Layers, Neumann, Robin, Series
 from ._level_set import discretize, find_interfaces
 from ._plan import Plan
-from ._solution import GridSolution, Solution, SolveError, Status
+from ._solution import GridSolution, LevelSetSolution, Solution, SolveError, Status
 from ._solve import solve, solve_conductance, solve_tridiagonal, step
 from ._stencil import Stencil
 
@@ -21,6 +22,7 @@ __all__ = [
     "Freezing",
     "GridSolution",
     "Layers",
+    "LevelSetSolution",
     "Neumann",
     "Plan",
     "Robin",
@@ -38,6 +40,7 @@ __all__ = [
     "gradient",
     "solve",
     "solve_conductance",
+    "solve_level_set",
     "solve_tridiagonal",
     "step",
 ]

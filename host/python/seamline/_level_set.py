@@ -74,6 +74,7 @@ def discretize(
     """Builds -div(gamma grad u) = f on the inner nodes, as an operator and its right-hand side.
 
     It is second order at an interface normal to an axis, and first order at a curved one.
+    `solve_level_set` is second order there too, but its operator is not symmetric.
 
     Args:
         phi: the level set, 2D or 3D. Inside is phi < 0.

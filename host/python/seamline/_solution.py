@@ -111,6 +111,22 @@ class GridSolution:
     """|b - A u| / |b| in the 2-norm, worked out afresh from u."""
 
 
+@dataclass(eq=False)
+class LevelSetSolution(GridSolution):
+    """The result of `solve_level_set`. `u` has every node, the walls' too."""
+
+    gradient: Array
+    """(dimensions, *u.shape), from each node's own side."""
+    points: Array
+    """(m, dimensions): where the interface crosses an edge of the grid, from the first node."""
+    interface_u: Array
+    """(m, 2): u at those points, inside and outside."""
+    interface_flux: Array
+    """(m, 2): gamma du/dn there, inside and outside, with n pointing outside."""
+    first_order_edges: int
+    """How many of those edges had too few nodes on a side for second order."""
+
+
 class SolveError(RuntimeError):
     """Lines failed, a stencil's solve did not converge, or the back end could not run.
 

@@ -50,6 +50,14 @@ def periodic_axes(periodic: Periodic, dimensions: int) -> tuple[bool, ...]:
     return tuple(np.broadcast_to(flags, dimensions).tolist())
 
 
+def read_limits(tol: float | None, max_steps: int | None) -> tuple[float, int]:
+    """Those of a seam_convergence, where 0 is the default."""
+    return (
+        0.0 if tol is None else positive("tol", tol),
+        0 if max_steps is None else counted("max_steps", max_steps),
+    )
+
+
 def check_axis(axis: int, dimensions: int) -> int:
     """The axis counted from the first."""
     if not -dimensions <= operator.index(axis) < dimensions:
@@ -287,10 +295,7 @@ class Stencil:
         sources, u = self._on_grid("b", b, self.shape), np.empty(self.shape, self.dtype)
         if guess is not None:
             u[...] = self._on_grid("guess", guess, self.shape)
-        limits = (
-            0.0 if tol is None else positive("tol", tol),
-            0 if max_steps is None else counted("max_steps", max_steps),
-        )
+        limits = read_limits(tol, max_steps)
         with self._lock:
             steps, residual, message = _core.solve_grid(
                 self._grids(), u, sources, *limits, guess is not None

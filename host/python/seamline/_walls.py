@@ -38,9 +38,12 @@ def _describe(name: str, wall: Any, axis: int, shape: tuple[int, ...], dtype: DT
 
 
 def read_walls(
-    walls: Walls, shape: tuple[int, ...], dtype: DType
+    walls: Walls, shape: tuple[int, ...], dtype: DType, boundary: Array | None = None
 ) -> tuple[tuple[bool, ...], tuple[Any, ...]]:
-    """Whether each axis is periodic, and the wall on each side of each."""
+    """Whether each axis is periodic, and the wall on each side of each.
+
+    A wall that is not given has the values of `boundary` there, if there is one.
+    """
     listed: Any = walls if isinstance(walls, (list, tuple)) else [walls] * len(shape)
     if len(listed) != len(shape):
         raise ValueError(f"walls has {len(listed)} entries, but the grid has {len(shape)} axes")
@@ -50,7 +53,10 @@ def read_walls(
         pair = entry if isinstance(entry, (list, tuple)) else (entry, entry)
         if len(pair) != 2:
             raise ValueError(f"walls[{axis}] has {len(pair)} entries, but an axis has two walls")
-        for side, wall in enumerate(pair):
+        for side, given in enumerate(pair):
+            wall = given
+            if given is None and boundary is not None:
+                wall = Dirichlet(np.moveaxis(boundary, axis, 0)[-side])
             unset = periodic[-1] or wall is None
             name = f"walls[{axis}][{side}]"
             sides.append(UNSET if unset else _describe(name, wall, axis, shape, dtype))

@@ -7,8 +7,8 @@
 #include <math.h>
 
 #include "../api/request.h"
+#include "../grid/stencil.h"
 #include "level_set.h"
-#include "stencil.h"
 
 static double gamma_at(const level_set *set, node n) {
     return value_at(set, is_inside(set, n) ? &set->given.gamma_inside : &set->given.gamma_outside,

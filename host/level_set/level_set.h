@@ -2,7 +2,7 @@
 #ifndef SEAM_LEVEL_SET_H
 #define SEAM_LEVEL_SET_H
 
-#include "fields.h"
+#include "../grid/fields.h"
 
 typedef struct level_set {
     seam_level_set given;
