@@ -94,7 +94,7 @@ class Case:
 
 
 def manufactured(dimensions: int, phi: Formula, contrast: float) -> Case:
-    """Both jumps, and a gamma that varies. u is over gamma on the stiff side, as it is in nature."""
+    """Both jumps, and a gamma that varies. On the stiff side u varies as 1 / gamma."""
     inner, outer = max(contrast, 1), max(1 / contrast, 1)
     return Case(
         dimensions,

@@ -1,4 +1,4 @@
-"""solve_level_set beside discretize and solve: the error at each size, and the time to reach one."""
+"""solve_level_set beside discretize and solve: each size's error, and the time to reach one."""
 
 from __future__ import annotations
 

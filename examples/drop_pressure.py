@@ -1,7 +1,9 @@
-"""The pressure in a drop of water in air, held by surface tension. Usage: drop_pressure.py [PLOT.png]
+"""The pressure in a drop of water in air, held by surface tension.
 
 The pressure solves div(grad p / rho) = 0 in a closed box, and jumps by the tension times the
 curvature. Laplace's law says that it is level, and higher inside a round drop by tension / radius.
+
+Usage: drop_pressure.py [PLOT.png]
 """
 
 import sys

@@ -148,6 +148,10 @@ static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies) {
     return go_up(m, l, applies);
 }
 
-sums run_cycle(seam_multigrid *m, const level *l, int fixed) {
-    return cycle(m, l, fixed, !fixed);
+void run_cycle(seam_multigrid *m, const level *l, int kind) {
+    cycle(m, l, kind == W_CYCLE, 0);
+}
+
+sums run_cycle_and_apply(seam_multigrid *m, const level *l) {
+    return cycle(m, l, 0, 1);
 }

@@ -171,9 +171,12 @@ enum { MOST_MEMBERS = 64 };
 int threads_for(const seam_multigrid *m, i64 cells);
 
 /* cycles.c */
-/* One cycle. Unless it is the fixed one, it leaves A CORRECTION in PRODUCT, and returns the
- * products of CORRECTION with PRODUCT and with RESIDUAL, and that of PRODUCT with DIRECTION. */
-sums run_cycle(seam_multigrid *m, const level *l, int fixed);
+/* One cycle. The W-cycle is a fixed linear operator, and the K-cycle adapts to its residual. */
+enum { W_CYCLE, K_CYCLE };
+void run_cycle(seam_multigrid *m, const level *l, int kind);
+/* A K-cycle that also leaves A CORRECTION in PRODUCT. Returns the products of CORRECTION with
+ * PRODUCT and with RESIDUAL, and that of PRODUCT with DIRECTION. */
+sums run_cycle_and_apply(seam_multigrid *m, const level *l);
 
 /* A step of flexible conjugate gradients. */
 typedef struct cg_step {

@@ -91,7 +91,7 @@ static double next_correction(const iteration *it) {
     (void)read_sources(m, it->b, m->sign * it->scale, PRODUCT, &largest);
     const double of_level = error_of_level(m, PRODUCT);
     remove_means(m, m->levels, RESIDUAL);
-    run_cycle(m, m->levels, 0);
+    run_cycle(m, m->levels, K_CYCLE);
     return measure(it, CORRECTION, 1, of_level);
 }
 
@@ -111,7 +111,7 @@ static pass run_pass(iteration *it) {
     pass p = {it->norm, INFINITY, INFINITY, 0};
     for (cg_step step = {0}; m->status == SEAM_OK && it->steps < it->max_steps;) {
         remove_means(m, m->levels, RESIDUAL);
-        step = plan_step(m, run_cycle(m, m->levels, 0), step.energy);
+        step = plan_step(m, run_cycle_and_apply(m, m->levels), step.energy);
         if (!(step.energy > 0 && isfinite(step.energy))) {
             p.norm = isfinite(step.energy) ? p.norm : NAN;
             break;
@@ -264,7 +264,7 @@ static seam_status run_fixed_cycle(seam_multigrid *m, const seam_field *b, seam_
     double largest = 0;
     TRY(read_sources(m, b, m->sign, RESIDUAL, &largest));
     move_vector(m, l, RESIDUAL, 1);
-    run_cycle(m, l, 1);
+    run_cycle(m, l, W_CYCLE);
     move_vector(m, l, CORRECTION, 0);
     TRY(m->status);
     int is_finite = 1;

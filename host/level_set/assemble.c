@@ -1,11 +1,32 @@
 /* Builds the symmetric part of a curved interface's equations, and its multigrid. */
+#include "level_set.h"
 #include "system.h"
+
+/* Of a face that an excess shrinks, so that the nodes stay joined. */
+#define LEAST_SHARE 1e-3
 
 typedef struct assembly {
     const curved_system *s;
     seam_stencil stencil;
     seam_field b;
 } assembly;
+
+/* What a node gains by its edges of first order, along all axes but one: see discretize.c. */
+static double excess_at(const curved_system *s, node n, int but) {
+    const two_materials *p = &s->p;
+    double sum = 0;
+    for (int side = 0; side < 2 * p->grid.dimensions && s->edges.first_order; side++) {
+        node next = n;
+        if (side / 2 == but || !move_to_side(&p->grid, side, &next) ||
+            side_of(p, next) == side_of(p, n))
+            continue;
+        const cut_edge *e = cut_edge_at(&s->edges, p, side % 2 ? n : next, side / 2);
+        if (e->is_first_order)
+            sum += excess_of_edge(e->at.theta, e->at.normal[e->axis]) * (side % 2 ? 1 : -1) *
+                   (wall_along(p, n, e->axis) < 0 ? 1 : 2);
+    }
+    return sum;
+}
 
 /* The edge from `first` to `second`, which is the next node along `axis`. */
 static double conductance_between(const curved_system *s, node first, node second, int axis,
@@ -15,7 +36,8 @@ static double conductance_between(const curved_system *s, node first, node secon
     if (side != side_of(p, second))
         return conductance_of(cut_edge_at(&s->edges, p, first, axis));
     const double h = p->given.spacing[axis];
-    return share *
+    const double area = 1 + (excess_at(s, first, axis) + excess_at(s, second, axis)) / 2;
+    return share * (area > LEAST_SHARE ? area : LEAST_SHARE) *
            (given_at(p, p->given.gamma + side, first) +
             given_at(p, p->given.gamma + side, second)) /
            (2 * h * h);
@@ -39,7 +61,8 @@ static seam_status build_row(const void *shared, node n, seam_report *report) {
     const two_materials *p = &a->s->p;
     const int deep = is_deep(p, n), is_unknown = deep || dirichlet_wall(p, n) < 0,
               material = side_of(p, n);
-    const double volume = deep ? 1 : share_of_cell(p, n, NO_AXIS);
+    const double cell = 1 + excess_at(a->s, n, NO_AXIS);
+    const double volume = (deep ? 1 : share_of_cell(p, n, NO_AXIS)) * (cell > 0 ? cell : 0);
     double row_sum = is_unknown ? volume * given_at(p, p->given.sigma + material, n) : 0;
     double rhs = is_unknown ? volume * given_at(p, p->given.f + material, n) : 0;
     (void)report;

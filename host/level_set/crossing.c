@@ -82,8 +82,10 @@ static seam_status sample_field(const two_materials *p, named_field f, node_wind
 
 /* Four nodes around the edge. Where phi has a kink among them, as a distance has in a small drop,
  * the three that bend less. */
-static node_window choose_window(const two_materials *p, node first, int axis, double *phi) {
-    node_window w = window_at(p, first, axis, -1, MOST_POINTS);
+static node_window choose_window(const two_materials *p, node first, int axis, int is_linear,
+                                 double *phi) {
+    node_window w =
+        is_linear ? window_at(p, first, axis, 0, 2) : window_at(p, first, axis, -1, MOST_POINTS);
     for (int at = 0; at < w.count; at++)
         phi[at] = given_at(p, &p->given.phi, node_in(p, w, at));
     if (w.count < MOST_POINTS)
@@ -111,11 +113,11 @@ static double find_root(node_window w, const double *phi) {
     return x;
 }
 
-seam_status find_crossing(const two_materials *p, node first, int axis, crossing_point *found,
-                          seam_report *report) {
+seam_status find_crossing(const two_materials *p, node first, int axis, int is_linear,
+                          crossing_point *found, seam_report *report) {
     const seam_level_set_problem *given = &p->given;
     double phi[MOST_POINTS] = {0}, zero = 0, jump_gradient[AXES] = {0};
-    const node_window w = choose_window(p, first, axis, phi);
+    const node_window w = choose_window(p, first, axis, is_linear, phi);
     *found = (crossing_point){.theta = find_root(w, phi)};
     double *normal = found->normal;
     TRY(sample_field(p, (named_field){&given->phi, "phi"}, w, found->theta, &zero, normal, report));

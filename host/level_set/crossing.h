@@ -12,7 +12,8 @@ typedef struct crossing_point {
     double jump_slope; /* the part along the edge of the jump's gradient along the interface */
 } crossing_point;
 
-seam_status find_crossing(const two_materials *p, node first, int axis, crossing_point *found,
-                          seam_report *report);
+/* With `is_linear`, from the edge's two nodes and their neighbours alone. */
+seam_status find_crossing(const two_materials *p, node first, int axis, int is_linear,
+                          crossing_point *found, seam_report *report);
 
 #endif

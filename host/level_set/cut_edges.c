@@ -4,13 +4,14 @@
 
 /* From a fit to its logarithm at the side's own nodes, so that it stays positive, and the other
  * side's nodes may hold anything. Where it is rough, the fit is kept near those nodes' range. */
-static void fit_gamma(edge_end *end, const side_fit *f, const two_materials *p) {
+static void fit_gamma(edge_end *end, const side_fit *f, const two_materials *p,
+                      int is_first_order) {
     const seam_field *gamma = p->given.gamma + side_of(p, node_of_fit(f, p, 0));
     const double own = given_at(p, gamma, node_of_fit(f, p, 0));
     double weights[MOST_FIT_NODES][FUNCTIONALS], fitted[2] = {0, 0}, lowest = 0, highest = 0;
     int is_level = 1;
     end->gamma = end->gamma_halfway = own;
-    for (int at = 1; at < f->count && is_level; at++)
+    for (int at = 1; at < f->count && is_level && !is_first_order; at++)
         is_level = given_at(p, gamma, node_of_fit(f, p, at)) == own;
     if (is_level)
         return;
@@ -48,19 +49,28 @@ static void write_weights(const cut_edge *e, int end, const side_fit *f, const t
     }
 }
 
-/* Its weights go from `*used` on. */
+/* Its weights go from `*used` on. If they do not determine a quadratic, it starts again as an edge
+ * of first order, whose fits serve only for the results. */
 static seam_status make_edge(cut_edge *e, const two_materials *p, fit_weight *weights, i64 *used,
                              seam_report *report) {
+
     side_fit fits[2];
-    TRY(find_crossing(p, e->first, e->axis, &e->at, report));
+
+    for (int was_linear = -1; was_linear < e->is_first_order;) {
+        was_linear = e->is_first_order;
+        TRY(find_crossing(p, e->first, e->axis, e->is_first_order, &e->at, report));
+        for (int end = 0; end < 2; end++) {
+            fit_side(fits + end, p, e->first, e->axis, e->at.theta, end);
+            e->is_first_order |= fits[end].degree < 2;
+        }
+    }
     e->length = p->given.spacing[e->axis];
     e->share = share_of_cell(p, e->first, e->axis);
     e->inside = side_of(p, e->first) != INSIDE;
     for (int end = 0; end < 2; end++) {
-        fit_side(fits + end, p, e->first, e->axis, e->at.theta, end);
         e->ends[end] = (edge_end){
             .first_weight = *used, .weights = fits[end].count, .degree = fits[end].degree};
-        fit_gamma(e->ends + end, fits + end, p);
+        fit_gamma(e->ends + end, fits + end, p, e->is_first_order);
         e->has_rows |= (dirichlet_wall(p, node_of_fit(fits + end, p, 0)) < 0) << end;
         *used += fits[end].count;
     }
@@ -105,11 +115,6 @@ static void make_edges(void *shared, int member, int members) {
     }
 }
 
-static int threads_for_edges(const cut_edges *all, const two_materials *p) {
-    enum { EDGES_OF_A_THREAD = 128 };
-    return (int)least(least(all->count / EDGES_OF_A_THREAD, p->threads), MOST_MEMBERS);
-}
-
 seam_status find_cut_edges(cut_edges *all, const two_materials *p, seam_report *report) {
     all->count = count_cut_edges(p);
     if (all->count == 0)
@@ -119,12 +124,15 @@ seam_status find_cut_edges(cut_edges *all, const two_materials *p, seam_report *
                       "the cut edges", report));
     edge_work work = {.all = all, .p = p};
     visit_lines(&p->grid, row_axis(p), p->threads, list_row, &work);
+    TRY(mark_unresolved(all, p, report));
     const int members = run_team(threads_for_edges(all, p), make_edges, &work);
     for (int member = 0; member < members; member++) {
         cut_edge *e = (cut_edge *)all->edges.data + work.first_failure[member];
         if (work.first_failure[member] < all->count)
-            return find_crossing(p, e->first, e->axis, &e->at, report);
+            return find_crossing(p, e->first, e->axis, e->is_first_order, &e->at, report);
     }
+    for (i64 at = 0; at < all->count; at++)
+        all->first_order += ((const cut_edge *)all->edges.data)[at].is_first_order;
     return SEAM_OK;
 }
 
@@ -204,15 +212,17 @@ edge_solution solve_edge(const cut_edges *all, const cut_edge *e, const double *
     for (int end = 0; end < 2; end++) {
         own[end] = u[entry_of_end(all, e, end)];
         evaluate_fit(all, e, end, u, fitted[end]);
+        fitted[end][CURVATURE] = e->is_first_order ? 0 : fitted[end][CURVATURE];
         bend[end] = reach_of(e, end) * reach_of(e, end) / 2 * fitted[end][CURVATURE];
     }
     /* Here a jump is end 1 less end 0. */
     const int stiffer = e->stiffer, softer = !stiffer;
     const double sign = !has_jumps ? 0 : e->inside ? -1 : 1, normal = e->at.normal[e->axis];
     const double jump = sign * e->at.jump, normal_jump = sign * e->at.flux_jump;
-    const double flux_jump = normal_jump * normal +
-                             (e->ends[1].gamma - e->ends[0].gamma) * fitted[stiffer][SLOPE_AT_CUT] +
-                             e->ends[softer].gamma * sign * e->at.jump_slope;
+    const double along_interface =
+        (e->ends[1].gamma - e->ends[0].gamma) * fitted[stiffer][SLOPE_AT_CUT] +
+        e->ends[softer].gamma * sign * e->at.jump_slope;
+    const double flux_jump = normal_jump * normal + (e->is_first_order ? 0 : along_interface);
     /* Each flux has its own formula: the softer side's would be lost in a difference. */
     const double drop = own[1] - own[0] - jump + bend[0] - bend[1],
                  r[2] = {resistance_of(e, 0), resistance_of(e, 1)};

@@ -35,18 +35,27 @@ typedef struct cut_edge {
     double length, share; /* of a whole cell, across the edge */
     int axis;
     int stiffer, inside; /* which end is */
+    int is_first_order;  /* it is just two resistances in series, as in seam_discretize() */
     int has_rows;        /* a bit for each end that is an unknown */
 } cut_edge;
 
 typedef struct cut_edges {
     block edges, weights; /* in the order of their first nodes, and then of their axes */
-    i64 count;
+    i64 count, first_order;
 } cut_edges;
 
 /* It leaves the weights' entries as places in a dense array. */
 seam_status find_cut_edges(cut_edges *all, const two_materials *p, seam_report *report);
 void index_cut_edges(const cut_edges *all, const two_materials *p, const seam_multigrid *m);
 void free_cut_edges(cut_edges *all);
+
+/* resolution.c: sets is_first_order. */
+seam_status mark_unresolved(const cut_edges *all, const two_materials *p, seam_report *report);
+
+static inline int threads_for_edges(const cut_edges *all, const two_materials *p) {
+    enum { EDGES_OF_A_THREAD = 128 };
+    return (int)least(least(all->count / EDGES_OF_A_THREAD, p->threads), MOST_MEMBERS);
+}
 
 /* The edge from a node to the next along an axis, which must be cut. */
 const cut_edge *cut_edge_at(const cut_edges *all, const two_materials *p, node first, int axis);

@@ -44,8 +44,8 @@ static double excess(const level_set *set, node n, int but) {
         const node from = moved(n, axis, -before);
         if (axis == but || !is_crossed(set, from, axis))
             continue;
-        const double share = normal_share(set, from, axis);
-        sum += share * share * (crossing(set, from, axis) - 0.5) * (before ? -1 : 1);
+        sum += excess_of_edge(crossing(set, from, axis), normal_share(set, from, axis)) *
+               (before ? -1 : 1);
     }
     return sum;
 }

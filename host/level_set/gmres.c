@@ -1,6 +1,6 @@
-/* Solves a curved interface's equations by restarted GMRES. It is preconditioned on the right, and
- * so minimises the residual itself. That sees the fluxes in a stiff body, which set the body's
- * level even where u hardly varies. */
+/* Solves a curved interface's equations by flexible GMRES, restarted. It is preconditioned on the
+ * right, and so minimises the residual itself. That sees the fluxes in a stiff body, which set the
+ * body's level even where u hardly varies. */
 #include <stdlib.h>
 
 #include "../base/team.h"
@@ -13,12 +13,14 @@ enum { RESTART = 40, CHUNK = 2048 };
 typedef struct krylov {
     curved_system *s;
     i64 length, chunks;
-    block basis[RESTART + 1]; /* each is reserved when it is first needed */
+    block basis[RESTART + 1];      /* each is reserved when it is first needed */
+    block directions[RESTART + 1]; /* the cycle's answer to each */
     double norms[RESTART + 1];
     block chunk_sums; /* RESTART + 1 for each chunk, so that the count of threads changes no bit */
     int count;        /* of the vectors that a pass over memory takes */
     double factors[RESTART + 1];
-    double *copy; /* of RESIDUAL, after a pass has changed that */
+    const block *terms; /* the vectors that it adds, times the factors */
+    double *into, *copy;
     /* The Hessenberg matrix by columns, made triangular by Givens rotations, and its right side. */
     double columns[RESTART][RESTART + 1], cosines[RESTART], sines[RESTART], right[RESTART + 1];
 } krylov;
@@ -48,14 +50,14 @@ static void project_chunks(void *shared, int member, int members) {
                               least(CHUNK, k->length - chunk * CHUNK));
 }
 
-/* Adds the factors times the basis to RESIDUAL, and sums its squares. */
+/* Adds the terms, and sums the squares of the result. */
 static void combine_chunks(void *shared, int member, int members) {
     const krylov *k = shared;
     EACH_OF_SHARE (chunk, k->chunks) {
         const i64 first = chunk * CHUNK, count = least(CHUNK, k->length - first);
-        double *into = vector_of(k->s, RESIDUAL) + first;
+        double *into = k->into + first;
         for (int j = 0; j < k->count; j++) {
-            const double *v = (const double *)k->basis[j].data + first, factor = k->factors[j];
+            const double *v = (const double *)k->terms[j].data + first, factor = k->factors[j];
             for (i64 i = 0; i < count; i++)
                 into[i] += factor * v[i];
         }
@@ -81,6 +83,8 @@ static double whole_sum(const krylov *k, int which) {
 static seam_status extend_basis(krylov *k, int j, double *parts, seam_report *report) {
     TRY(block_reserve(k->basis + j, k->length, sizeof(double), "the basis of GMRES", report));
 
+    k->terms = k->basis;
+    k->into = vector_of(k->s, RESIDUAL);
     k->copy = k->basis[j].data;
     k->count = j;
     run_on_chunks(k, project_chunks);
@@ -122,15 +126,11 @@ static void take_steps(krylov *k, int steps) {
     }
     for (int j = 0; j < steps; j++)
         k->factors[j] /= k->norms[j];
-    memset(vector_of(k->s, RESIDUAL), 0, (size_t)k->length * sizeof(double));
+    k->terms = k->directions;
+    k->into = vector_of(k->s, ANSWER);
     k->copy = NULL;
     k->count = steps;
     run_on_chunks(k, combine_chunks);
-    precondition_curved(k->s);
-    double *u = vector_of(k->s, ANSWER);
-    const double *correction = vector_of(k->s, CORRECTION);
-    for (i64 i = 0; i < k->length; i++)
-        u[i] += correction[i];
 }
 
 /* Steps until the residual that they carry is at most `goal`, or the basis is full. CORRECTION has
@@ -142,6 +142,10 @@ static seam_status run_pass(krylov *k, seam_convergence *c, double goal, double 
     for (; *norm > goal && steps < RESTART && c->steps < c->max_steps; steps++, c->steps++) {
         if (steps > 0)
             precondition_curved(k->s);
+        TRY(block_reserve(k->directions + steps, k->length, sizeof(double), "the basis of GMRES",
+                          report));
+        memcpy(k->directions[steps].data, vector_of(k->s, CORRECTION),
+               (size_t)k->length * sizeof(double));
         apply_curved(k->s);
         TRY(extend_basis(k, steps + 1, k->columns[steps], report));
         *norm = rotate_column(k, steps);
@@ -210,8 +214,9 @@ seam_status run_gmres(curved_system *s, seam_convergence *c, const seam_field *g
     s->m->report = report;
     const seam_status status = iterate(k, c, guess, report);
     for (int j = 0; j <= RESTART; j++) {
-        report->workspace_bytes += k->basis[j].bytes;
+        report->workspace_bytes += k->basis[j].bytes + k->directions[j].bytes;
         block_free(k->basis + j);
+        block_free(k->directions + j);
     }
     block_free(&k->chunk_sums);
     free(k);

@@ -34,4 +34,11 @@ static inline double crossing(const level_set *set, node n, int axis) {
     return here / (here - value_at(set, &set->given.phi, moved(n, axis, 1)));
 }
 
+/* An edge that is only two resistances in series leaves each of its nodes with more or less of its
+ * own material than half the edge. This is that excess, as a share of the cell, for the edge's
+ * first node. `normal` is the unit normal's part along the edge. */
+static inline double excess_of_edge(double theta, double normal) {
+    return normal * normal * (theta - 0.5);
+}
+
 #endif

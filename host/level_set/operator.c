@@ -16,6 +16,10 @@ static void find_corrections(void *shared, int member, int members) {
     double(*corrections)[2] = all->s->corrections.data;
     EACH_OF_SHARE (at, edges->count) {
         const cut_edge *e = (const cut_edge *)edges->edges.data + at;
+        if (e->is_first_order && !all->has_jumps) {
+            corrections[at][0] = corrections[at][1] = 0;
+            continue;
+        }
         const edge_solution found = solve_edge(edges, e, all->u, all->has_jumps);
         const double symmetric = conductance_of(e) * (all->u[entry_of_end(edges, e, 1)] -
                                                       all->u[entry_of_end(edges, e, 0)]);
@@ -77,7 +81,7 @@ void apply_curved(curved_system *s) {
 void precondition_curved(curved_system *s) {
     seam_multigrid *m = s->m;
     move_vector(m, m->levels, RESIDUAL, 1);
-    run_cycle(m, m->levels, 1);
+    run_cycle(m, m->levels, K_CYCLE);
     remove_means(m, m->levels, CORRECTION);
     move_vector(m, m->levels, CORRECTION, 0);
 }

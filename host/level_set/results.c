@@ -103,10 +103,7 @@ void write_solution(const curved_system *s, seam_level_set_solution *into) {
     seam_report unread;
     (void)visit_nodes(&grid, closest_axis(&grid, &into->u), s->p.threads, write_node, &w, &unread);
     into->cut_edges = s->edges.count;
-    into->first_order_edges = 0;
-    for (i64 at = 0; at < s->edges.count; at++) {
-        const edge_end *ends = ((const cut_edge *)s->edges.edges.data)[at].ends;
-        into->first_order_edges += ends[0].degree < 2 || ends[1].degree < 2;
+    into->first_order_edges = s->edges.first_order;
+    for (i64 at = 0; at < s->edges.count; at++)
         write_cut(&w, at);
-    }
 }

@@ -6,7 +6,7 @@
 
 #include "cut_edges.h"
 
-/* Vectors of the multigrid's finest grid that its fixed cycle leaves alone. ANSWER also holds the
+/* Vectors of the multigrid's finest grid that a cycle leaves alone. ANSWER also holds the
  * values of the Dirichlet walls. */
 enum { SOURCES = DIRECTION_PRODUCT, IMBALANCE_SHARES = DIRECTION };
 

@@ -77,3 +77,10 @@ def test_grid_peers(build, root):
     command = [sys.executable, root / "bench/grid_peers.py", "--unknowns=3000", "--repeats=1"]
     env = os.environ | {"PATH": f"{build}/bin:{os.environ['PATH']}"}
     assert subprocess.check_output(command, env=env, text=True).count(" steps\n") == 8
+
+
+def test_curved_interfaces(root, tmp_path):
+    script, plot = root / "bench/curved_interfaces.py", tmp_path / "errors.png"
+    command = [sys.executable, script, "--sizes=2", "--repeats=1", f"--plot={plot}"]
+    assert subprocess.check_output(command, text=True).count("times as long") == 4
+    assert plot.exists()
