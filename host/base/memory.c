@@ -35,6 +35,14 @@ void block_free(block *b) {
     *b = (block){0};
 }
 
+void block_discard(block *b) {
+#ifdef MADV_DONTNEED
+    if (b->bytes >= HUGE_PAGE_BYTES)
+        (void)madvise(b->data, (size_t)b->bytes, MADV_DONTNEED);
+#endif
+    block_free(b);
+}
+
 /* Pages that no solve touches cost nothing. */
 enum { POOL_BLOCKS = 16, POOL_BLOCK_BYTES = 512 << 10 };
 static _Alignas(4096) char pool[POOL_BLOCKS][POOL_BLOCK_BYTES];

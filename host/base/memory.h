@@ -16,6 +16,9 @@ typedef struct block {
 seam_status block_reserve(block *b, int64_t count, int64_t each, const char *purpose,
                           seam_report *report);
 void block_free(block *b);
+/* The same for workspace that is used once. Its pages go back to the system, where the heap would
+ * keep them. */
+void block_discard(block *b);
 
 /* A block of static memory, so that a small call neither allocates nor needs a large stack. It is
  * empty if other threads have them all. */

@@ -201,7 +201,7 @@ seam_status aggregate(const seam_multigrid *m, const graph *fine, families *f, g
     double *largest = workspace.data;
     aggregation a = {fine, coarse, f, largest, (i32 *)(largest + fine->count), f->parents.data};
     const seam_status status = make_families(m, &a, report);
-    block_free(&workspace);
+    block_discard(&workspace);
     return status;
 }
 
@@ -214,13 +214,13 @@ graph graph_of_structured(const level *l) {
 }
 
 void free_graph(graph *g) {
-    block_free(&g->nodes);
-    block_free(&g->edges);
-    block_free(&g->entries);
+    block_discard(&g->nodes);
+    block_discard(&g->edges);
+    block_discard(&g->entries);
 }
 
 void free_families(families *f) {
-    block_free(&f->parents);
-    block_free(&f->children);
-    block_free(&f->first_child);
+    block_discard(&f->parents);
+    block_discard(&f->children);
+    block_discard(&f->first_child);
 }

@@ -131,6 +131,7 @@ static void solve_coarse(seam_multigrid *m, const level *l, int fixed) {
         step.is_first = turn == 0;
         step.is_last = turn + 1 == tries;
         take_step(m, l, step, stretch);
+        step.energy *= stretch * step.length * stretch * step.length; /* now that of ANSWER */
     }
 }
 

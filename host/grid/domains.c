@@ -100,7 +100,7 @@ seam_status find_domains(const seam_multigrid *m, level *l, const graph *of, sea
     i64 *labels = workspace.data;
     l->g.domain_count = label_entries(l, of, labels + l->g.length, labels);
     const seam_status status = l->g.domain_count ? list_spans(m, l, labels, report) : SEAM_OK;
-    block_free(&workspace);
+    block_discard(&workspace);
     return status;
 }
 

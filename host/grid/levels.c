@@ -34,7 +34,7 @@ static seam_status make_finest(seam_multigrid *m, seam_stencil *stencil, int dom
     place_structured(l);
     TRY(reserve_cells(m, l, report));
     TRY(read_conductances(m, stencil, report));
-    block_free(&m->cut.arrays);
+    block_discard(&m->cut.arrays);
     return SEAM_OK;
 }
 

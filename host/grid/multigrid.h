@@ -16,7 +16,8 @@
 #define GRAPH_STRETCH 1.2
 
 /* Each grid's vectors, for conjugate gradients. A cycle turns RESIDUAL into CORRECTION, and uses
- * PRODUCT on the way. */
+ * PRODUCT on the way. A coarse grid takes at most two steps from 0. Its ANSWER after the first
+ * serves as that step's DIRECTION, and it needs no DIRECTION_PRODUCT. */
 enum { RESIDUAL, CORRECTION, PRODUCT, ANSWER, DIRECTION, DIRECTION_PRODUCT, VECTORS };
 
 enum { CELL_BLOCK, FACTOR_BLOCK, DOMAIN_BLOCK, BLOCKS };

@@ -184,7 +184,7 @@ seam_status store_graph(const seam_multigrid *m, level *l, const graph *fine, co
     if (status == SEAM_OK)
         status = fill_level(m, l + 1, &(storing){fine, coarse, f, l + 1, order.data, {0}}, &starts,
                             report);
-    block_free(&order);
-    block_free(&starts);
+    block_discard(&order);
+    block_discard(&starts);
     return status;
 }

@@ -26,17 +26,26 @@ void clear_block(const seam_multigrid *m, const level *l, int which, i64 first_b
     run_team(threads_for(m, all.bytes / 64), clear_share, &all);
 }
 
+static i64 take_vector(level *l) {
+    return take_array(l, CELL_BLOCK, l->g.length, real_bytes(l->precision));
+}
+
 seam_status reserve_cells(const seam_multigrid *m, level *l, seam_report *report) {
     const i64 before_vectors = l->used[CELL_BLOCK];
-    for (int at = 0; at < VECTORS; at++)
-        l->vector[at] = take_array(l, CELL_BLOCK, l->g.length, real_bytes(l->precision));
+    l->vector[RESIDUAL] = take_vector(l);
+    l->vector[CORRECTION] = take_vector(l);
+    l->vector[PRODUCT] = take_vector(l);
+    l->vector[ANSWER] = take_vector(l);
+    l->vector[DIRECTION] = l == m->levels ? take_vector(l) : l->vector[ANSWER];
+    l->vector[DIRECTION_PRODUCT] = l == m->levels ? take_vector(l) : l->vector[PRODUCT];
     TRY(block_reserve(l->blocks + CELL_BLOCK, l->used[CELL_BLOCK], 1, "the grids", report));
     clear_block(m, l, CELL_BLOCK, 0, before_vectors);
     return SEAM_OK;
 }
 
 void clear_vectors(const seam_multigrid *m, const level *l) {
-    clear_block(m, l, CELL_BLOCK, l->vector[0] * real_bytes(l->precision), l->used[CELL_BLOCK]);
+    clear_block(m, l, CELL_BLOCK, l->vector[RESIDUAL] * real_bytes(l->precision),
+                l->used[CELL_BLOCK]);
 }
 
 void place_structured(level *l) {

@@ -176,6 +176,6 @@ seam_status assemble_system(curved_system *s, const seam_options *options, seam_
         a.stencil.upper[axis].data = (double *)arrays.data + (2 + axis) * nodes;
     }
     const seam_status status = build(s, &a, options, report);
-    block_free(&arrays);
+    block_discard(&arrays);
     return status;
 }

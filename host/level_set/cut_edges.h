@@ -1,6 +1,6 @@
 /* The edges that cross the interface. Each is a cut cell of the line along it, with two terms more:
  * the part of the jump in the flux that comes from along the interface, and each side's curvature.
- * docs/relaxation.md has the formulas. End 0 of an edge is its first node, and end 1 its second. */
+ * docs/level_sets.md has the formulas. End 0 of an edge is its first node, and end 1 its second. */
 #ifndef SEAM_LEVEL_SET_CUT_EDGES_H
 #define SEAM_LEVEL_SET_CUT_EDGES_H
 

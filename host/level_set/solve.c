@@ -36,6 +36,7 @@ static seam_status solve_system(curved_system *s, const seam_level_set_problem *
     const seam_status status = run_gmres(s, c, c->from_guess ? &into->u : NULL, report);
     if (status == SEAM_OK || status == SEAM_NOT_CONVERGED)
         write_solution(s, into);
+    report->workspace_bytes += s->edges.edges.bytes + s->edges.weights.bytes;
     return status;
 }
 

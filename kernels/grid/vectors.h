@@ -16,7 +16,8 @@ INLINE void scale_entries(const grid_work *w, i64 first, i64 count, partial_sums
 
 /* A step of conjugate gradients. w is the preconditioned residual, and v is A w. They make the new
  * direction and its product with A, with scale[0] of the old ones. The residual b then moves by
- * scale[1] of that product, and the iterate u by scale[2] of the direction. The sum is b.b. */
+ * scale[1] of that product, and the iterate u by scale[2] of the direction. The sum is b.b. A
+ * `fresh` step leaves no direction but u itself. */
 INLINE void advance(const grid_work *w, i64 first, i64 count, partial_sums *sums) {
     const grid_step *s = w->s;
     const vreal keep = from_bits(s->scale[0]), length = from_bits(s->scale[1]),
@@ -33,8 +34,10 @@ INLINE void advance(const grid_work *w, i64 first, i64 count, partial_sums *sums
         if (s->is_last)
             continue;
         const vreal residual = fused(-length, product, load(all + s->b));
-        store(all + s->direction, direction);
-        store(all + s->product, product);
+        if (!s->fresh) {
+            store(all + s->direction, direction);
+            store(all + s->product, product);
+        }
         store(all + s->b, residual);
         add_product(sums, 0, at, residual, residual);
     }

@@ -62,10 +62,10 @@ def test_an_interface_that_meets_walls_of_every_kind(contrast):
         }
 
     u, gradient, *_ = orders(
-        case, [(2 * n + 1, 3 * n + 1) for n in (15, 22, 33, 50, 75)], arguments
+        case, [(2 * n + 1, 3 * n + 1) for n in (33, 50, 75, 110, 150)], arguments
     )
     assert u >= 1.8
-    assert gradient >= 1.5  # the largest error is where the interface meets a wall
+    assert gradient >= 1.7
 
 
 @pytest.mark.parametrize("contrast", [5, 1e3, 1e-3])
