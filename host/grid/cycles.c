@@ -1,12 +1,12 @@
 /* The multigrid's cycles, and the step of conjugate gradients that every grid takes. */
 #include "multigrid.h"
 
-enum { MOST_STEPS = AXES * COLOURS + 4 };
+enum { MOST_SWEEPS = 4, MOST_STEPS = MOST_SWEEPS * COLOURS + 2 };
 
 /* Sweeps before the coarse grid, and as many after it. Lines take one along each of their axes. The
  * cells of a graph are less regular than blocks, and leave more to the structured grid before. */
 static int sweeps_on(const level *l) {
-    return l->line_axes ? 1 : !l->g.is_graph && l[1].g.is_graph ? 3 : 2;
+    return l->line_axes ? 1 : !l->g.is_graph && l[1].g.is_graph ? MOST_SWEEPS : 2;
 }
 
 /* Whether the cells, or the lines along `axis`, need more than two colours. */
@@ -110,6 +110,16 @@ double take_step(seam_multigrid *m, const level *l, cg_step step, double stretch
     return run_steps(m, l, &advance, 1).of[0];
 }
 
+/* The last grid is solved outright. The W-cycle stays positive definite only if it stretches no
+ * single step. */
+static double stretch_of(const seam_multigrid *m, const level *l, int fixed) {
+    if (l + 1 == m->levels + m->count || (fixed && l->tries == 1))
+        return 1;
+    if (fixed)
+        return l->g.is_graph ? W_CYCLE_GRAPH_STRETCH : W_CYCLE_STRETCH;
+    return l->g.is_graph ? 1 : K_CYCLE_STRETCH;
+}
+
 static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies);
 
 /* Takes one or two steps of flexible conjugate gradients, each with a cycle: that is Notay's
@@ -118,10 +128,7 @@ static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies);
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static void solve_coarse(seam_multigrid *m, const level *l, int fixed) {
     const int tries = l->tries;
-    const double stretch = l + 1 == m->levels + m->count || (fixed && tries == 1) ? 1
-                           : l->g.is_graph                                        ? GRAPH_STRETCH
-                           : fixed                                                ? W_CYCLE_STRETCH
-                                                                                  : K_CYCLE_STRETCH;
+    const double stretch = stretch_of(m, l, fixed);
     cg_step step = {0};
     for (int turn = 0; turn < tries; turn++) {
         if (!fixed)

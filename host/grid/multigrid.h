@@ -9,11 +9,12 @@
 #include "constraints.h"
 
 /* Constant interpolation corrects half of a smooth error, so each cycle stretches its correction.
- * Below 2, that keeps the fixed one positive definite. */
+ * Below 2, that keeps the fixed one positive definite. A graph has the errors that are level in a
+ * stiff body exactly, so the K-cycle does not stretch its correction, and the W-cycle does so
+ * little. */
 #define W_CYCLE_STRETCH 1.8
 #define K_CYCLE_STRETCH 1.6
-/* A graph has the errors that are level in a stiff body exactly, and those need no stretch. */
-#define GRAPH_STRETCH 1.2
+#define W_CYCLE_GRAPH_STRETCH 1.2
 
 /* Each grid's vectors, for conjugate gradients. A cycle turns RESIDUAL into CORRECTION, and uses
  * PRODUCT on the way. A coarse grid takes at most two steps from 0. Its ANSWER after the first

@@ -97,6 +97,12 @@ def test_the_steps_on_grains_do_not_grow(rng, shapes, share, contrast):
     assert large <= min(small + 4, 25)
 
 
+@pytest.mark.parametrize("sigma", [1e-6, 1, 1e4, 1e20])
+def test_grains_in_a_time_step(rng, sigma):
+    op, b = between_walls(grains((70, 61), rng, 0.4, 1e4), sigma=sigma * rng.random((70, 61)))
+    assert_solves(op, b + op.s * rng.random(op.shape), 20)
+
+
 def test_grains_in_a_thin_anisotropic_layer(rng):
     assert_solves(*between_walls(grains((50, 60, 9), rng, 0.2), spacing=(1, 1, 0.05)), 25, 1e-4)
 
