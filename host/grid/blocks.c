@@ -196,8 +196,8 @@ take_block(const coarsening *all, int first, int paired, node start, i64 into, v
             i += c >> axis & 1 ? on[axis] : 0;
         b.row_sum[c] = entry_of(l, g->row_sum + i);
         EACH_AXIS (axis, &b) {
-            b.face[c][axis][0] = c >> axis & 1 ? b.face[c ^ 1 << axis][axis][1]
-                                               : entry_of(l, g->face[axis] + i + back[axis]);
+            const i64 before = i + (c >> axis & 1 ? -on[axis] : back[axis]);
+            b.face[c][axis][0] = entry_of(l, g->face[axis] + before);
             b.face[c][axis][1] = entry_of(l, g->face[axis] + i);
         }
     }

@@ -123,8 +123,7 @@ static double stretch_of(const seam_multigrid *m, const level *l, int fixed) {
 static sums cycle(seam_multigrid *m, const level *l, int fixed, int applies);
 
 /* Takes one or two steps of flexible conjugate gradients, each with a cycle: that is Notay's
- * K-cycle. The fixed cycle gives them a length of 1, and is then a W-cycle. It stays positive
- * definite if only a pair of steps is stretched. */
+ * K-cycle. The fixed cycle gives them a length of 1, and is then a W-cycle. */
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static void solve_coarse(seam_multigrid *m, const level *l, int fixed) {
     const int tries = l->tries;

@@ -75,7 +75,7 @@ static int64_t exchange_line(const void *shared, int64_t line) {
     node n = line_start(&c->grid, c->axis, line);
     for (int64_t at = field_offset(&c->dense, n); n.at[c->axis] < c->grid.size[c->axis];
          n.at[c->axis]++, at++) {
-        const int kind = ((const char *)c->kinds.data)[at];
+        const int kind = ((const unsigned char *)c->kinds.data)[at];
         if (!all->b) {
             if (kind == DEAD_CELL)
                 set_field(all->u, precision, n, read_real(vectors, precision, cells + at));

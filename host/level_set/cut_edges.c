@@ -49,6 +49,16 @@ static void write_weights(const cut_edge *e, int end, const side_fit *f, const t
     }
 }
 
+static seam_status fit_sides(cut_edge *e, const two_materials *p, side_fit *fits,
+                             seam_report *report) {
+    TRY(find_crossing(p, e->first, e->axis, e->is_first_order, &e->at, report));
+    for (int end = 0; end < 2; end++) {
+        fit_side(fits + end, p, e->first, e->axis, e->at.theta, end);
+        e->is_first_order |= fits[end].degree < 2;
+    }
+    return SEAM_OK;
+}
+
 /* Its weights go from `*used` on. If they do not determine a quadratic, it starts again as an edge
  * of first order, whose fits serve only for the results. */
 static seam_status make_edge(cut_edge *e, const two_materials *p, fit_weight *weights, i64 *used,
@@ -56,14 +66,10 @@ static seam_status make_edge(cut_edge *e, const two_materials *p, fit_weight *we
 
     side_fit fits[2];
 
-    for (int was_linear = -1; was_linear < e->is_first_order;) {
-        was_linear = e->is_first_order;
-        TRY(find_crossing(p, e->first, e->axis, e->is_first_order, &e->at, report));
-        for (int end = 0; end < 2; end++) {
-            fit_side(fits + end, p, e->first, e->axis, e->at.theta, end);
-            e->is_first_order |= fits[end].degree < 2;
-        }
-    }
+    const int was_first_order = e->is_first_order;
+    TRY(fit_sides(e, p, fits, report));
+    if (e->is_first_order != was_first_order)
+        TRY(fit_sides(e, p, fits, report));
     e->length = p->given.spacing[e->axis];
     e->share = share_of_cell(p, e->first, e->axis);
     e->inside = side_of(p, e->first) != INSIDE;

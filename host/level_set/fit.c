@@ -5,7 +5,7 @@
 /* The terms are 1; each coordinate; each one's square; and their products. */
 static inline void list_terms(int dimensions, const double *x, double *terms) {
     terms[0] = 1;
-    for (int a = 0; a < dimensions; a++) {
+    for (int a = 0; a < dimensions && a < AXES; a++) {
         terms[1 + a] = x[a];
         terms[1 + dimensions + a] = x[a] * x[a];
     }
@@ -29,7 +29,7 @@ static inline double position_of(const side_fit *f, const signed char *steps, do
 
 /* A node's terms. Returns its weight in the sum of squares. */
 static inline double terms_of_node(const side_fit *f, int at, double *terms) {
-    double x[AXES];
+    double x[AXES] = {0};
     const double near = 1 / (0.5 + position_of(f, f->steps[at], x));
     list_terms(f->dimensions, x, terms);
     return near * near;

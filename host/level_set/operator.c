@@ -62,8 +62,8 @@ static void run_equations(curved_system *s, int kind, int vector) {
     double *residual = vector_of(s, RESIDUAL);
     for (i64 at = 0; at < 2 * s->edges.count; at++) {
         const double correction = ((const double *)s->corrections.data)[at];
-        residual[entry_of_end(&s->edges, (const cut_edge *)s->edges.edges.data + at / 2, at % 2)] +=
-            kind == GRID_APPLY ? correction : -correction;
+        residual[entry_of_end(&s->edges, (const cut_edge *)s->edges.edges.data + at / 2,
+                              (int)(at % 2))] += kind == GRID_APPLY ? correction : -correction;
     }
     if (s->floats)
         spread_imbalance(s, residual);

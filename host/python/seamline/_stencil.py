@@ -179,7 +179,7 @@ class Stencil:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy shares the arrays, and factors its own lines."""
         center, lower, upper = self._arrays
-        named = self._options | {"periodic": self.periodic, "fixed": self.fixed}
+        named: dict[str, Any] = self._options | {"periodic": self.periodic, "fixed": self.fixed}
         if not lower:
             return functools.partial(type(self), **named), (upper, center), {"_cells": self._cells}
         return functools.partial(type(self).from_diagonals, **named), self._arrays

@@ -11,8 +11,8 @@ from . import _core
 from ._arrays import Array, DType, numeric, readable, spread
 from ._inputs import Dirichlet, End, Neumann, Robin
 
-AxisWalls = Union[End, tuple[End, End], str]
-Walls = Union[Sequence[AxisWalls], End, str, None]
+# A list that mixes conditions, pairs and "periodic" has no narrower type to a checker.
+Walls = Union[Sequence[object], End, str, None]
 
 UNSET = (_core.END_DEFAULT, None, None)
 
