@@ -22,6 +22,7 @@ typedef struct aggregation {
     families *f;
     double *largest; /* each node's largest face, or 0 if it is left off */
     i32 *strongest;  /* its neighbour across the largest face: see link_nodes() */
+    char *is_leaf;   /* that face is weak for the neighbour */
     i32 *parents;    /* at first, an earlier node of its part, or itself */
 } aggregation;
 
@@ -67,6 +68,7 @@ static void link_nodes(void *shared, int member, int members) {
         }
         a->parents[i] = own > 0 ? (i32)earliest : LEFT_OFF;
         a->strongest[i] = best == 0 ? LEFT_OFF : best < STRONG_FACE * own ? (i32)i : (i32)strongest;
+        a->is_leaf[i] = (char)(best < STRONG_FACE * a->largest[strongest]);
     }
 }
 
@@ -80,13 +82,17 @@ static i32 number_families(const aggregation *a, i32 *sizes) {
         if (root[i] != LEFT_OFF)
             sizes[root[i] = root[root[i]]]++;
     }
-    for (i64 i = 0; i < count; i++) {
-        if (sizes[i] != 1)
-            continue;
-        sizes[i] = 0;
-        root[i] = a->strongest[i] == LEFT_OFF ? LEFT_OFF : root[a->strongest[i]];
-        if (root[i] != LEFT_OFF)
-            sizes[root[i]]++;
+    /* The leaves come last, so that a stiff node which one joins still joins the rest of its body.
+     */
+    for (int leaves = 0; leaves < 2; leaves++) {
+        for (i64 i = 0; i < count; i++) {
+            if ((sizes[i] != 1) | (a->is_leaf[i] != leaves))
+                continue;
+            sizes[i] = 0;
+            root[i] = a->strongest[i] == LEFT_OFF ? LEFT_OFF : root[a->strongest[i]];
+            if (root[i] != LEFT_OFF)
+                sizes[root[i]]++;
+        }
     }
     for (i64 i = 0; i < count; i++) {
         a->strongest[numbered] = sizes[i] ? (i32)i : 0; /* from here on, each family's root */
@@ -196,10 +202,12 @@ seam_status aggregate(const seam_multigrid *m, const graph *fine, families *f, g
                       seam_report *report) {
     block workspace = {0};
     TRY(block_reserve(&f->parents, fine->count, sizeof(i32), "a coarse grid", report));
-    TRY(block_reserve(&workspace, fine->count, sizeof(double) + sizeof(i32), "a coarse grid",
+    TRY(block_reserve(&workspace, fine->count, sizeof(double) + sizeof(i32) + 1, "a coarse grid",
                       report));
     double *largest = workspace.data;
-    aggregation a = {fine, coarse, f, largest, (i32 *)(largest + fine->count), f->parents.data};
+    i32 *strongest = (i32 *)(largest + fine->count);
+    aggregation a = {
+        fine, coarse, f, largest, strongest, (char *)(strongest + fine->count), f->parents.data};
     const seam_status status = make_families(m, &a, report);
     block_discard(&workspace);
     return status;

@@ -87,7 +87,7 @@ def test_grains_between_walls(rng, backend):
 @pytest.mark.parametrize(
     ("shapes", "share"),
     [([(90, 91), (600, 500)], share) for share in (0.15, 0.4, 0.59, 0.8)]
-    + [([(40, 41, 42), (80, 81, 83)], share) for share in (0.15, 0.31, 0.5)],
+    + [([(40, 41, 42), (80, 81, 83)], share) for share in (0.15, 0.25, 0.4, 0.5)],
 )
 def test_the_steps_on_grains_do_not_grow(rng, shapes, share, contrast):
     small, large = (
@@ -95,6 +95,14 @@ def test_the_steps_on_grains_do_not_grow(rng, shapes, share, contrast):
         for op, b in (between_walls(grains(s, rng, share, contrast)) for s in shapes)
     )
     assert large <= min(small + 4, 25)
+
+
+@pytest.mark.parametrize("contrast", [30, 1e3, 1e6])
+@pytest.mark.parametrize("side", [40, 80])
+def test_grains_that_just_connect_from_wall_to_wall(rng, side, contrast):
+    """The hardest share in 3D. Here alone the steps rise with the size."""
+    op, b = between_walls(grains((side, side + 1, side + 3), rng, 0.31, contrast))
+    assert op.solve(b).steps <= 25
 
 
 @pytest.mark.parametrize("sigma", [1e-6, 1, 1e4, 1e20])

@@ -62,7 +62,7 @@ def test_an_interface_that_meets_walls_of_every_kind(contrast):
         }
 
     u, gradient, *_ = orders(
-        case, [(2 * n + 1, 3 * n + 1) for n in (33, 50, 75, 110, 150)], arguments
+        case, [(2 * n + 1, 3 * n + 1) for n in (15, 22, 33, 50, 75, 110, 150, 220, 330)], arguments
     )
     assert u >= 1.8
     assert gradient >= 1.7
