@@ -87,6 +87,33 @@ def test_fortran_examples(example, module, build, tmp_path):
     subprocess.run([tmp_path / "a.out"], check=True)
 
 
+STENCIL_BEFORE_A_GUARD = """
+use seamline
+type, bind(C) :: guarded
+  type(seam_stencil) :: stencil
+  integer(c_int64_t) :: guard(16) = 7
+end type
+type(guarded) :: a
+type(seam_relaxer) :: relaxer
+real(c_double), target :: s(2, 2) = 2, k1(1, 2) = 1, k2(2, 1) = 1, u(2, 2) = 0
+call seam_set_stencil(a%stencil, s, k1, k2)
+call seam_relaxer_create(relaxer, a%stencil)
+call seam_relax(relaxer, u, 6.0_c_double, sweeps=40)
+if (any(a%guard /= 7) .or. any(abs(u - 3) > 1e-12)) error stop
+end
+"""
+
+
+@each_release
+def test_a_fortran_stencil_keeps_the_size_of_its_release(release, build, tmp_path):
+    sources = [next((release / "fortran").glob(f"{name}.[fF]90")) for name in MODULE_ORDER]
+    subprocess.run(["gfortran", "-fsyntax-only", *sources], cwd=tmp_path, check=True)
+    (tmp_path / "a.f90").write_text(STENCIL_BEFORE_A_GUARD)
+    libraries = linked_with(build, "seamline_fortran", "seamline")
+    subprocess.run(["gfortran", "a.f90", *libraries], cwd=tmp_path, check=True)
+    subprocess.run([tmp_path / "a.out"], check=True)
+
+
 @each_example("*.py")
 def test_python_examples(example, tmp_path):
     subprocess.run([sys.executable, example], cwd=tmp_path, check=True)
