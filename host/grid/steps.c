@@ -35,8 +35,8 @@ static void run_pieces(const pipeline *p, int member, int stage, i64 first, i64 
     grid_call call = p->call;
     memcpy(step.bundle, p->bundle, sizeof step.bundle);
     call.step = &step;
-    call.scratch =
-        (char *)p->m->scratch.data + (p->m->scratch.data ? member * p->m->thread_bytes : 0);
+    if (p->m->scratch.data)
+        call.scratch = (char *)p->m->scratch.data + member * p->m->thread_bytes;
     p->kernel(&call, first, stop);
 }
 
