@@ -120,7 +120,7 @@ static void check_grains(int n0, int n1, int n2, double spacing) {
         fluxes[axis].data = filled(g.padded, NAN);
     assert_ok(seam_from_cells(&cells, &g.stencil, &g.b, &report));
     seam_multigrid *m = multigrid_of(&g);
-    seam_convergence reached = {.size = sizeof reached, .tolerance = BY_PRECISION(1e-11, 1e-6)};
+    seam_convergence reached = {.size = sizeof reached, .tolerance = BY_PRECISION(2e-13, 1e-6)};
     assert_ok(seam_multigrid_solve(m, &g.u, &g.b, &reached, &report));
     seam_multigrid_destroy(m);
     assert_in_range(reached.steps, 1, 30);
