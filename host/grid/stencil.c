@@ -76,38 +76,71 @@ static line_view view_along(const seam_field *f, node first, int axis) {
 
 enum { BLOCK = 512 };
 
-/* A coefficient of 0 leaves its value out, which in a dead cell may be NaN. */
-static inline double weighted(double coefficient, double value) {
-    const double product = coefficient * value;
-    return coefficient != 0 ? product : 0;
+/* With `is_careful`, a coefficient of 0 leaves its value out, which in a dead cell may be NaN. */
+static inline double weighted(int is_careful, double coefficient, double value) {
+    return is_careful && coefficient == 0 ? 0 : coefficient * value;
 }
 
-/* Sums `count` rows from `first` along `axis`, one term of the stencil at a time. The rows have
- * their neighbours alike: the first and the last of a line come alone. */
-static inline __attribute__((always_inline)) void
-apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, const seam_field *out,
-            int precision, node first, int axis, int count) {
-    const line_view here = view_along(u, first, axis), center = view_along(&s->center, first, axis);
+/* Some rows along `axis`, and their sums. */
+typedef struct row_sums {
+    node first;
+    int axis, count;
+    double *sum;
+} row_sums;
+
+/* Adds the terms of the neighbours on a side, which the rows must have alike. */
+static inline __attribute__((always_inline)) void add_side(const seam_stencil *s,
+                                                           const extent *grid, const seam_field *u,
+                                                           int precision, int is_careful, int side,
+                                                           row_sums rows) {
     const int faces = s->form == SEAM_FORM_CONDUCTANCE;
+    node next = rows.first;
+    if (rows.count == 0 || !move_to_side(grid, side, &next))
+        return;
+    const line_view here = view_along(u, rows.first, rows.axis),
+                    beside = view_along(u, next, rows.axis);
+    const line_view weight =
+        view_along(field_of_side(s, side), faces && side % 2 == 0 ? next : rows.first, rows.axis);
+    for (int j = 0; j < rows.count; j++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): j is below count */
+        rows.sum[j] += weighted(is_careful, ENTRY(weight, j),
+                                faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
+}
+
+/* Sums `count` rows from `first` along `axis`, one term of the stencil at a time. Returns whether
+ * some sum is not finite. */
+static inline __attribute__((always_inline)) int
+apply_block(const seam_stencil *s, const extent *grid, const seam_field *u, const seam_field *out,
+            int precision, int is_careful, node first, int axis, int count) {
+    const line_view here = view_along(u, first, axis), center = view_along(&s->center, first, axis);
     double sum[BLOCK];
     for (int j = 0; j < count; j++)
-        sum[j] = weighted(center.data ? ENTRY(center, j) : s->center.value, ENTRY(here, j));
+        sum[j] =
+            weighted(is_careful, center.data ? ENTRY(center, j) : s->center.value, ENTRY(here, j));
     for (int side = 0; side < 2 * grid->dimensions; side++) {
-        node next = first;
-        if (!move_to_side(grid, side, &next))
-            continue;
-        const line_view beside = view_along(u, next, axis);
-        const line_view weight =
-            view_along(field_of_side(s, side), faces && side % 2 == 0 ? next : first, axis);
-        for (int j = 0; j < count; j++)
-            sum[j] += weighted(ENTRY(weight, j),
-                               faces ? ENTRY(here, j) - ENTRY(beside, j) : ENTRY(beside, j));
+        /* The row at the end of the line has another neighbour, or none. */
+        const int starts = side == 2 * axis && first.at[axis] == 0;
+        const int ends = side == 2 * axis + 1 && first.at[axis] + count == grid->size[axis];
+        const int at_end = ends ? count - 1 : 0;
+        add_side(s, grid, u, precision, is_careful, side,
+                 (row_sums){moved(first, axis, starts), axis, count - starts - ends, sum + starts});
+        if (grid->periodic && starts + ends)
+            add_side(s, grid, u, precision, is_careful, side,
+                     (row_sums){moved(first, axis, at_end), axis, 1, sum + at_end});
     }
     for (int j = 0; j < count && s->fixed.data; j++)
         sum[j] = is_marked_fixed(s, moved(first, axis, j)) ? ENTRY(here, j) : sum[j];
     const int64_t at = field_offset(out, first);
     for (int j = 0; j < count; j++)
         write_real(out->data, precision, at + j * out->stride[axis], sum[j]);
+    /* Only an exponent of all ones carries into the sign. Unlike isfinite(), this vectorises. */
+    uint64_t carries = 0;
+    for (int j = 0; j < count; j++) {
+        uint64_t bits = 0;
+        memcpy(&bits, sum + j, sizeof bits);
+        carries |= (bits & 0x7ffULL << 52) + (1ULL << 52);
+    }
+    return (int)(carries >> 63);
 }
 
 typedef struct application {
@@ -120,14 +153,13 @@ typedef struct application {
 static int64_t apply_line(const void *shared, int64_t line) {
     const application a = *(const application *)shared;
     const int64_t nodes = a.grid->size[a.axis];
-    const node start = line_start(a.grid, a.axis, line);
-    for (int64_t j = 0, count = 0; j < nodes; j += count) {
-        const node first = moved(start, a.axis, j);
-        count = j == 0 || j == nodes - 1 ? 1 : least(nodes - 1 - j, BLOCK);
-        if (a.grid->precision == SEAM_F32)
-            apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F32, first, a.axis, (int)count);
-        else
-            apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F64, first, a.axis, (int)count);
+    for (int64_t j = 0; j < nodes; j += BLOCK) {
+        const node first = moved(line_start(a.grid, a.axis, line), a.axis, j);
+        const int count = (int)least(nodes - j, BLOCK), precision = a.grid->precision;
+        if (precision == SEAM_F32
+                ? apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F32, 0, first, a.axis, count)
+                : apply_block(a.stencil, a.grid, a.u, a.out, SEAM_F64, 0, first, a.axis, count))
+            apply_block(a.stencil, a.grid, a.u, a.out, precision, 1, first, a.axis, count);
     }
     return 0;
 }
