@@ -233,9 +233,9 @@ static void coarsen_share(void *shared, int member, int members) {
 }
 
 int coarsen_blocks(const seam_multigrid *m, const pairing *p, level *l) {
-    coarsening all = {.p = p, .fine = l};
+    coarsening all = {.p = p, .fine = l, .long_axes = long_axes_of(&l->g)};
     for (int axis = 0; axis < AXES; axis++) {
-        all.long_axes |= (l->g.size[axis] > 1) << axis;
+
         all.waiting |= (l->g.size[axis] > 1 && l[1].g.size[axis] == l->g.size[axis]) << axis;
     }
     const int members = run_team(threads_for(m, l->cells), coarsen_share, &all);

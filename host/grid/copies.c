@@ -6,13 +6,10 @@
 #include "multigrid.h"
 
 node callers_node(const seam_multigrid *m, i64 i) {
-    const grid_level *g = &m->levels->g;
-    const i64 place = i % g->stride[1], odd = place >= g->stride[2];
-    const i64 index[AXES] = {i / g->stride[0], i % g->stride[0] / g->stride[1],
-                             2 * (place - odd * g->stride[2]) + odd};
+    const node cell = indices_of_entry(&m->levels->g, i);
     node n;
     for (int own = 0; own < AXES; own++)
-        n.at[m->axis_of[own]] = index[own];
+        n.at[m->axis_of[own]] = cell.at[own];
     return n;
 }
 

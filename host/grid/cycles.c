@@ -24,6 +24,7 @@ static int list_smoothing(const level *l, grid_step *steps) {
     for (int axis = 0; axis <= NO_AXIS; axis++) {
         if (lines ? !(lines >> axis & 1) : axis != NO_AXIS)
             continue;
+        /* A graph's sweep is one step. Without an odd ring, only colours 0 and 2 have cells. */
         const int apart = l->g.is_graph ? COLOURS : has_odd_ring(&l->g, axis) ? 1 : 2;
         for (int turn = 0; turn < sweeps * COLOURS; turn += apart)
             steps[count++] = (grid_step){.kind = lines ? GRID_RELAX_LINES : GRID_RELAX_CELLS,

@@ -53,9 +53,8 @@ static inline void read_row(const graph *of, i64 i, node_row *row) {
     }
     const level *l = of->structured;
     const grid_level *g = &l->g;
-    const i64 line = i / g->stride[1], place = i % g->stride[1], odd = place >= g->stride[2];
-    const i64 index[AXES] = {line / g->size[1], line % g->size[1],
-                             2 * (place - odd * g->stride[2]) + odd};
+    const node cell = indices_of_entry(g, i);
+    const i64 *index = cell.at;
     const uint64_t one_axis = ((uint64_t)1 << PLACE_BITS) - 1;
     i64 degree = 0;
     row->edges = row->own;

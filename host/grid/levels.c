@@ -42,8 +42,7 @@ static seam_status make_finest(seam_multigrid *m, seam_stencil *stencil, int dom
  * `*splits`, at a level whose blocks do not follow the material. */
 static seam_status add_structured(seam_multigrid *m, pairing *p, int *splits, seam_report *report) {
     for (level *l = m->levels;; l++, m->count++) {
-        const i64 *size = l->g.size;
-        const int long_axes = (size[0] > 1) | (size[1] > 1) << 1 | (size[2] > 1) << 2;
+        const int long_axes = long_axes_of(&l->g);
         const graph cells = graph_of_structured(l);
         TRY(find_domains(m, l, &cells, report));
         if ((long_axes & (long_axes - 1)) == 0) {

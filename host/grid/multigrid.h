@@ -79,6 +79,17 @@ static inline int first_axis(const grid_level *g) {
     return g->size[0] > 1 ? 0 : 1;
 }
 
+/* A bit for each of its axes that has more than one cell. */
+static inline int long_axes_of(const grid_level *g) {
+    return (g->size[0] > 1) | (g->size[1] > 1) << 1 | (g->size[2] > 1) << 2;
+}
+
+/* The inverse of cell_at(). The padding gets indices beyond the grid. */
+static inline node indices_of_entry(const grid_level *g, i64 i) {
+    const i64 row = i / g->stride[1], place = i % g->stride[1], odd = place >= g->stride[2];
+    return (node){{row / g->size[1], row % g->size[1], 2 * (place - odd * g->stride[2]) + odd}};
+}
+
 /* From a cell of a structured grid with this index along an axis, to the one before or after it.
  * At a wall that is the cell at the other wall, and the face between them is 0. */
 static inline i64 step_along(const grid_level *g, int axis, i64 index, int after) {

@@ -66,6 +66,7 @@ static seam_status build_row(const void *shared, node n, seam_report *report) {
     double row_sum = is_unknown ? volume * given_at(p, p->given.sigma + material, n) : 0;
     double rhs = is_unknown ? volume * given_at(p, p->given.f + material, n) : 0;
     (void)report;
+    /* Away from the walls, the faces before a node add nothing to its row sum or its source. */
     for (int side = deep; side < 2 * p->grid.dimensions; side += 1 + deep) {
         const int axis = side / 2, after = side % 2;
         const double share = deep ? 1 : share_of_cell(p, n, axis);

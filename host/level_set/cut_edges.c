@@ -63,9 +63,7 @@ static seam_status fit_sides(cut_edge *e, const two_materials *p, side_fit *fits
  * of first order, whose fits serve only for the results. */
 static seam_status make_edge(cut_edge *e, const two_materials *p, fit_weight *weights, i64 *used,
                              seam_report *report) {
-
     side_fit fits[2];
-
     const int was_first_order = e->is_first_order;
     TRY(fit_sides(e, p, fits, report));
     if (e->is_first_order != was_first_order)
